@@ -1,0 +1,10 @@
+//! camplc, an ahead-of-time native compiler for CaMPL.
+
+#![forbid(unsafe_code)]
+
+// The runtime uses the parts of this module that the compiler does not.
+#[allow(dead_code)]
+#[path = "../../runtime/src/abi/mod.rs"]
+mod abi;
+mod source;
+mod typed;

@@ -1,0 +1,92 @@
+//! The typed tree: a whole program, checked, with every name resolved and every type known.
+//!
+//! Modules, `on` blocks, `switch`, `fold` and `unfold` are gone by now, and a program's own
+//! operators are plain calls. Every match covers all values and every channel is used linearly.
+
+mod command;
+mod expr;
+mod types;
+
+pub use command::*;
+pub use expr::*;
+pub use types::*;
+
+use crate::source::Span;
+use cranelift_entity::{PrimaryMap, entity_impl};
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct FunctionId(u32);
+entity_impl!(FunctionId, "function");
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct ProcessId(u32);
+entity_impl!(ProcessId, "process");
+
+/// One binding of a value, unique in the program.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct LocalId(u32);
+entity_impl!(LocalId, "local");
+
+/// One binding of one end of a channel, unique in the program.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct ChannelId(u32);
+entity_impl!(ChannelId, "channel");
+
+#[derive(Debug, Default)]
+pub struct Program {
+    pub types: Types,
+    pub declarations: PrimaryMap<DeclarationId, Declaration>,
+    pub functions: PrimaryMap<FunctionId, Function>,
+    pub processes: PrimaryMap<ProcessId, Process>,
+    pub locals: PrimaryMap<LocalId, Binding>,
+    pub channels: PrimaryMap<ChannelId, Binding>,
+    /// The root file's `run`; a library has none.
+    pub run: Option<ProcessId>,
+}
+
+/// A name and its type at the place that binds it.
+#[derive(Clone, Debug)]
+pub struct Binding {
+    pub name: String,
+    pub span: Span,
+    pub ty: Type,
+}
+
+#[derive(Debug)]
+pub struct Function {
+    pub name: String,
+    pub span: Span,
+    /// Defined inside another definition, whose locals and type variables it may mention.
+    pub nested: bool,
+    pub generics: Vec<TypeVariable>,
+    pub parameters: Vec<Type>,
+    pub result: Type,
+    pub phrases: Vec<Phrase<Expr>>,
+}
+
+#[derive(Debug)]
+pub struct Process {
+    pub name: String,
+    pub span: Span,
+    /// Defined by `let` or `store(…)`, so it may mention the locals and type variables around it.
+    pub nested: bool,
+    /// Stands for the outside world, so it finishes its work when the program is stopped.
+    pub service: bool,
+    pub generics: Vec<TypeVariable>,
+    pub signature: ProcessType,
+    pub phrases: Vec<Phrase<ProcessBody>>,
+}
+
+/// One row of a match. Rows are tried in order.
+#[derive(Debug)]
+pub struct Phrase<Body> {
+    pub patterns: Vec<Pattern>,
+    pub body: Body,
+}
+
+/// A use of a polymorphic definition, with one type for each of its `generics`.
+#[derive(Clone, Debug)]
+pub struct Instance<Id> {
+    pub id: Id,
+    pub type_arguments: Vec<Type>,
+}
