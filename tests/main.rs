@@ -1,0 +1,7 @@
+//! The integration tests: one binary, so that it is linked once. Each module drives the built
+//! `camplc` as a user would. `docs/testing.md` explains how to run and add them.
+
+mod conformance;
+mod paper;
+mod run;
+mod support;

@@ -1,0 +1,84 @@
+//! Drives `camplc`, and the executables that it builds.
+
+use std::env;
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use tempfile::TempDir;
+
+use super::{Outcome, Run};
+
+/// One worker, one for each core of a small machine, and more workers than cores.
+pub const WORKER_COUNTS: [usize; 3] = [1, 2, 8];
+
+/// The compiler under test: the one that Cargo built, unless `CAMPLC` names another.
+pub fn camplc() -> Run {
+    let built = env!("CARGO_BIN_EXE_camplc");
+    Run::new(env::var_os("CAMPLC").unwrap_or_else(|| built.into())).env("NO_COLOR", "1")
+}
+
+/// Runs `camplc check` on a program, which diagnostics call `main.campl`.
+pub fn check_text(text: &str) -> Outcome {
+    let folder = saved(text);
+    camplc()
+        .current_dir(folder.path())
+        .args(["check", "main.campl"])
+        .finish()
+}
+
+fn saved(text: &str) -> TempDir {
+    let folder = TempDir::new().unwrap();
+    fs::write(folder.path().join("main.campl"), text).unwrap();
+    folder
+}
+
+/// A compiled program, in a folder of its own that goes when this does.
+pub struct Executable {
+    folder: TempDir,
+}
+
+impl Executable {
+    /// Builds from the source's own folder, so that messages hold no path of this machine.
+    pub fn build(source: &Path) -> Result<Self, String> {
+        let executable = Self {
+            folder: TempDir::new().unwrap(),
+        };
+        camplc()
+            .current_dir(source.parent().unwrap())
+            .arg("-o")
+            .arg(executable.path())
+            .arg(source.file_name().unwrap())
+            .finish()
+            .with_status(0)
+            .map_err(|failure| format!("the build failed: {failure}"))?;
+        Ok(executable)
+    }
+
+    /// Builds a program, which messages call `main.campl`.
+    pub fn from_text(text: &str) -> Result<Self, String> {
+        Self::build(&saved(text).path().join("main.campl"))
+    }
+
+    pub fn path(&self) -> PathBuf {
+        self.folder.path().join("program")
+    }
+
+    /// A run on that many workers, which fails if anything is left alive at its end.
+    pub fn on_workers(&self, workers: usize) -> Run {
+        Run::new(self.path())
+            .env("CAMPL_WORKERS", workers.to_string())
+            .env("CAMPL_CHECK_LEAKS", "1")
+            .seconds(60)
+    }
+
+    /// Checks that the program prints `expected` and ends cleanly, on every count of workers.
+    pub fn expect_output(&self, input: &str, expected: &str) -> super::Verdict {
+        WORKER_COUNTS.into_iter().try_for_each(|workers| {
+            let outcome = self.on_workers(workers).input(input).finish();
+            outcome
+                .with_status(0)
+                .and_then(|outcome| super::expect_same(expected, &outcome.stdout))
+                .map_err(|failure| format!("on {workers} workers: {failure}"))
+        })
+    }
+}

@@ -1,0 +1,9 @@
+//! What all the tests share: running `camplc` and its executables, and comparing what they print.
+
+mod cases;
+mod compiler;
+mod process;
+
+pub use cases::{Verdict, check_all, expect_file, expect_same, read, root, shared, sources_in};
+pub use compiler::{Executable, WORKER_COUNTS, camplc, check_text};
+pub use process::{Outcome, Run};
