@@ -6,5 +6,8 @@
 #[allow(dead_code)]
 #[path = "../../runtime/src/abi/mod.rs"]
 mod abi;
+mod diagnostic;
+mod modules;
 mod source;
+mod syntax;
 mod typed;

@@ -1,0 +1,31 @@
+//! Follows `include`s from the root file, and parses each file once.
+
+use crate::source::{FileId, Span};
+use crate::syntax::ast;
+use cranelift_entity::{PrimaryMap, entity_impl};
+use rustc_hash::FxHashMap;
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct ModuleId(u32);
+entity_impl!(ModuleId, "module");
+
+/// Each module comes after those that it includes, so the root is the last.
+pub type Modules = PrimaryMap<ModuleId, Module>;
+
+#[derive(Debug)]
+pub struct Module {
+    pub file: FileId,
+    pub origin: Origin,
+    pub ast: ast::File,
+    /// What each `include` leads to, by the span of its statement. One that is absent could not be
+    /// loaded, which has been reported: names that it might have supplied must raise no error.
+    pub includes: FxHashMap<Span, ModuleId>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Origin {
+    Root,
+    Included,
+    /// The library that is built into camplc.
+    Prelude,
+}

@@ -1,0 +1,3 @@
+//! From text to the syntax tree: tokens, layout, then the grammar.
+
+pub mod ast;
