@@ -5,3 +5,4 @@ mod conformance;
 mod paper;
 mod run;
 mod support;
+mod workloads;

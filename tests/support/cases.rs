@@ -20,6 +20,11 @@ pub fn shared() -> PathBuf {
     root().join("../shared")
 }
 
+/// Whether `LONG=1` asks for the versions of tests that take minutes.
+pub fn long_mode() -> bool {
+    env::var_os("LONG").is_some()
+}
+
 pub fn read(path: impl AsRef<Path>) -> String {
     let path = path.as_ref();
     fs::read_to_string(path).unwrap_or_else(|error| panic!("{}: {error}", path.display()))

@@ -4,6 +4,8 @@ mod cases;
 mod compiler;
 mod process;
 
-pub use cases::{Verdict, check_all, expect_file, expect_same, read, root, shared, sources_in};
+pub use cases::{
+    Verdict, check_all, expect_file, expect_same, long_mode, read, root, shared, sources_in,
+};
 pub use compiler::{Executable, WORKER_COUNTS, camplc, check_text};
 pub use process::{Outcome, Run};

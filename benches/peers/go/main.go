@@ -1,0 +1,32 @@
+// The concurrent workloads, with a goroutine for each CaMPL process.
+// The argument names the workload, and its size comes on standard input.
+package main
+
+import (
+	"fmt"
+	"log"
+	"os"
+)
+
+var workloads = map[string]func(int) int{
+	"batches":   batches,
+	"chain":     chain,
+	"fanin":     fanin,
+	"parfib":    parfib,
+	"pingpong":  pingpong,
+	"pipeline":  pipeline,
+	"sessions":  sessions,
+	"sieve":     sieve,
+	"spawntree": spawntree,
+}
+
+func main() {
+	if len(os.Args) != 2 || workloads[os.Args[1]] == nil {
+		log.Fatal("name one workload")
+	}
+	var size int
+	if _, err := fmt.Scan(&size); err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(workloads[os.Args[1]](size))
+}
