@@ -8,6 +8,7 @@
 mod abi;
 mod diagnostic;
 mod modules;
+mod services;
 mod source;
 mod syntax;
 mod typed;

@@ -29,4 +29,5 @@ codes! {
 
     // E09xx: the back end.
     E0901 NoRun,
+    E0902 NotAService,
 }

@@ -3,10 +3,12 @@
 //! Modules, `on` blocks, `switch`, `fold` and `unfold` are gone by now, and a program's own
 //! operators are plain calls. Every match covers all values and every channel is used linearly.
 
+mod builder;
 mod command;
 mod expr;
 mod types;
 
+pub use builder::Builder;
 pub use command::*;
 pub use expr::*;
 pub use types::*;

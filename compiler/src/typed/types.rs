@@ -3,7 +3,7 @@
 use crate::source::Span;
 use cranelift_entity::{EntityRef, entity_impl};
 use indexmap::IndexSet;
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 use std::ops::Index;
 
 /// A sequential or channel type. Equal types have equal ids.
@@ -42,6 +42,22 @@ pub enum TypeKind {
     Par(Type, Type),
 }
 
+impl TypeKind {
+    fn parts_mut(&mut self) -> Vec<&mut Type> {
+        use TypeKind::*;
+        match self {
+            Variable(_) | Int | Double | Char | Bool | TopBot => Vec::new(),
+            List(part) | Neg(part) => vec![part],
+            Put(a, b) | Get(a, b) | Tensor(a, b) | Par(a, b) => vec![a, b],
+            Tuple(parts) | Declared(_, parts) => parts.iter_mut().collect(),
+            Store(process) => {
+                let channels = process.inputs.iter_mut().chain(&mut process.outputs);
+                process.values.iter_mut().chain(channels).collect()
+            }
+        }
+    }
+}
+
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct ProcessType {
     pub values: Vec<Type>,
@@ -55,6 +71,29 @@ pub struct Types(IndexSet<TypeKind, FxBuildHasher>);
 impl Types {
     pub fn intern(&mut self, kind: TypeKind) -> Type {
         Type::new(self.0.insert_full(kind).0)
+    }
+
+    /// `ty` with each variable of `bindings` replaced.
+    pub fn substitute(&mut self, ty: Type, bindings: &[(TypeVariable, Type)]) -> Type {
+        let variables = bindings
+            .iter()
+            .map(|&(variable, value)| (self.intern(TypeKind::Variable(variable)), value));
+        let mut replaced = variables.collect();
+        self.replace(ty, &mut replaced)
+    }
+
+    /// Remembers each part in `replaced`, so that a shared one is visited once.
+    fn replace(&mut self, ty: Type, replaced: &mut FxHashMap<Type, Type>) -> Type {
+        if let Some(&known) = replaced.get(&ty) {
+            return known;
+        }
+        let mut kind = self[ty].clone();
+        for part in kind.parts_mut() {
+            *part = self.replace(*part, replaced);
+        }
+        let result = self.intern(kind);
+        replaced.insert(ty, result);
+        result
     }
 }
 

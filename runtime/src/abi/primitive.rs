@@ -26,6 +26,30 @@ pub struct Signature {
     pub result: Slot,
 }
 
+/// A port names a place to read and print: this one, or the number of a terminal.
+pub const CONSOLE_PORT: i64 = 0;
+
+/// No line holds a newline, so this can stand for one that has not arrived.
+pub const NO_LINE_YET: &str = "\n";
+
+#[derive(Clone, Copy, Debug)]
+pub enum InputState {
+    Unknown,
+    More,
+    Ended,
+}
+
+/// The Prelude knows these numbers.
+#[derive(Clone, Copy, Debug)]
+pub enum CharClass {
+    Other = 0,
+    Space = 1,
+    Lower = 2,
+    Upper = 3,
+    /// A letter that has no case.
+    Caseless = 4,
+}
+
 macro_rules! primitives {
     ($($(#[$doc:meta])* $name:ident = $symbol:literal ($($parameter:ident),*) -> $result:ident, can_fail: $can_fail:literal;)*) => {
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -51,8 +75,54 @@ macro_rules! primitives {
 }
 
 primitives! {
+    /// Prints the text and a newline to a port, as one piece. False if the output is far behind.
+    WriteLine = "campl_write_line" (Int, String) -> Bool, can_fail: false;
+    /// Like `WriteLine`, without the newline.
+    Write = "campl_write" (Int, String) -> Bool, can_fail: false;
+    /// Like `WriteLine`, to standard error.
+    WriteError = "campl_write_error" (Int, String) -> Bool, can_fail: false;
+    /// Waits until the output of a port has caught up.
+    OutputWait = "campl_output_wait" (Int) -> Signal, can_fail: false;
+    /// The next line of a port, or [`NO_LINE_YET`].
+    ReadLine = "campl_read_line" (Int) -> String, can_fail: true;
+    /// The [`InputState`] of a port.
+    InputState = "campl_input_state" (Int) -> Int, can_fail: true;
+    /// Waits until a port may have more input.
+    InputWait = "campl_input_wait" (Int) -> Signal, can_fail: true;
+    ArgumentCount = "campl_argument_count" () -> Int, can_fail: false;
+    /// Counted from 1.
+    Argument = "campl_argument" (Int) -> String, can_fail: false;
+    Exit = "campl_exit" (Int) -> Unit, can_fail: true;
+    /// Waits for a number of microseconds.
+    Sleep = "campl_sleep" (Int) -> Signal, can_fail: false;
+    /// Reserves the port of the next terminal. It is told whether the program's console can read.
+    TerminalNumber = "campl_terminal_number" (Bool) -> Int, can_fail: true;
+    TerminalOpen = "campl_terminal_open" (Int) -> Signal, can_fail: true;
+    TerminalClose = "campl_terminal_close" (Int) -> Unit, can_fail: false;
+
+    /// A run-time error with this message.
+    Raise = "campl_raise" (String) -> Unit, can_fail: true;
     /// A Char's scalar value.
     CharToInt = "campl_char_to_int" (Char) -> Int, can_fail: false;
+    IntToChar = "campl_int_to_char" (Int) -> Char, can_fail: true;
+    /// A Char's [`CharClass`].
+    CharClass = "campl_char_class" (Char) -> Int, can_fail: false;
+    ToUpper = "campl_to_upper" (Char) -> Char, can_fail: false;
+    ToLower = "campl_to_lower" (Char) -> Char, can_fail: false;
+    IsInt = "campl_is_int" (String) -> Bool, can_fail: false;
+    /// 0 unless `IsInt`.
+    StringToInt = "campl_string_to_int" (String) -> Int, can_fail: false;
+    IntToString = "campl_int_to_string" (Int) -> String, can_fail: false;
+    /// NaN if the text is no number.
+    StringToDouble = "campl_string_to_double" (String) -> Double, can_fail: false;
+    DoubleToString = "campl_double_to_string" (Double) -> String, can_fail: false;
+    /// Rounds toward zero.
+    Truncate = "campl_truncate" (Double) -> Int, can_fail: true;
     IntToDouble = "campl_int_to_double" (Int) -> Double, can_fail: false;
     SquareRoot = "campl_square_root" (Double) -> Double, can_fail: false;
+    Exp = "campl_exp" (Double) -> Double, can_fail: false;
+    Log = "campl_log" (Double) -> Double, can_fail: false;
+    Sin = "campl_sin" (Double) -> Double, can_fail: false;
+    Cos = "campl_cos" (Double) -> Double, can_fail: false;
+    Atan = "campl_atan" (Double) -> Double, can_fail: false;
 }

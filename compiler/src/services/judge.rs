@@ -1,0 +1,73 @@
+//! Decides whether the outside world can supply what `run` asks for.
+
+use super::handles::{self, Side};
+use crate::diagnostic::{Code, Diagnostic, Severity};
+use crate::source::Span;
+use crate::typed::{Program, Type, TypeKind};
+
+const SERVICES: &str = "the inputs of `run` may be `Console`, `IntConsole`, `CharConsole` and \
+    `Timer`, and its outputs `StringTerminal`, `IntTerminal` and `CharTerminal`";
+
+/// Reports each argument and channel of `run` that is no service. That is only a warning for a
+/// check, since another file may call this `run` like any other process.
+pub fn judge(program: &mut Program, severity: Severity) -> Vec<Diagnostic> {
+    let Some(run) = program.run else {
+        return Vec::new();
+    };
+    let run = &program.processes[run];
+    let (signature, phrase) = (run.signature.clone(), &run.phrases[0]);
+    let mut faults = Vec::new();
+    if let Some(argument) = phrase.patterns.first() {
+        let fault = Diagnostic::error(Code::NotAService, "`run` cannot take arguments")
+            .label(argument.span, "nothing supplies this")
+            .help("to read the command line, send `ConsoleArguments` on a `Console`");
+        faults.push(fault);
+    }
+    let ends = phrase.body.channels.clone();
+    for (channel, (ty, side)) in ends.into_iter().zip(super::channels(&signature)) {
+        let mut strands = super::strands(&program.types, ty).into_iter();
+        if let Some((label, help)) = strands.find_map(|ty| objection(program, ty, side)) {
+            let channel = &program.channels[channel];
+            let message = format!("channel `{}` of `run` leads to no service", channel.name);
+            let fault = Diagnostic::error(Code::NotAService, message);
+            faults.push(fault.label(channel.span, label).help(help));
+        }
+    }
+    let weigh = |fault| Diagnostic { severity, ..fault };
+    faults.into_iter().map(weigh).collect()
+}
+
+/// For building a file that has no `run`. `start` is the start of that file.
+pub fn missing_run(start: Span) -> Diagnostic {
+    let message = "this file is a library: it has no process called `run`";
+    Diagnostic::error(Code::NoRun, message)
+        .label(start, "")
+        .help("a program starts at `proc run`; to check a library, use `camplc check`")
+}
+
+/// A label and a help, if `ty` cannot be served on that side.
+fn objection(program: &mut Program, ty: Type, side: Side) -> Option<(String, &'static str)> {
+    let name = match program.types[ty] {
+        TypeKind::TopBot => return None,
+        TypeKind::Declared(id, _) => program.declarations[id].name.clone(),
+        TypeKind::Variable(_) => {
+            return Some(("nothing decides the type of this".into(), SERVICES));
+        }
+        _ => return Some(("a service starts with a handle".into(), SERVICES)),
+    };
+    match handles::service_side(program, ty) {
+        Some(served) if served == side => None,
+        Some(Side::Input) => Some((
+            format!("`{name}` is served as an input, and this is an output"),
+            "move it to the left of `=>`",
+        )),
+        Some(Side::Output) => Some((
+            format!("`{name}` is served as an output, and this is an input"),
+            "move it to the right of `=>`",
+        )),
+        None => Some((
+            format!("no handle of `{name}` has the name and type of a service's"),
+            SERVICES,
+        )),
+    }
+}

@@ -1,0 +1,32 @@
+//! Connects the channels of `run` to the outside world.
+//!
+//! A service is an ordinary process, written here from the type that the program declared, over a
+//! few primitives of the runtime. So races, `|=|` and a program's own servers need no special case.
+
+mod handles;
+mod judge;
+mod root;
+mod server;
+mod sites;
+mod text;
+
+pub use judge::{judge, missing_run};
+pub use root::connect;
+
+use crate::typed::{ProcessType, Type, TypeKind, Types};
+use handles::Side;
+
+fn channels(run: &ProcessType) -> impl Iterator<Item = (Type, Side)> {
+    let inputs = run.inputs.iter().map(|&ty| (ty, Side::Input));
+    inputs.chain(run.outputs.iter().map(|&ty| (ty, Side::Output)))
+}
+
+/// The types that `(*)` and `(+)` join into `ty`.
+fn strands(types: &Types, ty: Type) -> Vec<Type> {
+    match types[ty] {
+        TypeKind::Tensor(first, second) | TypeKind::Par(first, second) => {
+            [strands(types, first), strands(types, second)].concat()
+        }
+        _ => vec![ty],
+    }
+}
