@@ -1,1 +1,22 @@
+//! The runtime that is linked into every CaMPL executable.
+//!
+//! Each worker thread owns its processes, channels and values outright, so generated code never
+//! synchronises. Workers meet only in [`bridge`], which carries messages and processes between them.
 
+// The compiler uses the parts of this module that the runtime does not.
+#[allow(dead_code)]
+mod abi;
+mod bridge;
+mod channel;
+mod entry;
+mod heap;
+mod place;
+mod process;
+mod schedule;
+mod services;
+mod settings;
+
+use bridge::{Signal, Waker};
+use heap::Value;
+use place::Place;
+use schedule::Worker;

@@ -1,0 +1,170 @@
+//! The memory that generated code reads and writes directly.
+
+use std::cell::Cell;
+use std::ffi::{c_char, c_void};
+use std::ptr::NonNull;
+use std::sync::atomic::{AtomicU32, AtomicUsize};
+
+pub const WORD: usize = 8;
+
+/// The first word of a heap object. Its fields follow: pointers, then floats, then words.
+#[repr(C)]
+pub struct Header {
+    /// Positive while one worker owns the object, [`STATIC`] for a literal, and the negated count,
+    /// changed atomically, once several workers can reach it.
+    pub count: i32,
+    /// The constructor, or for a record the position of its first method in the method table.
+    pub tag: u16,
+    /// An index into [`Program::shapes`].
+    pub shape: u16,
+}
+
+pub const STATIC: i32 = 0;
+
+/// A constructor without fields is no object but this odd number.
+pub const fn immediate(tag: u32) -> u64 {
+    (tag as u64) << 1 | 1
+}
+
+pub const NIL_TAG: u32 = 0;
+pub const CONS_TAG: u32 = 1;
+
+#[repr(C)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Shape {
+    pub pointers: u32,
+    pub floats: u32,
+    /// The size of the object, with its header.
+    pub words: u32,
+    /// Not zero for records and stored processes, which cannot be compared.
+    pub opaque: u32,
+}
+
+/// The first shape of every program, so that the runtime can build strings.
+pub const STRING_CELL: Shape = Shape {
+    pointers: 1,
+    floats: 0,
+    words: 3,
+    opaque: 0,
+};
+
+/// What a cell of memory is used for. Each use has its own free lists, which is how a leak is
+/// counted without any work while the program runs.
+#[repr(u64)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Family {
+    Object,
+    Channel,
+    Process,
+}
+
+/// Larger cells are rare, and come from the system's allocator.
+pub const MAX_CELL_WORDS: usize = 32;
+pub const LISTS_PER_FAMILY: usize = MAX_CELL_WORDS + 1;
+pub const FREE_LISTS: usize = 3 * LISTS_PER_FAMILY;
+
+pub const fn free_list(family: Family, words: usize) -> Option<usize> {
+    if words <= MAX_CELL_WORDS {
+        Some(family as usize * LISTS_PER_FAMILY + words)
+    } else {
+        None
+    }
+}
+
+/// One end of a channel, with the words that wait to be read at it. Only one worker touches it.
+#[repr(C)]
+pub struct End {
+    /// Gone once the other end is closed.
+    pub peer: Cell<Option<NonNull<End>>>,
+    /// The process to wake when a word arrives.
+    pub waiter: Cell<Option<NonNull<Frame>>>,
+    /// Word `i` is at `buffer[i]`, and its [`Cargo`] is the byte `i + 1` places before `buffer`.
+    pub buffer: Cell<*mut u64>,
+    pub read: Cell<u32>,
+    pub write: Cell<u32>,
+    pub capacity: Cell<u32>,
+    /// [`CONGESTED`] and [`PROXY`].
+    pub flags: Cell<u8>,
+    /// How many races in a row this end was ready for and lost.
+    pub passed_over: Cell<u8>,
+    pub inline_cargo: Cell<[u8; INLINE_WORDS]>,
+    pub inline_buffer: Cell<[u64; INLINE_WORDS]>,
+}
+
+/// Room for a handle and its message, which is all that most channels ever hold.
+pub const INLINE_WORDS: usize = 2;
+
+/// The writer has had to wait for room, so the reader tells the runtime when it runs dry.
+pub const CONGESTED: u8 = 1;
+/// The end stands in for one on another worker.
+pub const PROXY: u8 = 2;
+
+/// What a queued word is. Free slots are `Word`, so only pointers cost an extra store.
+#[repr(u8)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Cargo {
+    Word,
+    Value,
+    End,
+}
+
+/// A process that is not running. Its variables follow: ends, then counted values, then the rest.
+#[repr(C)]
+pub struct Frame {
+    /// The next ready process, or [`WAITING`].
+    pub next: Cell<*mut Frame>,
+    pub resumption: *const Resumption,
+}
+
+pub const FRAME_HEADER_WORDS: usize = size_of::<Frame>() / WORD;
+
+/// Marks a frame that no one has woken yet, so that two writers cannot both wake one race.
+pub const WAITING: usize = 1;
+
+/// A place where a process can start or go on.
+#[repr(C)]
+pub struct Resumption {
+    pub code: *const c_void,
+    /// Which of the places in `code`.
+    pub entry: u32,
+    pub ends: u32,
+    pub values: u32,
+    /// The size of the frame, with its header.
+    pub words: u32,
+    /// Not zero for a process that finishes its work when the program is stopped.
+    pub service: u32,
+}
+
+/// How other threads get a worker's attention.
+#[repr(C)]
+#[derive(Default)]
+pub struct Interrupt {
+    /// Functions compare the stack pointer with this, so raising it interrupts them.
+    pub stack_limit: AtomicUsize,
+    /// Processes give way at their next loop or call while this is not zero.
+    pub reasons: AtomicU32,
+}
+
+/// The start of a worker's state. Generated code keeps its address in the pinned register.
+#[repr(C)]
+pub struct Context {
+    pub interrupt: Interrupt,
+    /// The processes woken or started most recently, the last one first.
+    pub ready: Cell<*mut Frame>,
+    /// Free cells, linked through their first word.
+    pub free: [Cell<*mut u64>; FREE_LISTS],
+}
+
+/// A `file:line:column` in static memory, ended by a zero byte.
+pub type Text = *const c_char;
+
+/// What the generated `main` hands to the runtime.
+#[repr(C)]
+pub struct Program {
+    /// Runs a process, and those that become ready, until none is left or an interrupt comes.
+    pub enter: unsafe extern "C" fn(*const Context, *mut Frame),
+    pub root: *const Resumption,
+    /// Calls [`super::Routine::Courier`], so that a courier is woken like any other process.
+    pub courier: *const Resumption,
+    pub shapes: *const Shape,
+}

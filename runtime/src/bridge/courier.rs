@@ -1,0 +1,195 @@
+//! Couriers: the processes that move words between a proxy and its port.
+
+use super::ports::PortId;
+use super::travel::Departure;
+use crate::Worker;
+use crate::abi::{CONGESTED, Cargo, PROXY};
+use crate::channel::{End, Item};
+use crate::process::Process;
+use rustc_hash::FxHashMap;
+use std::cell::RefCell;
+
+/// A courier's one variable is its proxy, or this once its bridge is gone.
+const DISMISSED: u64 = 0;
+
+#[derive(Default)]
+pub struct Bridges {
+    couriers: RefCell<FxHashMap<PortId, Process>>,
+    ports: RefCell<FxHashMap<End, PortId>>,
+}
+
+impl Worker {
+    pub fn is_courier(&self, process: Process) -> bool {
+        std::ptr::eq(process.resumption(), self.shared.courier())
+    }
+
+    /// Makes an end the proxy for a port of this worker. Its courier is the next to run.
+    pub(super) fn build_bridge(&self, proxy: End, port: PortId) {
+        let courier = Process::new(self, self.shared.courier());
+        courier.variables()[0].set(proxy.to_word());
+        proxy.set(PROXY, true);
+        proxy.waiter.set(None);
+        self.bridges.couriers.borrow_mut().insert(port, courier);
+        self.bridges.ports.borrow_mut().insert(proxy, port);
+        self.push_ready(courier);
+    }
+
+    /// Makes a proxy a plain end again, and returns its port.
+    pub(super) fn remove_bridge(&self, proxy: End) -> PortId {
+        let port = self
+            .bridges
+            .ports
+            .borrow_mut()
+            .remove(&proxy)
+            .expect("a proxy has a port");
+        let courier = self
+            .bridges
+            .couriers
+            .borrow_mut()
+            .remove(&port)
+            .expect("a port has a courier");
+        proxy.set(PROXY, false);
+        proxy.waiter.set(None);
+        // The courier may be in a queue, so it frees itself when its turn comes.
+        courier.variables()[0].set(DISMISSED);
+        if courier.is_waiting() {
+            self.push_ready(courier);
+        }
+        port
+    }
+
+    /// Takes in the processes and the words that other threads have sent here.
+    pub fn read_mail(&self) {
+        let mail = self.shared.exchange.take_mail(self.id());
+        for port in mail.news {
+            let courier = self.bridges.couriers.borrow().get(&port).copied();
+            if let Some(courier) = courier.filter(|courier| courier.is_waiting()) {
+                self.run_courier(courier);
+            }
+        }
+        self.welcome(mail.arrivals);
+    }
+
+    /// Runs the couriers on top of the ready stack, which cannot wait for a function to return.
+    pub(super) fn run_ready_couriers(&self) {
+        while let Some(process) = self.pop_ready() {
+            if !self.is_courier(process) {
+                return self.push_ready(process);
+            }
+            self.run_courier(process);
+        }
+    }
+
+    /// Does whatever the state of a bridge calls for. Running it needlessly does no harm.
+    pub fn run_courier(&self, courier: Process) {
+        courier.set_waiting(false);
+        let word = courier.variables()[0].get();
+        if word == DISMISSED {
+            // SAFETY: `remove_bridge` removed every other reference to the frame.
+            return unsafe { courier.free(self) };
+        }
+        // SAFETY: a proxy lives until its courier is dismissed.
+        let proxy = unsafe { End::from_word(word) };
+        let port = self.bridges.ports.borrow()[&proxy];
+        courier.set_waiting(true);
+        proxy.waiter.set(Some(courier.0));
+        match proxy.peer() {
+            None => self.close_bridge(proxy, port),
+            Some(other) if other.has(PROXY) => self.join_bridges(proxy, other),
+            Some(local) => self.carry(courier, proxy, port, local),
+        }
+    }
+
+    fn carry(&self, courier: Process, proxy: End, port: PortId, local: End) {
+        let exchange = &self.shared.exchange;
+        let allowance = proxy.allowance();
+        let room = local
+            .free_slots()
+            .max(local.allowance().saturating_sub(local.len()));
+        let (may_send, incoming, more, far) = exchange.with_ports(|ports| {
+            let may_send = ports.ask_for_room(port, allowance);
+            let incoming = ports.receive(port, room);
+            (
+                may_send,
+                incoming,
+                ports.has_unread(port),
+                ports.peer(port).map(|far| (far, ports.owner(far))),
+            )
+        });
+        self.deliver(incoming, local);
+        match far {
+            Some((far, Some(owner))) if owner == self.id() => return self.dissolve(proxy, far),
+            None if !more => return self.close_bridge(proxy, port),
+            _ => {}
+        }
+        if may_send {
+            self.send_off(proxy, port);
+            self.relieve(proxy);
+        } else {
+            proxy.set(CONGESTED, true);
+        }
+        if more {
+            self.park(local, courier);
+        }
+    }
+
+    fn send_off(&self, proxy: End, port: PortId) {
+        if !proxy.is_empty() {
+            let mut departure = Departure::new(self);
+            departure.send(port, std::iter::from_fn(|| proxy.pop()).collect());
+            departure.leave();
+        }
+    }
+
+    fn deliver(&self, items: Vec<Item>, end: End) {
+        if !items.is_empty() {
+            self.balance.count_crossing(items.len());
+            let unpack = |(cargo, word): Item| match cargo {
+                Cargo::End => (cargo, self.import(word as PortId).to_word()),
+                _ => (cargo, word),
+            };
+            end.extend(self, items.into_iter().map(unpack));
+            self.notify(end);
+        }
+    }
+
+    /// One of the two ends has been closed.
+    fn close_bridge(&self, proxy: End, port: PortId) {
+        self.send_off(proxy, port);
+        self.remove_bridge(proxy);
+        self.shared.exchange.with_ports(|ports| ports.close(port));
+        if let Some(local) = proxy.peer() {
+            local.peer.set(None);
+        }
+        self.discard(proxy);
+    }
+
+    /// The channel only passes through this worker.
+    fn join_bridges(&self, one: End, other: End) {
+        let [first, second] = [one, other].map(|proxy| {
+            let port = self.remove_bridge(proxy);
+            self.send_off(proxy, port);
+            self.discard(proxy);
+            port
+        });
+        self.shared
+            .exchange
+            .with_ports(|ports| ports.join(first, second));
+    }
+
+    /// Both ends are on this worker.
+    fn dissolve(&self, proxy: End, far: PortId) {
+        let word = self.bridges.couriers.borrow()[&far].variables()[0].get();
+        // SAFETY: a proxy lives until its courier is dismissed.
+        let other = unsafe { End::from_word(word) };
+        for proxy in [proxy, other] {
+            let port = self.remove_bridge(proxy);
+            let unread = self.shared.exchange.with_ports(|ports| ports.close(port));
+            if let Some(local) = proxy.peer() {
+                self.deliver(unread, local);
+                self.relieve(local);
+            }
+        }
+        self.join(proxy, other);
+    }
+}

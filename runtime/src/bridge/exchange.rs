@@ -1,0 +1,223 @@
+//! The one lock that workers share: their mail, their sleep, and knowing when all is done.
+
+use super::ports::{PortId, Ports, WorkerId};
+use crate::process::Process;
+use crate::schedule::{Interrupter, Reason};
+#[cfg(loom)]
+use loom::sync::{Condvar, Mutex, MutexGuard};
+use std::sync::PoisonError;
+use std::sync::{Arc, atomic::AtomicUsize, atomic::Ordering::Relaxed};
+#[cfg(not(loom))]
+use std::sync::{Condvar, Mutex, MutexGuard};
+use std::time::Duration;
+
+#[derive(Default)]
+pub struct Exchange {
+    state: Mutex<State>,
+    /// How many workers would take work. A hint, so that a busy worker need not lock to ask.
+    hungry: AtomicUsize,
+}
+
+#[derive(Default)]
+struct State {
+    ports: Ports,
+    mailboxes: Vec<Mailbox>,
+    /// The workers that are not asleep.
+    busy: usize,
+    /// Wakers that keep the program alive: until it is stopped, and even after that.
+    holds: [usize; 2],
+    stopping: bool,
+    finished: bool,
+}
+
+struct Mailbox {
+    mail: Mail,
+    interrupter: Interrupter,
+    bell: Arc<Condvar>,
+    asleep: bool,
+    hungry: bool,
+}
+
+#[derive(Default)]
+pub struct Mail {
+    pub news: Vec<PortId>,
+    pub arrivals: Vec<Process>,
+}
+
+impl Mail {
+    fn is_empty(&self) -> bool {
+        self.news.is_empty() && self.arrivals.is_empty()
+    }
+}
+
+/// How a worker's sleep ended.
+#[derive(Debug, PartialEq, Eq)]
+pub enum Rest {
+    Woken,
+    /// Nothing is left to do anywhere. One worker is told `true`, and ends the program.
+    Finished(bool),
+}
+
+impl State {
+    fn ring(&mut self, worker: WorkerId, reason: Reason) {
+        let mailbox = &mut self.mailboxes[worker];
+        mailbox.interrupter.raise(reason);
+        if std::mem::take(&mut mailbox.asleep) {
+            self.busy += 1;
+            mailbox.bell.notify_one();
+        }
+    }
+
+    fn ring_all(&mut self, reason: Reason) {
+        (0..self.mailboxes.len()).for_each(|worker| self.ring(worker, reason));
+    }
+
+    fn deliver_news(&mut self) {
+        while let Some((worker, port)) = self.ports.news.pop() {
+            self.mailboxes[worker].mail.news.push(port);
+            self.ring(worker, Reason::Mail);
+        }
+    }
+
+    fn is_held(&self) -> bool {
+        self.holds[1] > 0 || self.holds[0] > 0 && !self.stopping
+    }
+}
+
+impl Exchange {
+    fn lock(&self) -> MutexGuard<'_, State> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Adds a worker, which counts as busy until it first rests.
+    pub fn enrol(&self, interrupter: Interrupter) -> WorkerId {
+        let mut state = self.lock();
+        if state.stopping {
+            interrupter.raise(Reason::Stop);
+        }
+        let (mail, bell) = (Mail::default(), Arc::default());
+        state.mailboxes.push(Mailbox {
+            mail,
+            interrupter,
+            bell,
+            asleep: false,
+            hungry: false,
+        });
+        state.busy += 1;
+        state.mailboxes.len() - 1
+    }
+
+    pub fn with_ports<T>(&self, action: impl FnOnce(&mut Ports) -> T) -> T {
+        let mut state = self.lock();
+        let result = action(&mut state.ports);
+        state.deliver_news();
+        result
+    }
+
+    pub fn take_mail(&self, worker: WorkerId) -> Mail {
+        std::mem::take(&mut self.lock().mailboxes[worker].mail)
+    }
+
+    pub fn post(&self, worker: WorkerId, processes: Vec<Process>) {
+        let mut state = self.lock();
+        state.mailboxes[worker].mail.arrivals.extend(processes);
+        state.ring(worker, Reason::Mail);
+    }
+
+    pub fn anyone_hungry(&self) -> bool {
+        self.hungry.load(Relaxed) > 0
+    }
+
+    pub fn set_hungry(&self, worker: WorkerId, hungry: bool) {
+        let mut state = self.lock();
+        state.mailboxes[worker].hungry = hungry;
+        self.count_hungry(&state);
+    }
+
+    /// A hungry worker, which no one else will now feed.
+    pub fn claim_hungry(&self) -> Option<WorkerId> {
+        let mut state = self.lock();
+        let worker = state
+            .mailboxes
+            .iter_mut()
+            .position(|mailbox| std::mem::take(&mut mailbox.hungry));
+        self.count_hungry(&state);
+        worker
+    }
+
+    fn count_hungry(&self, state: &State) {
+        self.hungry.store(
+            state
+                .mailboxes
+                .iter()
+                .filter(|mailbox| mailbox.hungry)
+                .count(),
+            Relaxed,
+        );
+    }
+
+    /// Interrupts the workers that are awake, and says whether there were any.
+    pub fn interrupt_awake(&self, reason: Reason) -> bool {
+        let state = self.lock();
+        let awake = state.mailboxes.iter().filter(|mailbox| !mailbox.asleep);
+        awake
+            .map(|mailbox| mailbox.interrupter.raise(reason))
+            .count()
+            > 0
+    }
+
+    /// Keeps the program alive until [`Exchange::let_go`].
+    pub fn hold(&self, past_stop: bool) {
+        self.lock().holds[usize::from(past_stop)] += 1;
+    }
+
+    /// Ends a hold. In the same step, `last_word` must give some worker a reason to wake.
+    pub fn let_go(&self, past_stop: bool, last_word: impl FnOnce(&mut Ports)) {
+        let mut state = self.lock();
+        state.holds[usize::from(past_stop)] -= 1;
+        last_word(&mut state.ports);
+        state.deliver_news();
+    }
+
+    /// Whether a service waits for its output to be taken.
+    pub fn output_is_stalled(&self) -> bool {
+        self.lock().holds[1] > 0
+    }
+
+    pub fn stop(&self) {
+        let mut state = self.lock();
+        state.stopping = true;
+        state.ring_all(Reason::Stop);
+    }
+
+    /// Sleeps until there is mail, or for `timeout` at most.
+    pub fn rest(&self, worker: WorkerId, timeout: Option<Duration>) -> Rest {
+        let mut state = self.lock();
+        if !state.mailboxes[worker].mail.is_empty() {
+            return Rest::Woken;
+        }
+        state.busy -= 1;
+        if state.busy == 0 && !state.is_held() {
+            state.finished = true;
+            state.ring_all(Reason::Stop);
+            return Rest::Finished(true);
+        }
+        state.mailboxes[worker].asleep = true;
+        let bell = Arc::clone(&state.mailboxes[worker].bell);
+        state = match timeout {
+            Some(timeout) => {
+                bell.wait_timeout(state, timeout)
+                    .unwrap_or_else(PoisonError::into_inner)
+                    .0
+            }
+            None => bell.wait(state).unwrap_or_else(PoisonError::into_inner),
+        };
+        if state.finished {
+            return Rest::Finished(false);
+        }
+        if std::mem::take(&mut state.mailboxes[worker].asleep) {
+            state.busy += 1;
+        }
+        Rest::Woken
+    }
+}

@@ -1,0 +1,128 @@
+//! The channels that cross between workers, as pairs of ports.
+
+use crate::channel::Item;
+use slab::Slab;
+use std::collections::VecDeque;
+
+pub type PortId = usize;
+pub type WorkerId = usize;
+
+/// A channel end in a message is a port while it travels, and so its word is a [`PortId`].
+struct Port {
+    peer: Option<PortId>,
+    inbox: VecDeque<Item>,
+    /// No one, while the end travels or when it belongs to a [`super::Waker`].
+    owner: Option<WorkerId>,
+    /// The owner holds words back until the peer's inbox has been read.
+    wants_room: bool,
+}
+
+#[derive(Default)]
+pub struct Ports {
+    ports: Slab<Port>,
+    /// Ports whose owners should look at them.
+    pub(super) news: Vec<(WorkerId, PortId)>,
+}
+
+impl Ports {
+    pub fn len(&self) -> usize {
+        self.ports.len()
+    }
+
+    pub fn open(&mut self) -> (PortId, PortId) {
+        let port = |peer| Port {
+            peer,
+            inbox: VecDeque::new(),
+            owner: None,
+            wants_room: false,
+        };
+        let one = self.ports.insert(port(None));
+        let other = self.ports.insert(port(Some(one)));
+        self.ports[one].peer = Some(other);
+        (one, other)
+    }
+
+    pub fn peer(&self, port: PortId) -> Option<PortId> {
+        self.ports[port].peer
+    }
+
+    pub fn owner(&self, port: PortId) -> Option<WorkerId> {
+        self.ports[port].owner
+    }
+
+    pub fn has_unread(&self, port: PortId) -> bool {
+        !self.ports[port].inbox.is_empty()
+    }
+
+    /// The new owner must look at the port, since it has heard none of its news.
+    pub fn adopt(&mut self, port: PortId, owner: WorkerId) {
+        self.ports[port].owner = Some(owner);
+    }
+
+    /// Gives up a port, and puts back the words that were taken from it but not read.
+    pub fn disown(&mut self, port: PortId, unread: Vec<Item>) {
+        let port = &mut self.ports[port];
+        port.owner = None;
+        port.inbox = unread.into_iter().chain(port.inbox.drain(..)).collect();
+    }
+
+    /// Whether the peer has fewer than `allowance` unread words. If not, there is news later.
+    pub fn ask_for_room(&mut self, port: PortId, allowance: usize) -> bool {
+        let room = self
+            .peer(port)
+            .is_none_or(|peer| self.ports[peer].inbox.len() < allowance);
+        self.ports[port].wants_room = !room;
+        room
+    }
+
+    pub fn send(&mut self, port: PortId, items: impl IntoIterator<Item = Item>) {
+        if let Some(peer) = self.peer(port) {
+            // An owner that has left words unread comes back for them by itself.
+            let was_empty = !self.has_unread(peer);
+            self.ports[peer].inbox.extend(items);
+            if was_empty && self.has_unread(peer) {
+                self.announce(peer);
+            }
+        }
+    }
+
+    pub fn receive(&mut self, port: PortId, most: usize) -> Vec<Item> {
+        let inbox = &mut self.ports[port].inbox;
+        let items: Vec<Item> = inbox.drain(..most.min(inbox.len())).collect();
+        if let Some(peer) = self.peer(port).filter(|_| !items.is_empty())
+            && std::mem::take(&mut self.ports[peer].wants_room)
+        {
+            self.announce(peer);
+        }
+        items
+    }
+
+    /// Removes a port, and returns what was still unread at it.
+    pub fn close(&mut self, port: PortId) -> Vec<Item> {
+        let port = self.ports.remove(port);
+        if let Some(peer) = port.peer {
+            self.ports[peer].peer = None;
+        }
+        port.inbox.into()
+    }
+
+    /// Connects the peers of two ports to each other, and removes both.
+    pub fn join(&mut self, one: PortId, other: PortId) {
+        let (one, other) = (self.ports.remove(one), self.ports.remove(other));
+        for (inbox, writer, reader) in [
+            (one.inbox, one.peer, other.peer),
+            (other.inbox, other.peer, one.peer),
+        ] {
+            if let Some(reader) = reader {
+                self.ports[reader].peer = writer;
+                self.ports[reader].inbox.extend(inbox);
+                self.announce(reader);
+            }
+        }
+    }
+
+    fn announce(&mut self, port: PortId) {
+        self.news
+            .extend(self.owner(port).map(|owner| (owner, port)));
+    }
+}

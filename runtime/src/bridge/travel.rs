@@ -1,0 +1,145 @@
+//! Cutting messages and processes loose from one worker, and settling them on another.
+
+use super::ports::{PortId, WorkerId};
+use crate::abi::{Cargo, PROXY};
+use crate::channel::{End, Item};
+use crate::process::Process;
+use crate::{Value, Worker};
+
+/// Words that leave a worker together. A word may be an end with more words waiting at it, and so
+/// on to any depth; all are published in one step, so no reader sees an end before its backlog.
+pub(super) struct Departure<'a> {
+    worker: &'a Worker,
+    parcels: Vec<Parcel>,
+    objects: usize,
+}
+
+struct Parcel {
+    port: PortId,
+    items: Vec<Item>,
+    /// The words were waiting at the port's own end, which leaves too. Otherwise they are for its peer.
+    unread: bool,
+}
+
+impl<'a> Departure<'a> {
+    pub fn new(worker: &'a Worker) -> Self {
+        Departure {
+            worker,
+            parcels: Vec::new(),
+            objects: 0,
+        }
+    }
+
+    pub fn send(&mut self, port: PortId, items: Vec<Item>) {
+        self.parcels.push(Parcel {
+            port,
+            items,
+            unread: false,
+        });
+    }
+
+    /// Turns an end into a port. If its peer stays, the end itself becomes the peer's proxy.
+    fn export(&mut self, end: End) -> PortId {
+        let worker = self.worker;
+        let items = end.take_all(worker);
+        worker.relieve(end);
+        let port = match end.peer() {
+            Some(proxy) if proxy.has(PROXY) => {
+                let port = worker.remove_bridge(proxy);
+                self.send(port, proxy.take_all(worker));
+                worker.discard(proxy);
+                worker.discard(end);
+                port
+            }
+            _ => {
+                let (port, near) = worker.shared.exchange.with_ports(|ports| {
+                    let (port, near) = ports.open();
+                    ports.adopt(near, worker.id());
+                    (port, near)
+                });
+                worker.build_bridge(end, near);
+                port
+            }
+        };
+        self.parcels.push(Parcel {
+            port,
+            items,
+            unread: true,
+        });
+        port
+    }
+
+    pub fn leave(mut self) {
+        let mut packed = Vec::new();
+        while let Some(mut parcel) = self.parcels.pop() {
+            for (cargo, word) in &mut parcel.items {
+                match cargo {
+                    Cargo::Word => {}
+                    // SAFETY: the writer marked the word as a value, and the queue owned it.
+                    Cargo::Value => {
+                        self.objects += self.worker.hand_over(unsafe { Value::from_word(*word) })
+                    }
+                    // SAFETY: the writer marked the word as an end, and the queue owned it.
+                    Cargo::End => *word = self.export(unsafe { End::from_word(*word) }) as u64,
+                }
+            }
+            self.objects += parcel.items.len();
+            packed.push(parcel);
+        }
+        self.worker.balance.count_crossing(self.objects);
+        self.worker.shared.exchange.with_ports(|ports| {
+            for Parcel {
+                port,
+                items,
+                unread,
+            } in packed
+            {
+                if unread {
+                    ports.disown(port, items)
+                } else {
+                    ports.send(port, items)
+                }
+            }
+        });
+    }
+}
+
+impl Worker {
+    /// A new end for a port. Its courier brings what waits there.
+    pub(super) fn import(&self, port: PortId) -> End {
+        let (end, proxy) = self.open();
+        self.shared
+            .exchange
+            .with_ports(|ports| ports.adopt(port, self.id()));
+        self.build_bridge(proxy, port);
+        end
+    }
+
+    /// Sends processes that are in no queue to another worker. One that was waiting looks at its
+    /// channels again when it arrives.
+    pub fn send_away(&self, processes: Vec<Process>, destination: WorkerId) {
+        let mut departure = Departure::new(self);
+        for process in &processes {
+            for (end, variable) in process.ends().zip(process.end_variables()) {
+                variable.set(departure.export(end) as u64);
+            }
+            departure.objects += process
+                .values()
+                .map(|value| self.hand_over(value))
+                .sum::<usize>();
+        }
+        departure.leave();
+        self.shared.exchange.post(destination, processes);
+        self.run_ready_couriers();
+    }
+
+    pub(super) fn welcome(&self, processes: Vec<Process>) {
+        for process in processes {
+            for variable in process.end_variables() {
+                variable.set(self.import(variable.get() as PortId).to_word());
+            }
+            self.balance.count_crossing(process.end_variables().len());
+            self.queue.push_back(process);
+        }
+    }
+}

@@ -1,0 +1,176 @@
+//! The words that wait at an end: `buffer[read..write]`, in memory that grows by doubling.
+
+use super::End;
+use crate::Worker;
+use crate::abi::{Cargo, Family, INLINE_WORDS, WORD};
+use crate::schedule::out_of_memory;
+use std::ops::Range;
+
+pub type Item = (Cargo, u64);
+
+/// The first buffer after the inline one; it still comes from a free list.
+const MIN_CAPACITY: usize = 16;
+
+/// The words before a buffer that hold its cargo bytes.
+fn cargo_words(capacity: usize) -> usize {
+    capacity.div_ceil(WORD)
+}
+
+impl End {
+    pub fn len(self) -> usize {
+        self.unread().len()
+    }
+
+    pub fn is_empty(self) -> bool {
+        self.len() == 0
+    }
+
+    fn capacity(self) -> usize {
+        self.capacity.get() as usize
+    }
+
+    pub fn free_slots(self) -> usize {
+        self.capacity() - self.unread().end
+    }
+
+    fn unread(self) -> Range<usize> {
+        self.read.get() as usize..self.write.get() as usize
+    }
+
+    fn set_unread(self, unread: Range<usize>) {
+        self.read.set(unread.start as u32);
+        self.write.set(unread.end as u32);
+    }
+
+    /// The cargo bytes of a range of slots, last slot first.
+    fn cargo(self, slots: Range<usize>) -> *mut [Cargo] {
+        assert!(slots.end <= self.capacity());
+        std::ptr::slice_from_raw_parts_mut(
+            self.buffer.get().cast::<Cargo>().wrapping_sub(slots.end),
+            slots.len(),
+        )
+    }
+
+    fn replace(self, slot: usize, (cargo, word): Item) -> Item {
+        // SAFETY: `cargo` checks that the slot lies in the buffer.
+        unsafe {
+            let cargo = self.cargo(slot..slot + 1).cast::<Cargo>().replace(cargo);
+            (cargo, self.buffer.get().add(slot).replace(word))
+        }
+    }
+
+    /// Whether any of the newest few words is a pointer.
+    pub(super) fn carries_pointers(self) -> bool {
+        let Range { start, end } = self.unread();
+        // SAFETY: `cargo` checks the range, and nothing writes to it meanwhile.
+        let cargo = unsafe { &*self.cargo(start.max(end.saturating_sub(MIN_CAPACITY))..end) };
+        cargo.iter().any(|&cargo| cargo != Cargo::Word)
+    }
+
+    pub fn pop(self) -> Option<Item> {
+        let slot = self.unread().next()?;
+        self.read.update(|read| read + 1);
+        Some(self.replace(slot, (Cargo::Word, 0)))
+    }
+
+    pub fn extend(self, worker: &Worker, items: impl ExactSizeIterator<Item = Item>) {
+        self.reserve(worker, items.len());
+        for item in items {
+            self.replace(self.unread().end, item);
+            self.write.update(|write| write + 1);
+        }
+    }
+
+    /// Takes out all that waits, and goes back to the inline buffer.
+    pub fn take_all(self, worker: &Worker) -> Vec<Item> {
+        let items = std::iter::from_fn(|| self.pop()).collect();
+        self.free_buffer(worker);
+        self.use_inline_buffer();
+        items
+    }
+
+    /// Makes room to write `count` more words.
+    pub fn reserve(self, worker: &Worker, count: usize) {
+        let len = self.len();
+        if count <= self.free_slots() {
+            return;
+        }
+        if len == 0 && count <= self.capacity() {
+            return self.set_unread(0..0);
+        }
+        self.resize(worker, MIN_CAPACITY.max(2 * len).max(len + count), 0);
+    }
+
+    /// Moves all that waits at `other` behind what waits here. The shorter queue is the one that
+    /// is copied, so that a long backlog can be joined again and again.
+    pub(super) fn append(self, worker: &Worker, other: End) {
+        if other.len() <= self.len().max(INLINE_WORDS) {
+            return self.extend(
+                worker,
+                (0..other.len()).map(|_| other.pop().unwrap_or((Cargo::Word, 0))),
+            );
+        }
+        if other.unread().start < self.len() {
+            other.resize(worker, 3 * other.len(), other.len());
+        }
+        let unread = other.unread().start - self.len()..other.unread().end;
+        for (slot, item) in unread.clone().zip(std::iter::from_fn(|| self.pop())) {
+            other.replace(slot, item);
+        }
+        self.free_buffer(worker);
+        self.buffer.set(other.buffer.get());
+        self.capacity.set(other.capacity.get());
+        self.set_unread(unread);
+        other.use_inline_buffer();
+    }
+
+    /// Moves the unread words to position `start` of a new buffer.
+    pub(super) fn resize(self, worker: &Worker, capacity: usize, start: usize) {
+        let unread = self.unread();
+        let moved = start..start + unread.len();
+        assert!(moved.end <= capacity && capacity > INLINE_WORDS);
+        let Ok(slots) = u32::try_from(capacity) else {
+            out_of_memory()
+        };
+        let cargo_words = cargo_words(capacity);
+        let cell = worker
+            .allocate(Family::Channel, cargo_words + capacity)
+            .as_ptr();
+        // SAFETY: the new cell has room for the cargo bytes and the words, as asserted.
+        let buffer = unsafe {
+            cell.write_bytes(0, cargo_words);
+            let buffer = cell.add(cargo_words);
+            buffer
+                .add(start)
+                .copy_from_nonoverlapping(self.buffer.get().add(unread.start), unread.len());
+            let cargo = buffer.cast::<Cargo>().sub(moved.end);
+            cargo.copy_from_nonoverlapping(self.cargo(unread.clone()).cast(), unread.len());
+            buffer
+        };
+        self.free_buffer(worker);
+        self.buffer.set(buffer);
+        self.capacity.set(slots);
+        self.set_unread(moved);
+    }
+
+    fn use_inline_buffer(self) {
+        self.buffer.set(self.inline_buffer());
+        self.capacity.set(INLINE_WORDS as u32);
+        self.inline_cargo.take();
+        self.set_unread(0..0);
+    }
+
+    /// The caller replaces the buffer or frees the end.
+    #[inline]
+    pub(super) fn free_buffer(self, worker: &Worker) {
+        let capacity = self.capacity();
+        if capacity > INLINE_WORDS {
+            let cargo_words = cargo_words(capacity);
+            // SAFETY: `resize` allocated the buffer with this size and at this offset.
+            unsafe {
+                let cell = std::ptr::NonNull::new_unchecked(self.buffer.get().sub(cargo_words));
+                worker.free(Family::Channel, cargo_words + capacity, cell);
+            }
+        }
+    }
+}

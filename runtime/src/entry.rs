@@ -1,0 +1,141 @@
+//! The functions that generated code calls, as listed in [`crate::abi::Routine`].
+
+use crate::abi::{Family, Program};
+use crate::channel::End;
+use crate::process::Process;
+use crate::schedule::Shared;
+use crate::settings::Settings;
+use crate::{Place, Value, Worker, heap};
+use std::ptr::NonNull;
+
+/// Runs the program, and exits.
+#[unsafe(no_mangle)]
+extern "C" fn campl_start(program: &'static Program) {
+    let shared = Shared::new(program, Settings::from_environment());
+    let worker = Worker::new(shared);
+    worker.push_ready(Process::new(worker, shared.root()));
+    worker.work();
+    // Another worker is ending the program.
+    loop {
+        std::thread::park();
+    }
+}
+
+/// A run-time error. The message is static text, like a place.
+#[unsafe(no_mangle)]
+extern "C" fn campl_fail(worker: &Worker, place: Place, message: Place) {
+    worker.fail(place, message)
+}
+
+/// A function found the stack pointer below the limit.
+#[unsafe(no_mangle)]
+extern "C" fn campl_poll(worker: &'static Worker, place: Place) {
+    worker.poll(place);
+}
+
+/// A process noticed an interrupt.
+#[unsafe(no_mangle)]
+extern "C" fn campl_yield(worker: &'static Worker, process: Process) {
+    worker.give_way(process);
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn campl_courier(worker: &Worker, courier: Process) {
+    worker.run_courier(courier);
+}
+
+/// Fills an empty free list.
+#[unsafe(no_mangle)]
+extern "C" fn campl_refill(worker: &Worker, list: usize) {
+    worker.refill(list);
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn campl_allocate_large(worker: &Worker, family: Family, words: usize) -> NonNull<u64> {
+    worker.allocate(family, words)
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "C" fn campl_free_large(
+    worker: &Worker,
+    family: Family,
+    words: usize,
+    cell: NonNull<u64>,
+) {
+    // SAFETY: generated code frees a cell once, as what it was allocated as.
+    unsafe { worker.free(family, words, cell) }
+}
+
+/// Gives up a count that is the last one, or atomic.
+#[unsafe(no_mangle)]
+unsafe extern "C" fn campl_release(worker: &Worker, value: Value) {
+    // SAFETY: generated code owns the count.
+    unsafe { worker.release(value) }
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn campl_equal(worker: &Worker, place: Place, left: Value, right: Value) -> u64 {
+    match heap::equal(worker, left, right) {
+        Some(equal) => equal.into(),
+        None => worker.fail(place, "records and stored processes cannot be compared"),
+    }
+}
+
+/// Negative, zero or positive, as `left` comes before, with or after `right`.
+#[unsafe(no_mangle)]
+extern "C" fn campl_compare_strings(_: &Worker, left: Value, right: Value) -> i64 {
+    left.chars().cmp(right.chars()) as i64
+}
+
+/// A power that wraps, as multiplication does.
+#[unsafe(no_mangle)]
+extern "C" fn campl_power(_: &Worker, mut base: i64, mut exponent: u64) -> i64 {
+    let mut power: i64 = 1;
+    while exponent > 0 {
+        if exponent & 1 == 1 {
+            power = power.wrapping_mul(base);
+        }
+        base = base.wrapping_mul(base);
+        exponent >>= 1;
+    }
+    power
+}
+
+/// One end of a new channel; the other is its peer.
+#[unsafe(no_mangle)]
+extern "C" fn campl_open(worker: &Worker) -> End {
+    worker.open().0
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn campl_close(worker: &Worker, end: End) {
+    worker.close(end);
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn campl_join(worker: &Worker, one: End, other: End) {
+    worker.join(one, other);
+}
+
+/// Makes room for more words at an end.
+#[unsafe(no_mangle)]
+extern "C" fn campl_grow(worker: &Worker, end: End, count: usize) {
+    end.reserve(worker, count);
+}
+
+/// The same, unless the writer is far ahead. It then finds no room, and parks.
+#[unsafe(no_mangle)]
+extern "C" fn campl_grow_unless_ahead(worker: &Worker, end: End, count: usize) {
+    worker.grow_unless_ahead(end, count);
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn campl_park(worker: &Worker, end: End, writer: Process) {
+    worker.park(end, writer);
+}
+
+/// The reader of a congested end has found it empty.
+#[unsafe(no_mangle)]
+extern "C" fn campl_drained(worker: &Worker, end: End) {
+    worker.relieve(end);
+}

@@ -1,0 +1,46 @@
+//! Equality by structure.
+
+use super::Value;
+use crate::Worker;
+
+/// Whether two values of one type are equal, or `None` if that needs records or stored processes
+/// to be compared.
+pub fn equal(worker: &Worker, left: Value, right: Value) -> Option<bool> {
+    let mut pending = Vec::new();
+    let mut next = Some((left, right));
+    while let Some((left, right)) = next.take().or_else(|| pending.pop()) {
+        let (Some(one), Some(other)) = (left.object(), right.object()) else {
+            if left != right {
+                return Some(false);
+            }
+            continue;
+        };
+        let shape = one.shape(worker);
+        if shape.opaque != 0 {
+            return None;
+        }
+        if one.tag() != other.tag() {
+            return Some(false);
+        }
+        let scalars = one
+            .fields(shape)
+            .iter()
+            .zip(other.fields(shape))
+            .skip(shape.pointers as usize);
+        for (index, (&a, &b)) in scalars.enumerate() {
+            let is_float = index < shape.floats as usize;
+            let same = if is_float {
+                f64::from_bits(a) == f64::from_bits(b)
+            } else {
+                a == b
+            };
+            if !same {
+                return Some(false);
+            }
+        }
+        for pair in one.children(shape).rev().zip(other.children(shape).rev()) {
+            pending.extend(next.replace(pair));
+        }
+    }
+    Some(true)
+}

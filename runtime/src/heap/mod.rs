@@ -1,0 +1,12 @@
+//! Memory: cells from free lists, and the reference-counted values that live in them.
+
+mod cells;
+mod compare;
+mod count;
+mod pool;
+mod value;
+
+pub use cells::Heap;
+pub use compare::equal;
+pub use pool::Pool;
+pub use value::Value;

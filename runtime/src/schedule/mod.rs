@@ -1,0 +1,15 @@
+//! Workers: which process runs next, for how long, and on which thread.
+
+mod balance;
+mod clock;
+mod interrupt;
+mod queue;
+mod shared;
+mod stacks;
+mod stop;
+mod worker;
+
+pub use interrupt::{Interrupter, Reason};
+pub use shared::Shared;
+pub use stop::{die, out_of_memory};
+pub use worker::Worker;

@@ -1,0 +1,74 @@
+//! The work that waits its turn on a worker.
+//!
+//! A process that has just been woken or started does not come here: it goes on the worker's ready
+//! stack and runs next, while its message is in the cache. Every tick empties that stack into this
+//! queue, so that processes which keep waking each other cannot starve the rest.
+
+use super::stacks::Computation;
+use crate::process::Process;
+use std::cell::RefCell;
+use std::collections::VecDeque;
+use std::time::Instant;
+
+pub enum Task {
+    Process(Process),
+    /// Interrupted inside a function, and so tied to its stack.
+    Computation(Computation),
+}
+
+#[derive(Default)]
+pub struct Queue(RefCell<VecDeque<(Instant, Task)>>);
+
+impl Queue {
+    pub fn len(&self) -> usize {
+        self.0.borrow().len()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    pub fn push_back(&self, process: Process) {
+        self.push_task(Instant::now(), Task::Process(process));
+    }
+
+    pub(super) fn push_task(&self, now: Instant, task: Task) {
+        self.0.borrow_mut().push_back((now, task));
+    }
+
+    /// For a task that has not finished its turn.
+    pub(super) fn push_front(&self, task: Task) {
+        let since = self.waiting_since().unwrap_or_else(Instant::now);
+        self.0.borrow_mut().push_front((since, task));
+    }
+
+    pub(super) fn pop(&self) -> Option<Task> {
+        self.0.borrow_mut().pop_front().map(|(_, task)| task)
+    }
+
+    /// When the task that has waited longest was queued.
+    pub fn waiting_since(&self) -> Option<Instant> {
+        self.0.borrow().front().map(|&(since, _)| since)
+    }
+
+    /// Takes the processes that `wanted` picks among the first `window` tasks.
+    pub(super) fn extract(
+        &self,
+        window: usize,
+        mut wanted: impl FnMut(Process) -> bool,
+    ) -> Vec<Process> {
+        let mut tasks = self.0.borrow_mut();
+        let window = window.min(tasks.len());
+        let (mut taken, mut kept) = (Vec::new(), Vec::new());
+        for entry in tasks.drain(..window) {
+            match entry {
+                (_, Task::Process(process)) if wanted(process) => taken.push(process),
+                entry => kept.push(entry),
+            }
+        }
+        kept.into_iter()
+            .rev()
+            .for_each(|entry| tasks.push_front(entry));
+        taken
+    }
+}
