@@ -28,4 +28,6 @@ pub enum Origin {
     Included,
     /// The library that is built into camplc.
     Prelude,
+    /// The types of the services. It is the first module, and no file has to include it.
+    BuiltIn,
 }

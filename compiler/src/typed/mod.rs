@@ -6,11 +6,13 @@
 mod builder;
 mod command;
 mod expr;
+mod show;
 mod types;
 
 pub use builder::Builder;
 pub use command::*;
 pub use expr::*;
+pub use show::TypeTable;
 pub use types::*;
 
 use crate::source::Span;
@@ -37,6 +39,8 @@ entity_impl!(ChannelId, "channel");
 #[derive(Debug, Default)]
 pub struct Program {
     pub types: Types,
+    /// The name of each type variable.
+    pub variables: PrimaryMap<TypeVariable, String>,
     pub declarations: PrimaryMap<DeclarationId, Declaration>,
     pub functions: PrimaryMap<FunctionId, Function>,
     pub processes: PrimaryMap<ProcessId, Process>,
@@ -64,6 +68,21 @@ pub struct Function {
     pub parameters: Vec<Type>,
     pub result: Type,
     pub phrases: Vec<Phrase<Expr>>,
+}
+
+impl Function {
+    /// The name as a definition writes it: an operator stands in brackets.
+    pub fn prefix_name(&self) -> String {
+        if is_operator(&self.name) {
+            format!("({})", self.name)
+        } else {
+            self.name.clone()
+        }
+    }
+}
+
+pub fn is_operator(name: &str) -> bool {
+    !name.starts_with(|first: char| first.is_alphabetic() || first == '_')
 }
 
 #[derive(Debug)]

@@ -58,11 +58,64 @@ impl TypeKind {
     }
 }
 
+impl TypeKind {
+    /// The types directly inside this one, from left to right.
+    pub fn parts(&self) -> Vec<Type> {
+        match self {
+            Self::Variable(_)
+            | Self::Int
+            | Self::Double
+            | Self::Char
+            | Self::Bool
+            | Self::TopBot => Vec::new(),
+            Self::List(part) | Self::Neg(part) => vec![*part],
+            Self::Put(a, b) | Self::Get(a, b) | Self::Tensor(a, b) | Self::Par(a, b) => {
+                vec![*a, *b]
+            }
+            Self::Tuple(parts) | Self::Declared(_, parts) => parts.clone(),
+            Self::Store(process) => process.parts().collect(),
+        }
+    }
+
+    /// The same type with each of its parts replaced.
+    pub fn map_parts(mut self, mut replace: impl FnMut(Type) -> Type) -> Self {
+        let mut update = |part: &mut Type| *part = replace(*part);
+        match &mut self {
+            Self::Variable(_)
+            | Self::Int
+            | Self::Double
+            | Self::Char
+            | Self::Bool
+            | Self::TopBot => {}
+            Self::List(part) | Self::Neg(part) => update(part),
+            Self::Put(a, b) | Self::Get(a, b) | Self::Tensor(a, b) | Self::Par(a, b) => {
+                update(a);
+                update(b);
+            }
+            Self::Tuple(parts) | Self::Declared(_, parts) => parts.iter_mut().for_each(update),
+            Self::Store(process) => process.parts_mut().for_each(update),
+        }
+        self
+    }
+}
+
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct ProcessType {
     pub values: Vec<Type>,
     pub inputs: Vec<Type>,
     pub outputs: Vec<Type>,
+}
+
+impl ProcessType {
+    pub fn parts(&self) -> impl Iterator<Item = Type> {
+        let channels = self.inputs.iter().chain(&self.outputs);
+        self.values.iter().chain(channels).copied()
+    }
+
+    pub fn parts_mut(&mut self) -> impl Iterator<Item = &mut Type> {
+        let channels = self.inputs.iter_mut().chain(&mut self.outputs);
+        self.values.iter_mut().chain(channels)
+    }
 }
 
 #[derive(Debug, Default)]
