@@ -38,7 +38,7 @@ struct Options {
     #[arg(long, value_name = "PATH")]
     camplc: Option<PathBuf>,
     /// How often each measurement is repeated
-    #[arg(long, default_value_t = 5, value_parser = clap::value_parser!(u32).range(1..))]
+    #[arg(long, default_value_t = 3, value_parser = clap::value_parser!(u32).range(1..))]
     rounds: u32,
     /// Seconds after which a run is stopped
     #[arg(long, default_value_t = 120, value_name = "SECONDS")]

@@ -1,0 +1,1 @@
+fun name = -> "older"
