@@ -1,5 +1,9 @@
 //! Follows `include`s from the root file, and parses each file once.
 
+mod loader;
+
+pub use loader::load;
+
 use crate::source::{FileId, Span};
 use crate::syntax::ast;
 use cranelift_entity::{PrimaryMap, entity_impl};

@@ -1,9 +1,10 @@
 //! Source files: reading and decoding them, and naming places in them.
 
+mod decode;
 mod files;
 mod sources;
 mod span;
 
-pub use files::Files;
+pub use files::{EXTENSIONS, Files, cause, read_text};
 pub use sources::{SourceFile, Sources};
 pub use span::{FileId, Span};

@@ -1,0 +1,131 @@
+//! Finds the file that each `include` means.
+
+use super::{Module, ModuleId, Modules, Origin};
+use crate::diagnostic::{Code, Diagnostic};
+use crate::source::{EXTENSIONS, Files, Sources, Span, read_text};
+use crate::syntax::{self, ast};
+use rustc_hash::FxHashMap;
+use std::path::{Path, PathBuf};
+
+const PRELUDE: &str = include_str!("../../prelude/Prelude.campl");
+const PRELUDE_PATH: &str = "<built-in>/Prelude.campl";
+
+/// Gives no modules at all if the root cannot be read.
+pub fn load(root: &Path, files: &dyn Files, sources: &mut Sources, diagnostics: &mut Vec<Diagnostic>) -> Modules {
+    let mut loader = Loader {
+        files,
+        sources,
+        diagnostics,
+        modules: Modules::new(),
+        loaded: FxHashMap::default(),
+        chain: Vec::new(),
+    };
+    match read_text(files, root) {
+        Ok(text) => {
+            let identity = files.identify(root).unwrap_or_else(|_| root.to_owned());
+            loader.add(Found { path: root.to_owned(), identity, origin: Origin::Root }, text);
+        }
+        Err(fault) => loader.diagnostics.push(fault),
+    }
+    loader.modules
+}
+
+struct Loader<'a> {
+    files: &'a dyn Files,
+    sources: &'a mut Sources,
+    diagnostics: &'a mut Vec<Diagnostic>,
+    modules: Modules,
+    loaded: FxHashMap<PathBuf, ModuleId>,
+    /// The files that are being loaded, from the root inwards, each with the `include` it is at.
+    chain: Vec<(Found, Span)>,
+}
+
+#[derive(Clone)]
+struct Found {
+    path: PathBuf,
+    identity: PathBuf,
+    origin: Origin,
+}
+
+impl Loader<'_> {
+    fn add(&mut self, found: Found, text: String) -> ModuleId {
+        let file = self.sources.add(found.path.clone(), text);
+        let ast = syntax::parse(file, &self.sources[file].text, self.diagnostics);
+        let mut includes = FxHashMap::default();
+        for statement in &ast.statements {
+            if let ast::StatementKind::Include(include) = &statement.kind {
+                self.chain.push((found.clone(), statement.span));
+                match self.follow(&found, include, statement.span) {
+                    Ok(module) => drop(includes.insert(statement.span, module)),
+                    Err(fault) => self.diagnostics.push(fault),
+                }
+                self.chain.pop();
+            }
+        }
+        let module = self.modules.push(Module { file, origin: found.origin, ast, includes });
+        self.loaded.insert(found.identity, module);
+        module
+    }
+
+    fn follow(&mut self, from: &Found, include: &ast::Include, span: Span) -> Result<ModuleId, Diagnostic> {
+        let found = self.find(from, include)?;
+        if let Some(&module) = self.loaded.get(&found.identity) {
+            return Ok(module);
+        }
+        if let Some(first) = self.chain.iter().position(|(it, _)| it.identity == found.identity) {
+            return Err(cycle(&self.chain[first..], span));
+        }
+        let text = match found.origin {
+            Origin::Prelude => PRELUDE.to_owned(),
+            _ => read_text(self.files, &found.path).map_err(|fault| fault.label(span, "included here"))?,
+        };
+        Ok(self.add(found, text))
+    }
+
+    fn find(&self, from: &Found, include: &ast::Include) -> Result<Found, Diagnostic> {
+        let name = &include.module.text;
+        let beside = |file: &Path| -> Vec<PathBuf> {
+            let folder = file.parent().unwrap_or(Path::new(""));
+            match &include.path {
+                Some(path) => vec![folder.join(&path.text)],
+                None => EXTENSIONS.iter().map(|it| folder.join(format!("{name}.{it}"))).collect(),
+            }
+        };
+        let is_prelude = include.path.is_none() && name == "Prelude";
+        // A file that is a symbolic link may have its neighbours at either end of the link.
+        let mut candidates = [beside(&from.path), beside(&from.identity)].concat();
+        if is_prelude {
+            candidates.extend(beside(&self.chain[0].0.path));
+        }
+        let on_disk = candidates.into_iter().find_map(|path| {
+            Some(Found { identity: self.files.identify(&path).ok()?, path, origin: Origin::Included })
+        });
+        let built_in = is_prelude.then(|| Found {
+            path: PRELUDE_PATH.into(),
+            identity: PRELUDE_PATH.into(),
+            origin: Origin::Prelude,
+        });
+        on_disk.or(built_in).ok_or_else(|| {
+            let tried: Vec<_> = beside(&from.path).iter().map(|it| format!("`{}`", it.display())).collect();
+            let help = match include.path {
+                Some(_) => "the path starts from the folder of the file that includes it".to_owned(),
+                None => format!("for a file in another folder, write `include \"path/{name}.campl\" : {name}`"),
+            };
+            Diagnostic::error(Code::MissingModule, format!("cannot find the module `{name}`"))
+                .label(
+                    include.path.as_ref().unwrap_or(&include.module).span,
+                    format!("there is no file {}", tried.join(" or ")),
+                )
+                .help(help)
+        })
+    }
+}
+
+fn cycle(links: &[(Found, Span)], closing: Span) -> Diagnostic {
+    let files = links.iter().chain(links.first()).map(|(it, _)| format!("`{}`", it.path.display()));
+    let message = format!("these includes form a cycle: {}", files.collect::<Vec<_>>().join(" -> "));
+    let fault = Diagnostic::error(Code::IncludeCycle, message)
+        .label(closing, "this closes the cycle")
+        .help("move what the files share into a module that includes none of them");
+    links[..links.len() - 1].iter().fold(fault, |fault, (_, span)| fault.label(*span, "part of the cycle"))
+}

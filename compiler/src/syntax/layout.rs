@@ -1,0 +1,369 @@
+//! Writes out the braces and semicolons that indentation implies, matches brackets, and cuts the
+//! file into top-level statements so that a fault in one does not hide the others.
+
+use super::mistake::{bracket_closes_nothing, bracket_left_open, misplaced_definition};
+use super::token::{Block, Kind, Token};
+use crate::diagnostic::Diagnostic;
+use crate::source::Span;
+
+/// The tokens of one top-level statement, and of any stray text after it.
+#[derive(Default)]
+pub struct Chunk {
+    pub tokens: Vec<Token>,
+    /// A fault in it has been reported. Otherwise its brackets and blocks are balanced.
+    pub broken: bool,
+}
+
+pub fn lay_out(tokens: &[Token], diagnostics: &mut Vec<Diagnostic>) -> Vec<Chunk> {
+    let mut layout = Layout {
+        chunks: Vec::new(),
+        chunk: Chunk::default(),
+        frames: Vec::new(),
+        opening: None,
+        in_type_definition: false,
+        diagnostics,
+    };
+    for at in 0..tokens.len() {
+        layout.step(&tokens[at..]);
+    }
+    if let Some(block) = layout.opening {
+        layout.empty_block(block);
+    }
+    while !layout.frames.is_empty() {
+        layout.abandon_frame();
+    }
+    layout.end_chunk();
+    layout.chunks
+}
+
+/// An open bracket or block.
+struct Frame {
+    shape: Shape,
+    /// The `if`s of the current item that still lack their `else`.
+    open_ifs: u32,
+}
+
+enum Shape {
+    /// Suspends the layout of the blocks around it.
+    Bracket {
+        opener: Token,
+        /// Where the last `:=` is in the chunk, until a `->` shows that patterns follow it.
+        field: Option<usize>,
+    },
+    Indented(Indented),
+}
+
+struct Indented {
+    block: Block,
+    column: u32,
+    /// The blocks around this one keep its lines right of this column.
+    outer_bound: u32,
+    /// Its first token is on the line of the word that opens it.
+    inline: bool,
+    /// A line has started in it, so it bounds the blocks inside it.
+    bounds: bool,
+    /// The current item goes on down to this column, although that is not right of `column`.
+    hang: Option<u32>,
+    /// The current item is past its `->`.
+    in_body: bool,
+    /// Only arms lie between it and a bracket, so a comma in a body belongs to that bracket.
+    ends_at_comma: bool,
+}
+
+struct Layout<'a> {
+    chunks: Vec<Chunk>,
+    chunk: Chunk,
+    frames: Vec<Frame>,
+    /// The block that the token before opens.
+    opening: Option<Block>,
+    in_type_definition: bool,
+    diagnostics: &'a mut Vec<Diagnostic>,
+}
+
+impl Layout<'_> {
+    fn step(&mut self, rest: &[Token]) {
+        let mut token = rest[0];
+        let defines = starts_definition(rest);
+        let mut is_first_of_block = false;
+        if let Some(block) = self.opening.take() {
+            if token.kind == Kind::LeftBrace {
+                token.kind = Kind::Open(block);
+                return self.open_bracket(token);
+            }
+            is_first_of_block = self.open_block(block, token, defines);
+        }
+        if !is_first_of_block {
+            let resumes = self.close_blocks_before(token);
+            if token.starts_line {
+                self.start_line(token, resumes, defines);
+            }
+        }
+        if defines && self.frames.is_empty() {
+            self.end_chunk();
+        }
+        match token.kind {
+            kind if kind.opens() => self.open_bracket(token),
+            kind if kind.closes() => self.close_bracket(token),
+            _ => {
+                self.note(rest);
+                self.chunk.tokens.push(token);
+            }
+        }
+    }
+
+    /// Records what a token means for those after it.
+    fn note(&mut self, rest: &[Token]) {
+        let (kind, position) = (rest[0].kind, self.chunk.tokens.len());
+        if kind.starts_statement() {
+            self.in_type_definition = kind.starts_type_definition();
+        }
+        self.chunk.broken |= kind == Kind::Invalid;
+        self.opening = self.block_opened_by(rest);
+        let Some(frame) = self.frames.last_mut() else { return };
+        match (kind, &mut frame.shape) {
+            (Kind::If, _) => frame.open_ifs += 1,
+            (Kind::Else, _) => frame.open_ifs = frame.open_ifs.saturating_sub(1),
+            (Kind::Arrow, Shape::Indented(block)) => block.in_body = true,
+            (Kind::Semicolon, Shape::Indented(block)) => block.in_body = false,
+            (Kind::Assign, Shape::Bracket { field, .. }) => *field = Some(position),
+            (Kind::Arrow, Shape::Bracket { field, .. }) => {
+                if let Some(assign) = field.take() {
+                    self.chunk.tokens[assign].kind = Kind::AssignPhrase;
+                }
+            }
+            _ => {}
+        }
+    }
+
+    fn block_opened_by(&self, rest: &[Token]) -> Option<Block> {
+        Some(match rest[0].kind {
+            Kind::Defn => Block::Group,
+            Kind::Where => Block::Helpers,
+            Kind::Let => match rest[1..].iter().take(2).any(|next| next.kind.starts_statement()) {
+                true => Block::Locals,
+                false => Block::Bindings,
+            },
+            Kind::Equals if self.innermost_block() == Some(Block::Bindings) => return None,
+            Kind::Equals if self.in_type_definition => Block::Members,
+            Kind::Equals => Block::Phrases,
+            Kind::Of | Kind::Switch => Block::Arms,
+            Kind::Do => Block::Commands,
+            Kind::As | Kind::Race | Kind::Plug => Block::Branches,
+            _ => return None,
+        })
+    }
+
+    /// Returns whether `first` lies in the block, which is empty otherwise.
+    fn open_block(&mut self, block: Block, first: Token, defines: bool) -> bool {
+        let (outer_bound, ends_at_comma) = match self.frames.last().map(|frame| &frame.shape) {
+            Some(Shape::Indented(outer)) => (outer.bound(), outer.ends_at_comma),
+            Some(Shape::Bracket { opener, .. }) => (0, !matches!(opener.kind, Kind::Open(_))),
+            None => (0, false),
+        };
+        let is_outside = first.starts_line
+            && (first.column <= outer_bound || (defines && !block.holds_statements()));
+        if is_outside || first.kind.closes() || first.kind == Kind::And {
+            self.empty_block(block);
+            return false;
+        }
+        self.imply(Kind::Open(block));
+        let shape = Shape::Indented(Indented {
+            block,
+            column: first.column,
+            outer_bound,
+            inline: !first.starts_line,
+            bounds: first.starts_line,
+            hang: (block == Block::Bindings).then_some(outer_bound + 1),
+            in_body: false,
+            ends_at_comma: ends_at_comma && block == Block::Arms,
+        });
+        self.frames.push(Frame { shape, open_ifs: 0 });
+        true
+    }
+
+    fn empty_block(&mut self, block: Block) {
+        self.imply(Kind::Open(block));
+        self.imply(Kind::Close(block));
+    }
+
+    /// Closes the blocks that a token ends wherever it stands, as `in` ends those of its `let`.
+    /// Returns whether it thereby takes up an earlier construct again.
+    fn close_blocks_before(&mut self, token: Token) -> bool {
+        let top = self.frames.last().and_then(Frame::indented);
+        let previous = self.chunk.tokens.last().map(|token| token.kind);
+        let up_to = |block: Block| match previous == Some(Kind::Close(block)) {
+            true => Some(self.frames.len()),
+            false => self.nearest(|frame| frame.indented().is_some_and(|it| it.block == block)),
+        };
+        let kept = match token.kind {
+            Kind::Then | Kind::Else => self.nearest(|frame| frame.open_ifs > 0).map(|at| at + 1),
+            Kind::In => up_to(Block::Locals),
+            Kind::Where => up_to(Block::Group),
+            Kind::And => up_to(Block::Members),
+            Kind::Semicolon if top.is_some_and(|top| top.block == Block::Bindings) => {
+                Some(self.frames.len() - 1)
+            }
+            Kind::Comma if top.is_some_and(|top| top.ends_at_comma && top.in_body) => {
+                self.nearest(|frame| frame.indented().is_none()).map(|at| at + 1)
+            }
+            _ => None,
+        };
+        while kept.is_some_and(|kept| self.frames.len() > kept) {
+            self.abandon_frame();
+        }
+        kept.is_some()
+    }
+
+    /// The position of the innermost such frame, looking no further out than the nearest bracket.
+    fn nearest(&self, is_wanted: impl Fn(&Frame) -> bool) -> Option<usize> {
+        let at = self.frames.iter().rposition(|it| is_wanted(it) || it.indented().is_none())?;
+        is_wanted(&self.frames[at]).then_some(at)
+    }
+
+    fn start_line(&mut self, token: Token, resumes: bool, defines: bool) {
+        use Kind::*;
+        let continues =
+            token.kind.closes() || matches!(token.kind, Then | Else | In | And | Where | Comma);
+        while let Some(Frame { shape: Shape::Indented(top), open_ifs }) = self.frames.last_mut() {
+            let previous = self.chunk.tokens.last().map_or(Invalid, |token| token.kind);
+            let is_within_outer = top.inline && token.column > top.outer_bound;
+            if is_within_outer && previous == Arrow && token.column <= top.column && !defines {
+                top.hang = Some(token.column);
+                return;
+            }
+            if is_within_outer && resumes {
+                return;
+            }
+            let is_left = token.column < top.hang.unwrap_or(top.column);
+            if is_left || (defines && top.hang.is_some()) {
+                self.abandon_frame();
+                continue;
+            }
+            top.bounds = true;
+            let may_start_item = top.hang.is_none()
+                || (previous.ends_value()
+                    && (token.kind.starts_value() || matches!(token.kind, Bar | Arrow)));
+            if token.column == top.column && may_start_item && !continues {
+                (top.in_body, *open_ifs) = (false, 0);
+                top.hang = top.hang.filter(|_| top.block == Block::Bindings);
+                self.imply(Semicolon);
+            }
+            break;
+        }
+        if defines && self.innermost_block().map_or(!self.frames.is_empty(), |it| !it.holds_statements()) {
+            self.recover_at_definition(token);
+        }
+    }
+
+    /// A definition cannot stand here, so whatever is open before it was meant to be closed.
+    fn recover_at_definition(&mut self, token: Token) {
+        while let Some(frame) = self.frames.last() {
+            let holds_it = frame.block().is_some_and(Block::holds_statements)
+                && frame.indented().is_none_or(|block| block.column <= token.column);
+            if holds_it {
+                break;
+            }
+            self.abandon_frame();
+        }
+        self.report(misplaced_definition(token));
+    }
+
+    fn open_bracket(&mut self, opener: Token) {
+        self.frames.push(Frame { shape: Shape::Bracket { opener, field: None }, open_ifs: 0 });
+        self.chunk.tokens.push(opener);
+    }
+
+    fn close_bracket(&mut self, mut closer: Token) {
+        let Some(at) = self.nearest(|frame| frame.indented().is_none()) else {
+            return self.report(bracket_closes_nothing(closer, None));
+        };
+        while self.frames.len() > at + 1 {
+            self.abandon_frame();
+        }
+        if let Some(Frame { shape: Shape::Bracket { opener, .. }, .. }) = self.frames.pop() {
+            match (opener.kind, closer.kind) {
+                (Kind::Open(block), Kind::RightBrace) => closer.kind = Kind::Close(block),
+                (Kind::LeftParen, Kind::RightParen)
+                | (Kind::LeftSquare, Kind::RightSquare)
+                | (Kind::LeftBrace, Kind::RightBrace) => {}
+                _ => self.report(bracket_closes_nothing(closer, Some(opener))),
+            }
+        }
+        self.chunk.tokens.push(closer);
+    }
+
+    /// Ends the innermost frame without a closing bracket, which only a block can do without.
+    fn abandon_frame(&mut self) {
+        match self.frames.pop().map(|frame| frame.shape) {
+            Some(Shape::Indented(top)) => self.imply(Kind::Close(top.block)),
+            Some(Shape::Bracket { opener, .. }) => {
+                self.report(bracket_left_open(opener));
+                self.imply(Kind::RightParen);
+            }
+            None => {}
+        }
+    }
+
+    fn innermost_block(&self) -> Option<Block> {
+        self.frames.last()?.block()
+    }
+
+    fn imply(&mut self, kind: Kind) {
+        if let Some(&last) = self.chunk.tokens.last() {
+            let span = Span { start: last.span.end, ..last.span };
+            self.chunk.tokens.push(Token { kind, span, starts_line: false, ..last });
+        }
+    }
+
+    /// After one fault in a statement, its brackets and columns no longer mean much.
+    fn report(&mut self, fault: Diagnostic) {
+        if !std::mem::replace(&mut self.chunk.broken, true) {
+            self.diagnostics.push(fault);
+        }
+    }
+
+    fn end_chunk(&mut self) {
+        if !self.chunk.tokens.is_empty() {
+            self.chunks.push(std::mem::take(&mut self.chunk));
+        }
+    }
+}
+
+impl Frame {
+    fn indented(&self) -> Option<&Indented> {
+        match &self.shape {
+            Shape::Indented(block) => Some(block),
+            Shape::Bracket { .. } => None,
+        }
+    }
+
+    fn block(&self) -> Option<Block> {
+        match self.shape {
+            Shape::Indented(Indented { block, .. })
+            | Shape::Bracket { opener: Token { kind: Kind::Open(block), .. }, .. } => Some(block),
+            Shape::Bracket { .. } => None,
+        }
+    }
+}
+
+impl Indented {
+    /// The blocks inside this one lie right of this column.
+    fn bound(&self) -> u32 {
+        match self.hang {
+            Some(column) => column - 1,
+            None if self.bounds => self.column,
+            None => self.outer_bound,
+        }
+    }
+}
+
+/// Whether a statement starts here, as opposed to a reserved word misused as a name.
+fn starts_definition(rest: &[Token]) -> bool {
+    use Kind::*;
+    let is_named = |next: &Token| {
+        next.kind.starts_value()
+            || matches!(next.kind, Par | Tensor | Operator | Invalid)
+            || (next.kind.is_keyword() && !matches!(next.kind, On | Of | Then | Else | In))
+    };
+    rest[0].kind == Defn || (rest[0].kind.starts_statement() && rest.get(1).is_none_or(is_named))
+}
