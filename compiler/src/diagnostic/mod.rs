@@ -1,8 +1,12 @@
 //! Errors and warnings, as data. Every stage pushes them onto a `Vec<Diagnostic>` and goes on.
 
 mod code;
+mod draw;
+mod json;
 
 pub use code::Code;
+pub use draw::draw;
+pub use json::to_json;
 
 use crate::source::Span;
 
@@ -69,5 +73,14 @@ impl Diagnostic {
 
     pub fn span(&self) -> Option<Span> {
         self.labels.first().map(|label| label.span)
+    }
+}
+
+impl Severity {
+    pub fn name(self) -> &'static str {
+        match self {
+            Severity::Error => "error",
+            Severity::Warning => "warning",
+        }
     }
 }

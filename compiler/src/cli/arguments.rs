@@ -1,0 +1,85 @@
+//! The command line. Help, the manual page and shell completions all come from here.
+
+use crate::pipeline::Stage;
+use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint};
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+/// Compiles CaMPL programs to standalone executables
+#[derive(Parser)]
+#[command(
+    name = "camplc",
+    version,
+    arg_required_else_help = true,
+    subcommand_negates_reqs = true,
+    override_usage = "camplc [OPTIONS] <FILE>\n       camplc <COMMAND> [OPTIONS] …",
+    after_help = "Exit status: 0 if all is well, 1 if the program has errors, 2 for a wrong call."
+)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Option<Command>,
+    #[command(flatten)]
+    pub build: Option<Build>,
+    #[command(flatten)]
+    pub reporting: Reporting,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Build an executable; the same as giving no command
+    Build(Build),
+    /// Build a program and run it, passing on arguments, input and exit status
+    Run(Run),
+    /// Look for errors without building; a library needs no `run`
+    Check(Check),
+    /// Print the script that makes a shell complete camplc's arguments
+    Completions { shell: clap_complete::Shell },
+    /// Print the manual page
+    Man,
+}
+
+#[derive(Args)]
+pub struct Build {
+    /// The program's source file
+    #[arg(value_hint = ValueHint::FilePath)]
+    pub file: PathBuf,
+    /// Where to write the result [default: the name of FILE without its extension]
+    #[arg(short, long, value_name = "PATH")]
+    pub output: Option<PathBuf>,
+    /// Stop at a stage and print its result; `obj` is written to a file
+    #[arg(long, value_name = "STAGE")]
+    pub emit: Option<Stage>,
+}
+
+#[derive(Args)]
+pub struct Run {
+    /// The source file, then the program's own arguments
+    #[arg(required = true, trailing_var_arg = true, value_names = ["FILE", "ARGUMENTS"], num_args = 1.., value_hint = ValueHint::FilePath)]
+    pub file_and_arguments: Vec<OsString>,
+}
+
+#[derive(Args)]
+pub struct Check {
+    /// The source file of a program or a library
+    #[arg(value_hint = ValueHint::FilePath)]
+    pub file: PathBuf,
+    /// Also print the result of a stage
+    #[arg(long, value_name = "STAGE")]
+    pub emit: Option<Stage>,
+}
+
+#[derive(Args, Clone, Copy)]
+pub struct Reporting {
+    /// Fail if there are warnings
+    #[arg(long, global = true)]
+    pub deny_warnings: bool,
+    /// How to write diagnostics to standard error; `json` is one object a line
+    #[arg(long, global = true, value_name = "FORMAT", default_value = "human")]
+    pub message_format: MessageFormat,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum MessageFormat {
+    Human,
+    Json,
+}

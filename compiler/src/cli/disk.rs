@@ -1,0 +1,80 @@
+//! The real file system: reading sources, and replacing outputs without ever losing a file.
+
+use crate::diagnostic::{Code, Diagnostic};
+use crate::source::{EXTENSIONS, Files, Sources, cause};
+use std::fs::{self, File};
+use std::io::{self, ErrorKind, Read};
+use std::os::unix::fs::MetadataExt;
+use std::path::{Path, PathBuf};
+
+pub struct Disk;
+
+impl Files for Disk {
+    fn read(&self, path: &Path, limit: usize) -> io::Result<Vec<u8>> {
+        let mut bytes = Vec::new();
+        File::open(path)?.take(limit as u64).read_to_end(&mut bytes)?;
+        Ok(bytes)
+    }
+
+    fn identify(&self, path: &Path) -> io::Result<PathBuf> {
+        path.canonicalize()
+    }
+}
+
+/// Refuses an output that is a source file: one of this program's, or any that is named like one.
+pub fn protect_sources(output: &Path, sources: &Sources) -> Result<(), Diagnostic> {
+    let is_named_so = |path: &Path| {
+        path.extension().is_some_and(|it| EXTENSIONS.iter().any(|ours| it.eq_ignore_ascii_case(ours)))
+    };
+    let inode = |path: &Path| fs::metadata(path).ok().map(|it| (it.dev(), it.ino()));
+    let is_source = is_named_so(output)
+        || output.canonicalize().is_ok_and(|target| is_named_so(&target))
+        || inode(output).is_some_and(|it| sources.iter().any(|(_, file)| inode(&file.path) == Some(it)));
+    if is_source {
+        let message = format!("`{}` names a source file, so it cannot be the output", output.display());
+        return Err(Diagnostic::error(Code::UnwritableOutput, message).help("choose another name with `-o`"));
+    }
+    Ok(())
+}
+
+/// Has `make` create the file out of sight, then puts it in place in one step.
+pub fn replace(output: &Path, make: impl FnOnce(&Path) -> Result<(), Diagnostic>) -> Result<(), Diagnostic> {
+    let fail = |error: io::Error| unwritable(output, &error);
+    let target = output.canonicalize().unwrap_or_else(|_| output.to_owned());
+    if target.is_dir() {
+        return Err(fail(ErrorKind::IsADirectory.into()));
+    }
+    // A device or a pipe, such as `/dev/null`, must be written to and not replaced.
+    let is_special = target.exists() && !target.is_file();
+    let folder = match target.parent() {
+        Some(parent) if !is_special => Path::new(".").join(parent),
+        _ => std::env::temp_dir(),
+    };
+    let scratch = tempfile::Builder::new().prefix(".camplc").tempdir_in(folder).map_err(fail)?;
+    let draft = scratch.path().join("output");
+    make(&draft)?;
+    match is_special {
+        true => fs::read(&draft).and_then(|bytes| fs::write(&target, bytes)).map_err(fail),
+        false => fs::rename(&draft, &target).map_err(fail),
+    }
+}
+
+/// Like [`replace`], and a file that was there keeps its permissions.
+pub fn write(output: &Path, bytes: &[u8]) -> Result<(), Diagnostic> {
+    replace(output, |draft| {
+        let keep = |()| fs::metadata(output).map_or(Ok(()), |it| fs::set_permissions(draft, it.permissions()));
+        fs::write(draft, bytes).and_then(keep).map_err(|error| unwritable(output, &error))
+    })
+}
+
+pub fn unwritable(output: &Path, error: &io::Error) -> Diagnostic {
+    let reason = match error.kind() {
+        ErrorKind::NotFound => "its directory does not exist, or takes no new files".to_owned(),
+        ErrorKind::IsADirectory => "it is a directory".to_owned(),
+        ErrorKind::PermissionDenied => "permission denied".to_owned(),
+        ErrorKind::NotADirectory => "a part of its path is not a directory".to_owned(),
+        ErrorKind::ReadOnlyFilesystem => "the file system is read-only".to_owned(),
+        _ => cause(error),
+    };
+    Diagnostic::error(Code::UnwritableOutput, format!("cannot write `{}`: {reason}", output.display()))
+}
