@@ -6,9 +6,13 @@
 #[allow(dead_code)]
 #[path = "../../runtime/src/abi/mod.rs"]
 mod abi;
+mod cli;
 mod diagnostic;
 mod modules;
+mod pipeline;
 mod services;
 mod source;
 mod syntax;
 mod typed;
+
+pub use cli::main;

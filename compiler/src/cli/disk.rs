@@ -12,7 +12,9 @@ pub struct Disk;
 impl Files for Disk {
     fn read(&self, path: &Path, limit: usize) -> io::Result<Vec<u8>> {
         let mut bytes = Vec::new();
-        File::open(path)?.take(limit as u64).read_to_end(&mut bytes)?;
+        File::open(path)?
+            .take(limit as u64)
+            .read_to_end(&mut bytes)?;
         Ok(bytes)
     }
 
@@ -24,21 +26,35 @@ impl Files for Disk {
 /// Refuses an output that is a source file: one of this program's, or any that is named like one.
 pub fn protect_sources(output: &Path, sources: &Sources) -> Result<(), Diagnostic> {
     let is_named_so = |path: &Path| {
-        path.extension().is_some_and(|it| EXTENSIONS.iter().any(|ours| it.eq_ignore_ascii_case(ours)))
+        path.extension()
+            .is_some_and(|it| EXTENSIONS.iter().any(|ours| it.eq_ignore_ascii_case(ours)))
     };
     let inode = |path: &Path| fs::metadata(path).ok().map(|it| (it.dev(), it.ino()));
     let is_source = is_named_so(output)
-        || output.canonicalize().is_ok_and(|target| is_named_so(&target))
-        || inode(output).is_some_and(|it| sources.iter().any(|(_, file)| inode(&file.path) == Some(it)));
+        || output
+            .canonicalize()
+            .is_ok_and(|target| is_named_so(&target))
+        || inode(output).is_some_and(|it| {
+            sources
+                .iter()
+                .any(|(_, file)| inode(&file.path) == Some(it))
+        });
     if is_source {
-        let message = format!("`{}` names a source file, so it cannot be the output", output.display());
-        return Err(Diagnostic::error(Code::UnwritableOutput, message).help("choose another name with `-o`"));
+        let message = format!(
+            "`{}` names a source file, so it cannot be the output",
+            output.display()
+        );
+        return Err(Diagnostic::error(Code::UnwritableOutput, message)
+            .help("choose another name with `-o`"));
     }
     Ok(())
 }
 
 /// Has `make` create the file out of sight, then puts it in place in one step.
-pub fn replace(output: &Path, make: impl FnOnce(&Path) -> Result<(), Diagnostic>) -> Result<(), Diagnostic> {
+pub fn replace(
+    output: &Path,
+    make: impl FnOnce(&Path) -> Result<(), Diagnostic>,
+) -> Result<(), Diagnostic> {
     let fail = |error: io::Error| unwritable(output, &error);
     let target = output.canonicalize().unwrap_or_else(|_| output.to_owned());
     if target.is_dir() {
@@ -50,11 +66,16 @@ pub fn replace(output: &Path, make: impl FnOnce(&Path) -> Result<(), Diagnostic>
         Some(parent) if !is_special => Path::new(".").join(parent),
         _ => std::env::temp_dir(),
     };
-    let scratch = tempfile::Builder::new().prefix(".camplc").tempdir_in(folder).map_err(fail)?;
+    let scratch = tempfile::Builder::new()
+        .prefix(".camplc")
+        .tempdir_in(folder)
+        .map_err(fail)?;
     let draft = scratch.path().join("output");
     make(&draft)?;
     match is_special {
-        true => fs::read(&draft).and_then(|bytes| fs::write(&target, bytes)).map_err(fail),
+        true => fs::read(&draft)
+            .and_then(|bytes| fs::write(&target, bytes))
+            .map_err(fail),
         false => fs::rename(&draft, &target).map_err(fail),
     }
 }
@@ -62,8 +83,12 @@ pub fn replace(output: &Path, make: impl FnOnce(&Path) -> Result<(), Diagnostic>
 /// Like [`replace`], and a file that was there keeps its permissions.
 pub fn write(output: &Path, bytes: &[u8]) -> Result<(), Diagnostic> {
     replace(output, |draft| {
-        let keep = |()| fs::metadata(output).map_or(Ok(()), |it| fs::set_permissions(draft, it.permissions()));
-        fs::write(draft, bytes).and_then(keep).map_err(|error| unwritable(output, &error))
+        let keep = |()| {
+            fs::metadata(output).map_or(Ok(()), |it| fs::set_permissions(draft, it.permissions()))
+        };
+        fs::write(draft, bytes)
+            .and_then(keep)
+            .map_err(|error| unwritable(output, &error))
     })
 }
 
@@ -76,5 +101,8 @@ pub fn unwritable(output: &Path, error: &io::Error) -> Diagnostic {
         ErrorKind::ReadOnlyFilesystem => "the file system is read-only".to_owned(),
         _ => cause(error),
     };
-    Diagnostic::error(Code::UnwritableOutput, format!("cannot write `{}`: {reason}", output.display()))
+    Diagnostic::error(
+        Code::UnwritableOutput,
+        format!("cannot write `{}`: {reason}", output.display()),
+    )
 }

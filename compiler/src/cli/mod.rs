@@ -15,12 +15,19 @@ use std::process::ExitCode;
 
 /// Runs `camplc` on the arguments of this process.
 pub fn main() -> ExitCode {
-    let Arguments { command, build, reporting } = Arguments::parse();
+    let Arguments {
+        command,
+        build,
+        reporting,
+    } = Arguments::parse();
     let command = match (command, build) {
         (Some(command), None) => command,
         (None, Some(build)) => Command::Build(build),
         _ => Arguments::command()
-            .error(ErrorKind::ArgumentConflict, "a command comes first, before its file and options")
+            .error(
+                ErrorKind::ArgumentConflict,
+                "a command comes first, before its file and options",
+            )
             .exit(),
     };
     match crate::pipeline::with_deep_stack(|| dispatch(&command, reporting)) {
@@ -56,8 +63,15 @@ fn manual_page() -> io::Result<Vec<u8>> {
         let mut options = Vec::new();
         clap_mangen::Man::new(subcommand.clone()).render_options_section(&mut options)?;
         let about = subcommand.get_about().unwrap_or_default();
-        let heading = format!(".SH \"CAMPLC {}\"\n{about}", subcommand.get_name().to_uppercase());
-        page.extend(String::from_utf8_lossy(&options).replacen(".SH OPTIONS", &heading, 1).bytes());
+        let heading = format!(
+            ".SH \"CAMPLC {}\"\n{about}",
+            subcommand.get_name().to_uppercase()
+        );
+        page.extend(
+            String::from_utf8_lossy(&options)
+                .replacen(".SH OPTIONS", &heading, 1)
+                .bytes(),
+        );
     }
     manual.render_extra_section(&mut page)?;
     Ok(page)

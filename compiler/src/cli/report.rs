@@ -19,18 +19,25 @@ pub enum Failure {
 impl Reporting {
     pub fn report(self, diagnostics: &[Diagnostic], sources: &Sources) -> Result<(), Failure> {
         let text = match self.message_format {
-            MessageFormat::Json => diagnostics.iter().map(|it| format!("{}\n", to_json(it, sources))).collect(),
+            MessageFormat::Json => diagnostics
+                .iter()
+                .map(|it| format!("{}\n", to_json(it, sources)))
+                .collect(),
             MessageFormat::Human => self.for_people(diagnostics, sources),
         };
         // With standard error gone there is nowhere left to complain; the status still tells.
         let _ = io::stderr().write_all(text.as_bytes());
-        let fatal = diagnostics.iter().filter(|it| it.is_error() || self.deny_warnings);
+        let fatal = diagnostics
+            .iter()
+            .filter(|it| it.is_error() || self.deny_warnings);
         fatal.map(failure).max().map_or(Ok(()), Err)
     }
 
     /// Reports a fault that has no place in a source file.
     pub fn fail(self, fault: Diagnostic) -> Failure {
-        self.report(&[fault], &Sources::default()).err().unwrap_or(Failure::Program)
+        self.report(&[fault], &Sources::default())
+            .err()
+            .unwrap_or(Failure::Program)
     }
 
     fn for_people(self, diagnostics: &[Diagnostic], sources: &Sources) -> String {
@@ -41,11 +48,17 @@ impl Reporting {
         let drawn = errors.iter().chain(&warnings).take(MAX_DRAWN);
         let mut paragraphs: Vec<_> = drawn.map(|it| draw(it, sources, colour)).collect();
         if diagnostics.len() > MAX_DRAWN {
-            paragraphs.push(format!("{} more are not shown.\n", diagnostics.len() - MAX_DRAWN));
+            paragraphs.push(format!(
+                "{} more are not shown.\n",
+                diagnostics.len() - MAX_DRAWN
+            ));
         }
         match errors.first() {
             Some(first) if first.span().is_some() => {
-                paragraphs.push(format!("For an example, try `camplc explain {}`.\n", first.code.number()));
+                paragraphs.push(format!(
+                    "For an example, try `camplc explain {}`.\n",
+                    first.code.number()
+                ));
             }
             None if self.deny_warnings && !warnings.is_empty() => {
                 paragraphs.push("Stopped, because of `--deny-warnings`.\n".to_owned());

@@ -18,12 +18,30 @@ pub fn draw(diagnostic: &Diagnostic, sources: &Sources, colour: bool) -> String 
         true => format!("\x1B[{style}m{text}\x1B[0m"),
         false => text.to_owned(),
     };
-    let place = diagnostic.span().map(|span| sources.location(span) + ": ").unwrap_or_default();
-    let kind = format!("{}[{}]", diagnostic.severity.name(), diagnostic.code.number());
-    let kind = paint(if diagnostic.severity == Severity::Error { "1;31" } else { "1;33" }, &kind);
+    let place = diagnostic
+        .span()
+        .map(|span| sources.location(span) + ": ")
+        .unwrap_or_default();
+    let kind = format!(
+        "{}[{}]",
+        diagnostic.severity.name(),
+        diagnostic.code.number()
+    );
+    let kind = paint(
+        if diagnostic.severity == Severity::Error {
+            "1;31"
+        } else {
+            "1;33"
+        },
+        &kind,
+    );
     let mut drawn = format!("{place}{kind}: {}\n", paint("1", &diagnostic.message));
 
-    let theme = if colour { GraphicalTheme::unicode() } else { GraphicalTheme::unicode_nocolor() };
+    let theme = if colour {
+        GraphicalTheme::unicode()
+    } else {
+        GraphicalTheme::unicode_nocolor()
+    };
     let handler = GraphicalReportHandler::new_themed(theme).tab_width(8);
     for excerpt in excerpts(&diagnostic.labels, sources) {
         let mut report = String::new();
@@ -35,7 +53,12 @@ pub fn draw(diagnostic: &Diagnostic, sources: &Sources, colour: bool) -> String 
         }
     }
     if let Some(help) = &diagnostic.help {
-        let _ = writeln!(drawn, "  {} {}", paint("36", "help:"), help.replace('\n', "\n        "));
+        let _ = writeln!(
+            drawn,
+            "  {} {}",
+            paint("36", "help:"),
+            help.replace('\n', "\n        ")
+        );
     }
     drawn
 }
@@ -53,9 +76,14 @@ fn excerpts<'a>(labels: &[Label], sources: &'a Sources) -> Vec<Excerpt<'a>> {
     let mut excerpts: Vec<Excerpt> = Vec::new();
     for label in labels {
         let (span, shown) = clip(label.span, &sources[label.span.file].text);
-        let label = Label { span, message: label.message.clone() };
+        let label = Label {
+            span,
+            message: label.message.clone(),
+        };
         let touches = |it: &&mut Excerpt| {
-            it.shown.file == shown.file && it.shown.start <= shown.end && shown.start <= it.shown.end
+            it.shown.file == shown.file
+                && it.shown.start <= shown.end
+                && shown.start <= it.shown.end
         };
         match excerpts.iter_mut().find(touches) {
             Some(excerpt) => {
@@ -63,7 +91,11 @@ fn excerpts<'a>(labels: &[Label], sources: &'a Sources) -> Vec<Excerpt<'a>> {
                 excerpt.shown.end = excerpt.shown.end.max(shown.end);
                 excerpt.labels.push(label);
             }
-            None => excerpts.push(Excerpt { sources, shown, labels: vec![label] }),
+            None => excerpts.push(Excerpt {
+                sources,
+                shown,
+                labels: vec![label],
+            }),
         }
     }
     excerpts
@@ -78,12 +110,31 @@ fn clip(span: Span, text: &str) -> (Span, Span) {
     }
     let end = start + marked.trim_end().len();
     let (floor, ceiling) = (start.saturating_sub(REACH), end + REACH);
-    let (floor, ceiling) = (text.ceil_char_boundary(floor), text.floor_char_boundary(ceiling));
-    let before = text[floor..start].rmatch_indices('\n').map(|(at, _)| floor + at + 1);
-    let after = text[end..ceiling].match_indices('\n').map(|(at, _)| end + at + 1);
-    let first = before.chain((floor == 0).then_some(0)).take(2).last().unwrap_or(floor);
-    let last = after.chain((ceiling == text.len()).then_some(ceiling)).take(2).last().unwrap_or(ceiling);
-    let between = |start: usize, end: usize| Span { start: start as u32, end: end as u32, ..span };
+    let (floor, ceiling) = (
+        text.ceil_char_boundary(floor),
+        text.floor_char_boundary(ceiling),
+    );
+    let before = text[floor..start]
+        .rmatch_indices('\n')
+        .map(|(at, _)| floor + at + 1);
+    let after = text[end..ceiling]
+        .match_indices('\n')
+        .map(|(at, _)| end + at + 1);
+    let first = before
+        .chain((floor == 0).then_some(0))
+        .take(2)
+        .last()
+        .unwrap_or(floor);
+    let last = after
+        .chain((ceiling == text.len()).then_some(ceiling))
+        .take(2)
+        .last()
+        .unwrap_or(ceiling);
+    let between = |start: usize, end: usize| Span {
+        start: start as u32,
+        end: end as u32,
+        ..span
+    };
     (between(start, end), between(first, last))
 }
 
@@ -95,7 +146,11 @@ impl SourceCode for Excerpt<'_> {
         lines_before: usize,
         _: usize,
     ) -> Result<Box<dyn SpanContents<'a> + 'a>, MietteError> {
-        let span = if lines_before == 0 { self.labels[0].span } else { self.shown };
+        let span = if lines_before == 0 {
+            self.labels[0].span
+        } else {
+            self.shown
+        };
         let (line, column) = self.sources.line_column(span);
         let text = self.sources.text(span);
         Ok(Box::new(MietteSpanContents::new_named(

@@ -11,7 +11,12 @@ const PRELUDE: &str = include_str!("../../prelude/Prelude.campl");
 const PRELUDE_PATH: &str = "<built-in>/Prelude.campl";
 
 /// Gives no modules at all if the root cannot be read.
-pub fn load(root: &Path, files: &dyn Files, sources: &mut Sources, diagnostics: &mut Vec<Diagnostic>) -> Modules {
+pub fn load(
+    root: &Path,
+    files: &dyn Files,
+    sources: &mut Sources,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Modules {
     let mut loader = Loader {
         files,
         sources,
@@ -23,7 +28,14 @@ pub fn load(root: &Path, files: &dyn Files, sources: &mut Sources, diagnostics: 
     match read_text(files, root) {
         Ok(text) => {
             let identity = files.identify(root).unwrap_or_else(|_| root.to_owned());
-            loader.add(Found { path: root.to_owned(), identity, origin: Origin::Root }, text);
+            loader.add(
+                Found {
+                    path: root.to_owned(),
+                    identity,
+                    origin: Origin::Root,
+                },
+                text,
+            );
         }
         Err(fault) => loader.diagnostics.push(fault),
     }
@@ -62,22 +74,37 @@ impl Loader<'_> {
                 self.chain.pop();
             }
         }
-        let module = self.modules.push(Module { file, origin: found.origin, ast, includes });
+        let module = self.modules.push(Module {
+            file,
+            origin: found.origin,
+            ast,
+            includes,
+        });
         self.loaded.insert(found.identity, module);
         module
     }
 
-    fn follow(&mut self, from: &Found, include: &ast::Include, span: Span) -> Result<ModuleId, Diagnostic> {
+    fn follow(
+        &mut self,
+        from: &Found,
+        include: &ast::Include,
+        span: Span,
+    ) -> Result<ModuleId, Diagnostic> {
         let found = self.find(from, include)?;
         if let Some(&module) = self.loaded.get(&found.identity) {
             return Ok(module);
         }
-        if let Some(first) = self.chain.iter().position(|(it, _)| it.identity == found.identity) {
+        if let Some(first) = self
+            .chain
+            .iter()
+            .position(|(it, _)| it.identity == found.identity)
+        {
             return Err(cycle(&self.chain[first..], span));
         }
         let text = match found.origin {
             Origin::Prelude => PRELUDE.to_owned(),
-            _ => read_text(self.files, &found.path).map_err(|fault| fault.label(span, "included here"))?,
+            _ => read_text(self.files, &found.path)
+                .map_err(|fault| fault.label(span, "included here"))?,
         };
         Ok(self.add(found, text))
     }
@@ -88,7 +115,10 @@ impl Loader<'_> {
             let folder = file.parent().unwrap_or(Path::new(""));
             match &include.path {
                 Some(path) => vec![folder.join(&path.text)],
-                None => EXTENSIONS.iter().map(|it| folder.join(format!("{name}.{it}"))).collect(),
+                None => EXTENSIONS
+                    .iter()
+                    .map(|it| folder.join(format!("{name}.{it}")))
+                    .collect(),
             }
         };
         let is_prelude = include.path.is_none() && name == "Prelude";
@@ -98,7 +128,11 @@ impl Loader<'_> {
             candidates.extend(beside(&self.chain[0].0.path));
         }
         let on_disk = candidates.into_iter().find_map(|path| {
-            Some(Found { identity: self.files.identify(&path).ok()?, path, origin: Origin::Included })
+            Some(Found {
+                identity: self.files.identify(&path).ok()?,
+                path,
+                origin: Origin::Included,
+            })
         });
         let built_in = is_prelude.then(|| Found {
             path: PRELUDE_PATH.into(),
@@ -106,26 +140,46 @@ impl Loader<'_> {
             origin: Origin::Prelude,
         });
         on_disk.or(built_in).ok_or_else(|| {
-            let tried: Vec<_> = beside(&from.path).iter().map(|it| format!("`{}`", it.display())).collect();
+            let tried: Vec<_> = beside(&from.path)
+                .iter()
+                .map(|it| format!("`{}`", it.display()))
+                .collect();
             let help = match include.path {
-                Some(_) => "the path starts from the folder of the file that includes it".to_owned(),
-                None => format!("for a file in another folder, write `include \"path/{name}.campl\" : {name}`"),
+                Some(_) => {
+                    "the path starts from the folder of the file that includes it".to_owned()
+                }
+                None => format!(
+                    "for a file in another folder, write `include \"path/{name}.campl\" : {name}`"
+                ),
             };
-            Diagnostic::error(Code::MissingModule, format!("cannot find the module `{name}`"))
-                .label(
-                    include.path.as_ref().unwrap_or(&include.module).span,
-                    format!("there is no file {}", tried.join(" or ")),
-                )
-                .help(help)
+            Diagnostic::error(
+                Code::MissingModule,
+                format!("cannot find the module `{name}`"),
+            )
+            .label(
+                include.path.as_ref().unwrap_or(&include.module).span,
+                format!("there is no file {}", tried.join(" or ")),
+            )
+            .help(help)
         })
     }
 }
 
 fn cycle(links: &[(Found, Span)], closing: Span) -> Diagnostic {
-    let files = links.iter().chain(links.first()).map(|(it, _)| format!("`{}`", it.path.display()));
-    let message = format!("these includes form a cycle: {}", files.collect::<Vec<_>>().join(" -> "));
+    let files = links
+        .iter()
+        .chain(links.first())
+        .map(|(it, _)| format!("`{}`", it.path.display()));
+    let message = format!(
+        "these includes form a cycle: {}",
+        files.collect::<Vec<_>>().join(" -> ")
+    );
     let fault = Diagnostic::error(Code::IncludeCycle, message)
         .label(closing, "this closes the cycle")
         .help("move what the files share into a module that includes none of them");
-    links[..links.len() - 1].iter().fold(fault, |fault, (_, span)| fault.label(*span, "part of the cycle"))
+    links[..links.len() - 1]
+        .iter()
+        .fold(fault, |fault, (_, span)| {
+            fault.label(*span, "part of the cycle")
+        })
 }

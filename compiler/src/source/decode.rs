@@ -8,7 +8,9 @@ pub fn decode(bytes: &[u8]) -> Option<String> {
     let text = if encoding == UTF_8 {
         utf8_or_windows_1252(&bytes[mark..])
     } else {
-        encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..])?.into_owned()
+        encoding
+            .decode_without_bom_handling_and_without_replacement(&bytes[mark..])?
+            .into_owned()
     };
     let is_control = |it: &char| it.is_ascii_control() && !"\t\n\r\x0B\x0C\x1A\x1B".contains(*it);
     let controls = text.chars().filter(is_control).count();
@@ -18,8 +20,15 @@ pub fn decode(bytes: &[u8]) -> Option<String> {
 
 /// Programs are mostly ASCII, which in UTF-16 has a zero in every other byte.
 fn guess(bytes: &[u8]) -> &'static Encoding {
-    let is_mostly_zero =
-        |first| 4 * bytes.iter().skip(first).step_by(2).filter(|&&it| it == 0).count() > bytes.len();
+    let is_mostly_zero = |first| {
+        4 * bytes
+            .iter()
+            .skip(first)
+            .step_by(2)
+            .filter(|&&it| it == 0)
+            .count()
+            > bytes.len()
+    };
     match (is_mostly_zero(0), is_mostly_zero(1)) {
         (true, false) => UTF_16BE,
         (false, true) => UTF_16LE,

@@ -28,11 +28,17 @@ pub fn read_text(files: &dyn Files, path: &Path) -> Result<String, Diagnostic> {
         Diagnostic::error(Code::UnreadableFile, message)
     })?;
     let binary = || {
-        Diagnostic::error(Code::BinaryFile, format!("`{shown}` is a binary file, not source text"))
-            .help("camplc reads plain text, in UTF-8, UTF-16 or Windows-1252")
+        Diagnostic::error(
+            Code::BinaryFile,
+            format!("`{shown}` is a binary file, not source text"),
+        )
+        .help("camplc reads plain text, in UTF-8, UTF-16 or Windows-1252")
     };
     if bytes.len() > MAX_FILE_BYTES {
-        let message = format!("`{shown}` is larger than the limit of {} MiB", MAX_FILE_BYTES >> 20);
+        let message = format!(
+            "`{shown}` is larger than the limit of {} MiB",
+            MAX_FILE_BYTES >> 20
+        );
         return Err(match decode(&bytes[..MAX_FILE_BYTES]) {
             Some(_) => Diagnostic::error(Code::FileTooLarge, message)
                 .help("split it into modules, or have the program read its data as input"),
@@ -45,5 +51,8 @@ pub fn read_text(files: &dyn Files, path: &Path) -> Result<String, Diagnostic> {
 /// The system's own words for an error, fit for the middle of a sentence.
 pub fn cause(error: &io::Error) -> String {
     let text = error.to_string();
-    text.split(" (os error").next().unwrap_or_default().to_lowercase()
+    text.split(" (os error")
+        .next()
+        .unwrap_or_default()
+        .to_lowercase()
 }

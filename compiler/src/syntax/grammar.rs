@@ -26,7 +26,10 @@ pub struct Stuck {
 }
 
 pub fn parse(tokens: &[Token]) -> Result<Node, Stuck> {
-    let spelt: String = tokens.iter().flat_map(|token| [token.kind.spelling(), " "]).collect();
+    let spelt: String = tokens
+        .iter()
+        .flat_map(|token| [token.kind.spelling(), " "])
+        .collect();
     match Grammar::parse(Rule::top, &spelt) {
         Ok(mut pairs) => {
             let statement = pairs.next().expect("the grammar starts with a statement");
@@ -38,19 +41,37 @@ pub fn parse(tokens: &[Token]) -> Result<Node, Stuck> {
                 ErrorVariant::ParsingError { positives, .. } => positives,
                 ErrorVariant::CustomError { .. } => Vec::new(),
             };
-            Err(Stuck { at: spelt[..offset].matches(' ').count(), expected })
+            Err(Stuck {
+                at: spelt[..offset].matches(' ').count(),
+                expected,
+            })
         }
     }
 }
 
 fn grow(pair: Pair<Rule>, tokens: &[Token], next: &mut usize) -> Node {
     let (rule, first, is_empty) = (pair.as_rule(), *next, pair.as_str().is_empty());
-    let children: Vec<_> = pair.into_inner().map(|child| grow(child, tokens, next)).collect();
+    let children: Vec<_> = pair
+        .into_inner()
+        .map(|child| grow(child, tokens, next))
+        .collect();
     let is_leaf = children.is_empty() && !is_empty;
     *next += usize::from(is_leaf);
     let last = tokens[*next - 1].span;
-    let span = if is_empty { Span { start: last.end, ..last } } else { tokens[first].span.to(last) };
-    Node { rule, span, token: is_leaf.then(|| tokens[first].kind), children }
+    let span = if is_empty {
+        Span {
+            start: last.end,
+            ..last
+        }
+    } else {
+        tokens[first].span.to(last)
+    };
+    Node {
+        rule,
+        span,
+        token: is_leaf.then(|| tokens[first].kind),
+        children,
+    }
 }
 
 impl Node {
@@ -64,7 +85,8 @@ impl Node {
 
     /// A child that the grammar guarantees.
     pub fn get(&self, rule: Rule) -> &Node {
-        self.find(rule).unwrap_or_else(|| panic!("a {:?} has a {rule:?}", self.rule))
+        self.find(rule)
+            .unwrap_or_else(|| panic!("a {:?} has a {rule:?}", self.rule))
     }
 
     pub fn last(&self) -> &Node {
@@ -74,6 +96,8 @@ impl Node {
     /// The items of a block or of a list with commas.
     pub fn items(&self) -> impl Iterator<Item = &Node> {
         use Rule::{CLOSE, COMMA, OPEN, SEMICOLON};
-        self.children.iter().filter(|child| !matches!(child.rule, OPEN | CLOSE | SEMICOLON | COMMA))
+        self.children
+            .iter()
+            .filter(|child| !matches!(child.rule, OPEN | CLOSE | SEMICOLON | COMMA))
     }
 }

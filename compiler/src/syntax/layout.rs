@@ -119,7 +119,9 @@ impl Layout<'_> {
         }
         self.chunk.broken |= kind == Kind::Invalid;
         self.opening = self.block_opened_by(rest);
-        let Some(frame) = self.frames.last_mut() else { return };
+        let Some(frame) = self.frames.last_mut() else {
+            return;
+        };
         match (kind, &mut frame.shape) {
             (Kind::If, _) => frame.open_ifs += 1,
             (Kind::Else, _) => frame.open_ifs = frame.open_ifs.saturating_sub(1),
@@ -139,7 +141,11 @@ impl Layout<'_> {
         Some(match rest[0].kind {
             Kind::Defn => Block::Group,
             Kind::Where => Block::Helpers,
-            Kind::Let => match rest[1..].iter().take(2).any(|next| next.kind.starts_statement()) {
+            Kind::Let => match rest[1..]
+                .iter()
+                .take(2)
+                .any(|next| next.kind.starts_statement())
+            {
                 true => Block::Locals,
                 false => Block::Bindings,
             },
@@ -203,9 +209,9 @@ impl Layout<'_> {
             Kind::Semicolon if top.is_some_and(|top| top.block == Block::Bindings) => {
                 Some(self.frames.len() - 1)
             }
-            Kind::Comma if top.is_some_and(|top| top.ends_at_comma && top.in_body) => {
-                self.nearest(|frame| frame.indented().is_none()).map(|at| at + 1)
-            }
+            Kind::Comma if top.is_some_and(|top| top.ends_at_comma && top.in_body) => self
+                .nearest(|frame| frame.indented().is_none())
+                .map(|at| at + 1),
             _ => None,
         };
         while kept.is_some_and(|kept| self.frames.len() > kept) {
@@ -216,7 +222,10 @@ impl Layout<'_> {
 
     /// The position of the innermost such frame, looking no further out than the nearest bracket.
     fn nearest(&self, is_wanted: impl Fn(&Frame) -> bool) -> Option<usize> {
-        let at = self.frames.iter().rposition(|it| is_wanted(it) || it.indented().is_none())?;
+        let at = self
+            .frames
+            .iter()
+            .rposition(|it| is_wanted(it) || it.indented().is_none())?;
         is_wanted(&self.frames[at]).then_some(at)
     }
 
@@ -224,7 +233,11 @@ impl Layout<'_> {
         use Kind::*;
         let continues =
             token.kind.closes() || matches!(token.kind, Then | Else | In | And | Where | Comma);
-        while let Some(Frame { shape: Shape::Indented(top), open_ifs }) = self.frames.last_mut() {
+        while let Some(Frame {
+            shape: Shape::Indented(top),
+            open_ifs,
+        }) = self.frames.last_mut()
+        {
             let previous = self.chunk.tokens.last().map_or(Invalid, |token| token.kind);
             let is_within_outer = top.inline && token.column > top.outer_bound;
             if is_within_outer && previous == Arrow && token.column <= top.column && !defines {
@@ -250,7 +263,11 @@ impl Layout<'_> {
             }
             break;
         }
-        if defines && self.innermost_block().map_or(!self.frames.is_empty(), |it| !it.holds_statements()) {
+        if defines
+            && self
+                .innermost_block()
+                .map_or(!self.frames.is_empty(), |it| !it.holds_statements())
+        {
             self.recover_at_definition(token);
         }
     }
@@ -259,7 +276,9 @@ impl Layout<'_> {
     fn recover_at_definition(&mut self, token: Token) {
         while let Some(frame) = self.frames.last() {
             let holds_it = frame.block().is_some_and(Block::holds_statements)
-                && frame.indented().is_none_or(|block| block.column <= token.column);
+                && frame
+                    .indented()
+                    .is_none_or(|block| block.column <= token.column);
             if holds_it {
                 break;
             }
@@ -269,7 +288,13 @@ impl Layout<'_> {
     }
 
     fn open_bracket(&mut self, opener: Token) {
-        self.frames.push(Frame { shape: Shape::Bracket { opener, field: None }, open_ifs: 0 });
+        self.frames.push(Frame {
+            shape: Shape::Bracket {
+                opener,
+                field: None,
+            },
+            open_ifs: 0,
+        });
         self.chunk.tokens.push(opener);
     }
 
@@ -280,7 +305,11 @@ impl Layout<'_> {
         while self.frames.len() > at + 1 {
             self.abandon_frame();
         }
-        if let Some(Frame { shape: Shape::Bracket { opener, .. }, .. }) = self.frames.pop() {
+        if let Some(Frame {
+            shape: Shape::Bracket { opener, .. },
+            ..
+        }) = self.frames.pop()
+        {
             match (opener.kind, closer.kind) {
                 (Kind::Open(block), Kind::RightBrace) => closer.kind = Kind::Close(block),
                 (Kind::LeftParen, Kind::RightParen)
@@ -310,8 +339,16 @@ impl Layout<'_> {
 
     fn imply(&mut self, kind: Kind) {
         if let Some(&last) = self.chunk.tokens.last() {
-            let span = Span { start: last.span.end, ..last.span };
-            self.chunk.tokens.push(Token { kind, span, starts_line: false, ..last });
+            let span = Span {
+                start: last.span.end,
+                ..last.span
+            };
+            self.chunk.tokens.push(Token {
+                kind,
+                span,
+                starts_line: false,
+                ..last
+            });
         }
     }
 
@@ -340,7 +377,14 @@ impl Frame {
     fn block(&self) -> Option<Block> {
         match self.shape {
             Shape::Indented(Indented { block, .. })
-            | Shape::Bracket { opener: Token { kind: Kind::Open(block), .. }, .. } => Some(block),
+            | Shape::Bracket {
+                opener:
+                    Token {
+                        kind: Kind::Open(block),
+                        ..
+                    },
+                ..
+            } => Some(block),
             Shape::Bracket { .. } => None,
         }
     }

@@ -17,8 +17,19 @@ pub struct Lexed {
 }
 
 pub fn lex(file: FileId, text: &str, diagnostics: &mut Vec<Diagnostic>) -> Lexed {
-    let lexed = Lexed { tokens: Vec::new(), comments: Vec::new() };
-    let mut lexer = Lexer { file, text, at: 0, column: 1, fresh_line: true, lexed, diagnostics };
+    let lexed = Lexed {
+        tokens: Vec::new(),
+        comments: Vec::new(),
+    };
+    let mut lexer = Lexer {
+        file,
+        text,
+        at: 0,
+        column: 1,
+        fresh_line: true,
+        lexed,
+        diagnostics,
+    };
     while let Some(first) = lexer.rest().chars().next() {
         lexer.step(first);
     }
@@ -46,7 +57,11 @@ impl<'a> Lexer<'a> {
     }
 
     fn span(&self, length: usize) -> Span {
-        Span { file: self.file, start: self.at as u32, end: (self.at + length) as u32 }
+        Span {
+            file: self.file,
+            start: self.at as u32,
+            end: (self.at + length) as u32,
+        }
     }
 
     fn advance(&mut self, length: usize) {
@@ -68,12 +83,19 @@ impl<'a> Lexer<'a> {
         } else if rest.starts_with("--") || (self.at == 0 && rest.starts_with("#!")) {
             self.comment(self.rest_of_line().len());
         } else if let Some(inside) = rest.strip_prefix("{-") {
-            let length = inside.find("-}").map_or_else(|| self.unclosed_comment(), |end| end + 4);
+            let length = inside
+                .find("-}")
+                .map_or_else(|| self.unclosed_comment(), |end| end + 4);
             self.comment(length);
         } else {
             let (kind, length) = self.token(first);
             let (span, column, starts_line) = (self.span(length), self.column, self.fresh_line);
-            self.lexed.tokens.push(Token { kind, span, column, starts_line });
+            self.lexed.tokens.push(Token {
+                kind,
+                span,
+                column,
+                starts_line,
+            });
             self.advance(length);
             self.fresh_line = false;
         }
@@ -97,7 +119,10 @@ impl<'a> Lexer<'a> {
                 let word = word_at(rest);
                 let upper = first.is_uppercase() || TITLECASE_LETTER(first);
                 let name = if upper { Kind::Upper } else { Kind::Lower };
-                (Kind::keyword(word).or(Kind::sign(word)).unwrap_or(name), word.len())
+                (
+                    Kind::keyword(word).or(Kind::sign(word)).unwrap_or(name),
+                    word.len(),
+                )
             }
             _ if OPERATOR_START.contains(first) => {
                 let symbol = prefix(rest, |next| OPERATOR_REST.contains(next));
@@ -174,8 +199,10 @@ impl<'a> Lexer<'a> {
 
     fn unclosed_comment(&mut self) -> usize {
         self.diagnostics.push(
-            Diagnostic::error(Code::Unclosed, "this comment has no closing `-}`")
-                .label(self.span(2), "it starts here, and takes the rest of the file"),
+            Diagnostic::error(Code::Unclosed, "this comment has no closing `-}`").label(
+                self.span(2),
+                "it starts here, and takes the rest of the file",
+            ),
         );
         self.lexed.tokens.push(Token {
             kind: Kind::Invalid,
@@ -197,9 +224,16 @@ impl<'a> Lexer<'a> {
         {
             // All that was read since then was meant as a comment.
             let is_before = |span: Span| span.file != comment.file || span.start < comment.start;
-            self.diagnostics.retain(|earlier| earlier.span().is_none_or(is_before));
+            self.diagnostics
+                .retain(|earlier| earlier.span().is_none_or(is_before));
             self.lexed.tokens.retain(|token| is_before(token.span));
-            fault = fault.label(Span { start: comment.end - 2, ..comment }, "the comment ended here");
+            fault = fault.label(
+                Span {
+                    start: comment.end - 2,
+                    ..comment
+                },
+                "the comment ended here",
+            );
         }
         self.diagnostics.push(fault);
         (Kind::Invalid, 2)
@@ -208,7 +242,10 @@ impl<'a> Lexer<'a> {
 
 /// Zero-width spaces and marks, and the end-of-file byte of old editors.
 fn is_invisible(character: char) -> bool {
-    matches!(character, '\u{200B}' | '\u{200E}' | '\u{200F}' | '\u{2060}' | '\u{FEFF}' | '\u{1A}')
+    matches!(
+        character,
+        '\u{200B}' | '\u{200E}' | '\u{200F}' | '\u{2060}' | '\u{FEFF}' | '\u{1A}'
+    )
 }
 
 fn prefix(text: &str, belongs: impl Fn(char) -> bool) -> &str {
@@ -226,7 +263,7 @@ fn word_at(text: &str) -> &str {
 }
 
 /// The length of the literal that starts `text`, with both its quotes.
-fn quoted_length(text: &str, quote: char, gives_up: impl Fn(char) -> bool) -> Option<usize> {
+pub fn quoted_length(text: &str, quote: char, gives_up: impl Fn(char) -> bool) -> Option<usize> {
     let mut characters = text.char_indices().skip(1);
     while let Some((at, character)) = characters.next() {
         match character {
@@ -242,7 +279,8 @@ fn quoted_length(text: &str, quote: char, gives_up: impl Fn(char) -> bool) -> Op
 fn may_follow_string(text: &str) -> bool {
     let text = text.trim_start_matches(|next: char| next != '\n' && next.is_whitespace());
     Kind::keyword(word_at(text)).is_some()
-        || text.chars().next().is_none_or(|next| {
-            OPERATOR_START.contains(next) || "\n)]{},;:=".contains(next)
-        })
+        || text
+            .chars()
+            .next()
+            .is_none_or(|next| OPERATOR_START.contains(next) || "\n)]{},;:=".contains(next))
 }

@@ -7,12 +7,21 @@ use crate::source::Span;
 
 /// `text` is one whole token, and `negated` says that a minus sign precedes it.
 pub fn value(kind: Kind, text: &str, span: Span, negated: bool) -> Result<Literal, Diagnostic> {
-    let signed = || if negated { format!("-{text}") } else { text.to_owned() };
+    let signed = || {
+        if negated {
+            format!("-{text}")
+        } else {
+            text.to_owned()
+        }
+    };
     let fault = |message: &str| Diagnostic::error(Code::BadLiteral, message).label(span, "");
     match kind {
         Kind::Int => signed().parse().map(Literal::Int).map_err(|_| {
-            fault("this number does not fit in an Int")
-                .help(format!("an Int lies between {} and {}", i64::MIN, i64::MAX))
+            fault("this number does not fit in an Int").help(format!(
+                "an Int lies between {} and {}",
+                i64::MIN,
+                i64::MAX
+            ))
         }),
         Kind::Double => match signed().parse::<f64>() {
             Ok(number) if number.is_finite() => Ok(Literal::Double(number)),
@@ -21,8 +30,12 @@ pub fn value(kind: Kind, text: &str, span: Span, negated: bool) -> Result<Litera
         },
         Kind::Char => match unquote(text, span)?.chars().collect::<Vec<_>>()[..] {
             [character] => Ok(Literal::Char(character)),
-            _ => Err(fault("single quotes hold exactly one character")
-                .help(format!("a string takes double quotes: `\"{}\"`", &text[1..text.len() - 1]))),
+            _ => Err(
+                fault("single quotes hold exactly one character").help(format!(
+                    "a string takes double quotes: `\"{}\"`",
+                    &text[1..text.len() - 1]
+                )),
+            ),
         },
         _ => unquote(text, span).map(Literal::String),
     }
@@ -41,7 +54,14 @@ pub fn unquote(text: &str, span: Span) -> Result<String, Diagnostic> {
                 _ => format!("`\\{}` is not an escape", letter.escape_debug()),
             };
             return Err(Diagnostic::error(Code::BadLiteral, message)
-                .label(Span { start, end: start + 1 + letter.len_utf8() as u32, ..span }, "")
+                .label(
+                    Span {
+                        start,
+                        end: start + 1 + letter.len_utf8() as u32,
+                        ..span
+                    },
+                    "",
+                )
                 .help(r#"the escapes are \t \n \r \f \\ \' \" and, in hexadecimal, \u{1F600}"#));
         };
         value.push(character);
@@ -60,7 +80,9 @@ fn escape(text: &str) -> Option<(char, usize)> {
         same @ ('\\' | '\'' | '"') => same,
         _ => {
             let (digits, _) = text.strip_prefix("u{")?.split_once('}')?;
-            let number = u32::from_str_radix(digits, 16).ok().filter(|_| !digits.starts_with('+'));
+            let number = u32::from_str_radix(digits, 16)
+                .ok()
+                .filter(|_| !digits.starts_with('+'));
             return Some((char::from_u32(number?)?, digits.len() + 3));
         }
     };

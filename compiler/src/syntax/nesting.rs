@@ -40,19 +40,26 @@ pub fn check(tokens: &[Token]) -> Result<(), Diagnostic> {
                 chains_outside -= level.chain;
                 level.tallest_inner = level.tallest_inner.max(height);
             }
-            Comma | Semicolon => level = Level { tallest_item: level.height(), ..Level::default() },
+            Comma | Semicolon => {
+                level = Level {
+                    tallest_item: level.height(),
+                    ..Level::default()
+                }
+            }
             If if previous == Else => {}
             If | Let | Case | Fold | Unfold | Operator | Minus => level.chain += 1,
             _ => {}
         }
         previous = token.kind;
         if outer.len() + chains_outside + level.height() > MAX_NESTING {
-            return Err(Diagnostic::error(Code::NestedTooDeeply, "this is nested too deeply")
-                .label(token.span, format!("more than {MAX_NESTING} levels deep"))
-                .help(
-                    "each bracket, block and operator adds a level; \
+            return Err(
+                Diagnostic::error(Code::NestedTooDeeply, "this is nested too deeply")
+                    .label(token.span, format!("more than {MAX_NESTING} levels deep"))
+                    .help(
+                        "each bracket, block and operator adds a level; \
                      move some into functions of their own, or use a list",
-                ));
+                    ),
+            );
         }
     }
     Ok(())

@@ -64,7 +64,10 @@ pub fn broken_statement(tokens: &[Token], text: &str) -> Statement {
                 .find(|word| !word.is_empty() && Kind::keyword(word).is_none()),
             _ => None,
         };
-        names.extend(symbol.map(|symbol| Name { text: symbol.to_owned(), span: token.span }));
+        names.extend(symbol.map(|symbol| Name {
+            text: symbol.to_owned(),
+            span: token.span,
+        }));
         window = window.saturating_sub(1);
         if token.kind.opens() {
             open.push(token.kind);
@@ -73,5 +76,8 @@ pub fn broken_statement(tokens: &[Token], text: &str) -> Statement {
         }
     }
     let span = tokens[0].span.to(tokens[tokens.len() - 1].span);
-    Statement { kind: StatementKind::Broken(names), span }
+    Statement {
+        kind: StatementKind::Broken(names),
+        span,
+    }
 }

@@ -124,7 +124,10 @@ kinds! {
 
 impl Kind {
     pub fn starts_type_definition(self) -> bool {
-        matches!(self, Kind::Data | Kind::Codata | Kind::Protocol | Kind::Coprotocol)
+        matches!(
+            self,
+            Kind::Data | Kind::Codata | Kind::Protocol | Kind::Coprotocol
+        )
     }
 
     pub fn starts_statement(self) -> bool {
@@ -154,14 +157,23 @@ impl Kind {
     pub fn ends_value(self) -> bool {
         use Kind::*;
         self.is_literal()
-            || matches!(self, Lower | Upper | Underscore | RightParen | RightSquare | Close(_))
+            || matches!(
+                self,
+                Lower | Upper | Underscore | RightParen | RightSquare | Close(_)
+            )
     }
 
     pub fn opens(self) -> bool {
-        matches!(self, Kind::LeftParen | Kind::LeftSquare | Kind::LeftBrace | Kind::Open(_))
+        matches!(
+            self,
+            Kind::LeftParen | Kind::LeftSquare | Kind::LeftBrace | Kind::Open(_)
+        )
     }
 
     pub fn closes(self) -> bool {
-        matches!(self, Kind::RightParen | Kind::RightSquare | Kind::RightBrace | Kind::Close(_))
+        matches!(
+            self,
+            Kind::RightParen | Kind::RightSquare | Kind::RightBrace | Kind::Close(_)
+        )
     }
 }

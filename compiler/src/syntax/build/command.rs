@@ -17,7 +17,11 @@ impl Builder<'_> {
 
     fn channels(&self, node: &Node) -> Channels {
         let inputs = self.names(&node.children[0]);
-        Channels { inputs, outputs: self.names(node.last()), span: node.span }
+        Channels {
+            inputs,
+            outputs: self.names(node.last()),
+            span: node.span,
+        }
     }
 
     fn block(&mut self, node: &Node) -> Block {
@@ -25,7 +29,10 @@ impl Builder<'_> {
             Some(commands) => self.commands(commands, None),
             None => self.line(node.last(), None),
         };
-        Block { commands, span: node.span }
+        Block {
+            commands,
+            span: node.span,
+        }
     }
 
     fn commands(&mut self, block: &Node, on: Option<&Node>) -> Vec<Command> {
@@ -36,10 +43,16 @@ impl Builder<'_> {
     /// One command, except that a `let` gives one for each of its bindings.
     fn line(&mut self, node: &Node, on: Option<&Node>) -> Vec<Command> {
         if node.rule != Rule::let_command {
-            return vec![Command { kind: self.command(node, on), span: node.span }];
+            return vec![Command {
+                kind: self.command(node, on),
+                span: node.span,
+            }];
         }
         let mut commands = self.filled(node.last(), "bindings", |this, binding| Command {
-            kind: CommandKind::Let(this.pattern(&binding.children[0]), this.expr(binding.last())),
+            kind: CommandKind::Let(
+                this.pattern(&binding.children[0]),
+                this.expr(binding.last()),
+            ),
             span: binding.span,
         });
         if let Some(first) = commands.first_mut() {
@@ -56,11 +69,14 @@ impl Builder<'_> {
             Rule::put | Rule::on_put => Put(self.expr(&child[1]), channel(self)),
             Rule::get | Rule::on_get => Get(self.pattern(&child[1]), channel(self)),
             Rule::hput | Rule::on_hput => PutHandle(self.name(&child[1]), channel(self)),
-            Rule::hcase | Rule::on_hcase => HandleCase(channel(self), self.each(last, Self::named_arm)),
-            Rule::split | Rule::on_split => Split(channel(self), self.names(last)),
-            Rule::fork | Rule::on_fork => {
-                Fork(channel(self), self.filled(last, "phrases", Self::fork_phrase))
+            Rule::hcase | Rule::on_hcase => {
+                HandleCase(channel(self), self.each(last, Self::named_arm))
             }
+            Rule::split | Rule::on_split => Split(channel(self), self.names(last)),
+            Rule::fork | Rule::on_fork => Fork(
+                channel(self),
+                self.filled(last, "phrases", Self::fork_phrase),
+            ),
             Rule::close | Rule::on_close => Close(channel(self)),
             Rule::halt | Rule::on_halt => Halt(channel(self)),
             Rule::on => On(channel(self), self.commands(last, Some(&child[1]))),
@@ -81,7 +97,9 @@ impl Builder<'_> {
                 self.case_arms(last, |this, arm| this.arm(arm, Self::pattern, Self::block)),
             ),
             Rule::if_command => {
-                let arms = node.all(Rule::if_command_arm).map(|arm| self.conditional_arm(arm));
+                let arms = node
+                    .all(Rule::if_command_arm)
+                    .map(|arm| self.conditional_arm(arm));
                 If(arms.collect(), self.block(last))
             }
             _ => Switch(self.filled(last, "conditions", Self::conditional_arm)),
@@ -110,7 +128,10 @@ impl Builder<'_> {
         let body = self.block(node.last());
         let is_call = matches!(
             body.commands[..],
-            [Command { kind: CommandKind::Call(..) | CommandKind::Use(..), .. }]
+            [Command {
+                kind: CommandKind::Call(..) | CommandKind::Use(..),
+                ..
+            }]
         );
         if channels.is_none() && !is_call {
             self.faults.push(
@@ -119,6 +140,10 @@ impl Builder<'_> {
                     .help("a phrase is a call, `p(values | inputs => outputs)`, or `inputs => outputs -> commands`"),
             );
         }
-        PlugPhrase { channels, body, span: node.span }
+        PlugPhrase {
+            channels,
+            body,
+            span: node.span,
+        }
     }
 }

@@ -34,7 +34,11 @@ impl Row {
 impl Builder<'_> {
     pub(super) fn phrase(&mut self, node: &Node) -> Phrase {
         let patterns = self.each(&node.children[0], Self::pattern);
-        Phrase { patterns, body: self.expr(node.last()), span: node.span }
+        Phrase {
+            patterns,
+            body: self.expr(node.last()),
+            span: node.span,
+        }
     }
 
     pub(super) fn expr(&mut self, node: &Node) -> Expr {
@@ -59,12 +63,21 @@ impl Builder<'_> {
             Row::Cons => {
                 let span = nodes[0].span.to(last.span);
                 let heads = lefts.into_iter().map(|(head, _)| head).collect();
-                Expr { kind: ExprKind::Cons(heads, Box::new(last)), span }
+                Expr {
+                    kind: ExprKind::Cons(heads, Box::new(last)),
+                    span,
+                }
             }
-            Row::Power => lefts.into_iter().rfold(last, |right, (left, sign)| binary(left, sign, right)),
+            Row::Power => lefts
+                .into_iter()
+                .rfold(last, |right, (left, sign)| binary(left, sign, right)),
             _ => {
-                let join = |(left, sign), (right, next_sign)| (binary(left, sign, right), next_sign);
-                let (left, sign) = lefts.into_iter().reduce(join).expect("there is an operator");
+                let join =
+                    |(left, sign), (right, next_sign)| (binary(left, sign, right), next_sign);
+                let (left, sign) = lefts
+                    .into_iter()
+                    .reduce(join)
+                    .expect("there is an operator");
                 binary(left, sign, last)
             }
         }
@@ -72,7 +85,10 @@ impl Builder<'_> {
 
     fn operand(&mut self, node: &Node) -> Expr {
         let Some(first) = node.children.first() else {
-            return Expr { kind: ExprKind::Literal(self.literal(node, false)), span: node.span };
+            return Expr {
+                kind: ExprKind::Literal(self.literal(node, false)),
+                span: node.span,
+            };
         };
         let kind = match node.rule {
             Rule::call => match self.arguments(node) {
@@ -81,12 +97,17 @@ impl Builder<'_> {
             },
             Rule::member => ExprKind::Member(self.name(first), self.arguments(node)),
             Rule::operator_call => {
-                let path = Path { module: None, name: self.name(first) };
+                let path = Path {
+                    module: None,
+                    name: self.name(first),
+                };
                 ExprKind::Call(path, self.arguments(node).unwrap_or_default())
             }
-            Rule::record => {
-                ExprKind::Record(node.all(Rule::field).map(|it| self.member_phrase(it)).collect())
-            }
+            Rule::record => ExprKind::Record(
+                node.all(Rule::field)
+                    .map(|it| self.member_phrase(it))
+                    .collect(),
+            ),
             Rule::tuple => {
                 let parts = self.each(&node.children[1], Self::expr);
                 tuple_or_bracketed(parts, ExprKind::Tuple, ExprKind::Bracketed)
@@ -102,14 +123,19 @@ impl Builder<'_> {
             },
             _ => self.operand_with_block(node),
         };
-        Expr { kind, span: node.span }
+        Expr {
+            kind,
+            span: node.span,
+        }
     }
 
     fn operand_with_block(&mut self, node: &Node) -> ExprKind {
         let (second, last) = (&node.children[1], node.last());
         match node.rule {
             Rule::if_expression => {
-                let arms = node.all(Rule::if_arm).map(|arm| self.arm(arm, Self::expr, Self::expr));
+                let arms = node
+                    .all(Rule::if_arm)
+                    .map(|arm| self.arm(arm, Self::expr, Self::expr));
                 ExprKind::If(arms.collect(), Box::new(self.expr(last)))
             }
             Rule::let_expression => ExprKind::Let(
@@ -120,9 +146,11 @@ impl Builder<'_> {
                 Box::new(self.expr(second)),
                 self.case_arms(last, |this, arm| this.arm(arm, Self::pattern, Self::expr)),
             ),
-            Rule::switch_expression => ExprKind::Switch(
-                self.filled(last, "conditions", |this, arm| this.arm(arm, Self::expr, Self::expr)),
-            ),
+            Rule::switch_expression => {
+                ExprKind::Switch(self.filled(last, "conditions", |this, arm| {
+                    this.arm(arm, Self::expr, Self::expr)
+                }))
+            }
             Rule::fold => ExprKind::Fold(Box::new(self.expr(second)), self.member_phrases(last)),
             _ => ExprKind::Unfold(
                 Box::new(self.expr(second)),
@@ -142,7 +170,8 @@ impl Builder<'_> {
     }
 
     fn arguments(&mut self, call: &Node) -> Option<Vec<Expr>> {
-        call.find(Rule::tuple).map(|tuple| self.each(&tuple.children[1], Self::expr))
+        call.find(Rule::tuple)
+            .map(|tuple| self.each(&tuple.children[1], Self::expr))
     }
 
     fn member_phrases(&mut self, block: &Node) -> Vec<MemberPhrase> {
@@ -152,13 +181,24 @@ impl Builder<'_> {
     fn member_phrase(&mut self, node: &Node) -> MemberPhrase {
         let phrase = match node.last() {
             phrase if phrase.rule == Rule::phrase => self.phrase(phrase),
-            body => Phrase { patterns: Vec::new(), body: self.expr(body), span: body.span },
+            body => Phrase {
+                patterns: Vec::new(),
+                body: self.expr(body),
+                span: body.span,
+            },
         };
-        MemberPhrase { name: self.name(&node.children[0]), phrase, span: node.span }
+        MemberPhrase {
+            name: self.name(&node.children[0]),
+            phrase,
+            span: node.span,
+        }
     }
 }
 
 fn binary(left: Expr, operator: Name, right: Expr) -> Expr {
     let span = left.span.to(right.span);
-    Expr { kind: ExprKind::Binary(operator, Box::new([left, right])), span }
+    Expr {
+        kind: ExprKind::Binary(operator, Box::new([left, right])),
+        span,
+    }
 }

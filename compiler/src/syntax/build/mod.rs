@@ -13,7 +13,10 @@ use crate::source::Span;
 
 /// `None` if the statement breaks a rule that the grammar leaves to this pass.
 pub fn statement(node: &Node, text: &str, diagnostics: &mut Vec<Diagnostic>) -> Option<Statement> {
-    let mut builder = Builder { text, faults: Vec::new() };
+    let mut builder = Builder {
+        text,
+        faults: Vec::new(),
+    };
     let statement = builder.statement(node);
     let is_sound = builder.faults.is_empty();
     diagnostics.append(&mut builder.faults);
@@ -33,24 +36,34 @@ impl Builder<'_> {
             Rule::type_definition => StatementKind::Type(self.type_definition(node)),
             Rule::function => StatementKind::Function(Function {
                 name: self.name(&node.children[1]),
-                signature: node.find(Rule::function_type).map(|it| self.function_type(it)),
+                signature: node
+                    .find(Rule::function_type)
+                    .map(|it| self.function_type(it)),
                 phrases: self.filled(node.last(), "phrases", Self::phrase),
             }),
             _ => StatementKind::Process(Process {
                 name: self.name(&node.children[1]),
-                signature: node.find(Rule::process_type).map(|it| self.process_type(it)),
+                signature: node
+                    .find(Rule::process_type)
+                    .map(|it| self.process_type(it)),
                 phrases: self.filled(node.last(), "phrases", Self::process_phrase),
             }),
         };
-        Statement { kind, span: node.span }
+        Statement {
+            kind,
+            span: node.span,
+        }
     }
 
     fn inner_statement(&mut self, node: &Node) -> Statement {
         if node.rule == Rule::include {
             self.faults.push(
-                Diagnostic::error(Code::NestedInclude, "`include` cannot stand inside `defn` or `let`")
-                    .label(node.span, "")
-                    .help("move it to the top level, above this definition"),
+                Diagnostic::error(
+                    Code::NestedInclude,
+                    "`include` cannot stand inside `defn` or `let`",
+                )
+                .label(node.span, "")
+                .help("move it to the top level, above this definition"),
             );
         }
         self.statement(node)
@@ -59,10 +72,17 @@ impl Builder<'_> {
     fn include(&mut self, node: &Node) -> Include {
         let path = node.find(Rule::STRING).map(|string| {
             let text = literal::unquote(&self.text[string.span.range()], string.span);
-            let text = text.map_err(|fault| self.faults.push(fault)).unwrap_or_default();
-            Name { text, span: string.span }
+            let text = text
+                .map_err(|fault| self.faults.push(fault))
+                .unwrap_or_default();
+            Name {
+                text,
+                span: string.span,
+            }
         });
-        let listed = node.all(Rule::listed).flat_map(|listed| listed.all(Rule::names));
+        let listed = node
+            .all(Rule::listed)
+            .flat_map(|listed| listed.all(Rule::names));
         let mut lists = listed.map(|names| self.names(names));
         Include {
             path,
@@ -92,15 +112,28 @@ impl Builder<'_> {
     }
 
     /// The items of a block that must have some.
-    fn filled<T>(&mut self, block: &Node, what: &str, item: impl FnMut(&mut Self, &Node) -> T) -> Vec<T> {
+    fn filled<T>(
+        &mut self,
+        block: &Node,
+        what: &str,
+        item: impl FnMut(&mut Self, &Node) -> T,
+    ) -> Vec<T> {
         if block.items().next().is_none() {
             let before = self.text[..block.span.start as usize].trim_end();
             let word = before.len() - before.trim_end_matches(char::is_alphabetic).len();
             let start = before.floor_char_boundary(before.len() - word.max(1)) as u32;
             self.faults.push(
                 Diagnostic::error(Code::Indentation, format!("this block has no {what}"))
-                    .label(Span { start, ..block.span }, "nothing is indented under this")
-                    .help(format!("its {what} must start further right than the line that opens it")),
+                    .label(
+                        Span {
+                            start,
+                            ..block.span
+                        },
+                        "nothing is indented under this",
+                    )
+                    .help(format!(
+                        "its {what} must start further right than the line that opens it"
+                    )),
             );
         }
         self.each(block, item)
@@ -109,9 +142,18 @@ impl Builder<'_> {
     fn name(&self, node: &Node) -> Name {
         let written = &self.text[node.span.range()];
         match &node.children[..] {
-            [_, symbol, _] => Name { span: node.span, ..self.name(symbol) },
-            [_] => Name { text: written[1..2].to_owned(), span: node.span },
-            _ => Name { text: written.to_owned(), span: node.span },
+            [_, symbol, _] => Name {
+                span: node.span,
+                ..self.name(symbol)
+            },
+            [_] => Name {
+                text: written[1..2].to_owned(),
+                span: node.span,
+            },
+            _ => Name {
+                text: written.to_owned(),
+                span: node.span,
+            },
         }
     }
 
@@ -120,7 +162,10 @@ impl Builder<'_> {
     }
 
     fn path(&self, node: &Node) -> Path {
-        Path { module: node.find(Rule::UPPER).map(|it| self.name(it)), name: self.name(node.last()) }
+        Path {
+            module: node.find(Rule::UPPER).map(|it| self.name(it)),
+            name: self.name(node.last()),
+        }
     }
 
     /// `head -> body`, `head of body` or `if head then body`.
@@ -131,18 +176,28 @@ impl Builder<'_> {
         body: impl FnOnce(&mut Self, &Node) -> Body,
     ) -> Arm<Head, Body> {
         let head_node = &node.children[usize::from(node.children[0].rule == Rule::IF)];
-        Arm { head: head(self, head_node), body: body(self, node.last()), span: node.span }
+        Arm {
+            head: head(self, head_node),
+            body: body(self, node.last()),
+            span: node.span,
+        }
     }
 
     fn literal(&mut self, node: &Node, negated: bool) -> Literal {
         let kind = node.token.expect("a literal is a token");
         let value = literal::value(kind, &self.text[node.span.range()], node.span, negated);
-        value.map_err(|fault| self.faults.push(fault)).unwrap_or(Literal::Int(0))
+        value
+            .map_err(|fault| self.faults.push(fault))
+            .unwrap_or(Literal::Int(0))
     }
 }
 
 /// What stands between round brackets is a tuple, unless it is exactly one thing.
-fn tuple_or_bracketed<T, K>(mut parts: Vec<T>, tuple: fn(Vec<T>) -> K, bracketed: fn(Box<T>) -> K) -> K {
+fn tuple_or_bracketed<T, K>(
+    mut parts: Vec<T>,
+    tuple: fn(Vec<T>) -> K,
+    bracketed: fn(Box<T>) -> K,
+) -> K {
     match parts.len() {
         1 => bracketed(Box::new(parts.remove(0))),
         _ => tuple(parts),

@@ -12,7 +12,10 @@ impl Builder<'_> {
         let last = self.simple_pattern(node.last());
         match heads.is_empty() {
             true => last,
-            false => Pattern { kind: PatternKind::Cons(heads, Box::new(last)), span: node.span },
+            false => Pattern {
+                kind: PatternKind::Cons(heads, Box::new(last)),
+                span: node.span,
+            },
         }
     }
 
@@ -22,7 +25,8 @@ impl Builder<'_> {
             Rule::UNDERSCORE => PatternKind::Wildcard,
             Rule::constructor_pattern => PatternKind::Constructor(
                 self.name(&node.children[0]),
-                node.find(Rule::tuple_pattern).map(|it| self.each(&it.children[1], Self::pattern)),
+                node.find(Rule::tuple_pattern)
+                    .map(|it| self.each(&it.children[1], Self::pattern)),
             ),
             Rule::record_pattern => {
                 let fields = node.all(Rule::field_pattern);
@@ -44,6 +48,9 @@ impl Builder<'_> {
                     .help("bind it to a name, and compare that in an `if`"),
             );
         }
-        Pattern { kind, span: node.span }
+        Pattern {
+            kind,
+            span: node.span,
+        }
     }
 }

@@ -14,7 +14,10 @@ impl Builder<'_> {
             Rule::PROTOCOL => TypeSort::Protocol,
             _ => TypeSort::Coprotocol,
         };
-        let clauses = node.all(Rule::clause).map(|it| self.clause(it, sort)).collect();
+        let clauses = node
+            .all(Rule::clause)
+            .map(|it| self.clause(it, sort))
+            .collect();
         TypeDefinition { sort, clauses }
     }
 
@@ -28,11 +31,18 @@ impl Builder<'_> {
         let parameters = |side: &Node| {
             let mut lists = side.find(Rule::parameters)?.all(Rule::upper_names);
             let values = self.names(lists.next()?);
-            Some(Arguments { values, channels: lists.next().map(|it| self.names(it)) })
+            Some(Arguments {
+                values,
+                channels: lists.next().map(|it| self.names(it)),
+            })
         };
         let (parameters, of_state) = (parameters(name), parameters(state));
         if of_state.is_some_and(|it| it.values.len() + it.channels.map_or(0, |it| it.len()) > 0) {
-            self.malformed(state, "the state variable belongs here, and takes no parameters", sort);
+            self.malformed(
+                state,
+                "the state variable belongs here, and takes no parameters",
+                sort,
+            );
         }
         Clause {
             name: self.name(&name.children[0]),
@@ -47,15 +57,26 @@ impl Builder<'_> {
         let from = self.each(node.get(Rule::types), Self::ty);
         self.arrow(&node.children[3], sort);
         if is_channel_type(sort) && from.len() != 1 {
-            self.malformed(node, "a handle has exactly one type on each side of `=>`", sort);
+            self.malformed(
+                node,
+                "a handle has exactly one type on each side of `=>`",
+                sort,
+            );
         }
-        Members { names: self.names(&node.children[0]), from, to: self.ty(node.last()), span: node.span }
+        Members {
+            names: self.names(&node.children[0]),
+            from,
+            to: self.ty(node.last()),
+            span: node.span,
+        }
     }
 
     fn arrow(&mut self, arrow: &Node, sort: TypeSort) {
         match (arrow.rule, is_channel_type(sort)) {
             (Rule::ARROW, true) => self.malformed(arrow, "expected `=>`, but found `->`", sort),
-            (Rule::FAT_ARROW, false) => self.malformed(arrow, "expected `->`, but found `=>`", sort),
+            (Rule::FAT_ARROW, false) => {
+                self.malformed(arrow, "expected `->`, but found `=>`", sort)
+            }
             _ => {}
         }
     }
@@ -67,12 +88,21 @@ impl Builder<'_> {
 
     pub(super) fn function_type(&mut self, node: &Node) -> FunctionType {
         let parameters = self.each(&node.children[0], Self::ty);
-        FunctionType { parameters, result: self.ty(node.last()), span: node.span }
+        FunctionType {
+            parameters,
+            result: self.ty(node.last()),
+            span: node.span,
+        }
     }
 
     pub(super) fn process_type(&mut self, node: &Node) -> ProcessType {
         let [values, inputs, outputs] = [0, 2, 4].map(|at| self.each(&node.children[at], Self::ty));
-        ProcessType { values, inputs, outputs, span: node.span }
+        ProcessType {
+            values,
+            inputs,
+            outputs,
+            span: node.span,
+        }
     }
 
     fn ty(&mut self, node: &Node) -> Type {
@@ -91,14 +121,23 @@ impl Builder<'_> {
             self.faults.push(
                 Diagnostic::error(Code::Syntax, format!("a chain of `{sign}` needs brackets"))
                     .label(second.span, "")
-                    .help(format!("write `A {sign} (B {sign} C)` or `(A {sign} B) {sign} C`: they differ")),
+                    .help(format!(
+                        "write `A {sign} (B {sign} C)` or `(A {sign} B) {sign} C`: they differ"
+                    )),
             );
             return self.simple_type(&nodes[0]);
         }
         let parts = Box::new([self.joined(left), self.joined(right)]);
         let span = parts[0].span.to(parts[1].span);
-        let join = if sign.rule == Rule::PAR { TypeKind::Par } else { TypeKind::Tensor };
-        Type { kind: join(parts), span }
+        let join = if sign.rule == Rule::PAR {
+            TypeKind::Par
+        } else {
+            TypeKind::Tensor
+        };
+        Type {
+            kind: join(parts),
+            span,
+        }
     }
 
     fn simple_type(&mut self, node: &Node) -> Type {
@@ -106,7 +145,10 @@ impl Builder<'_> {
             Rule::named_type => {
                 let arguments = node.find(Rule::type_arguments).map(|arguments| {
                     let mut lists = arguments.all(Rule::types).map(|it| self.each(it, Self::ty));
-                    Arguments { values: lists.next().unwrap_or_default(), channels: lists.next() }
+                    Arguments {
+                        values: lists.next().unwrap_or_default(),
+                        channels: lists.next(),
+                    }
                 });
                 TypeKind::Named(self.name(&node.children[0]), arguments)
             }
@@ -117,7 +159,10 @@ impl Builder<'_> {
             Rule::list_type => TypeKind::List(Box::new(self.ty(&node.children[1]))),
             _ => TypeKind::Store(self.process_type(node.get(Rule::process_type))),
         };
-        Type { kind, span: node.span }
+        Type {
+            kind,
+            span: node.span,
+        }
     }
 }
 

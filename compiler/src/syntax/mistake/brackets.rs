@@ -13,17 +13,24 @@ fn pair(bracket: Token) -> (char, char) {
 
 pub fn bracket_left_open(opener: Token) -> Diagnostic {
     let (open, close) = pair(opener);
-    Diagnostic::error(Code::UnbalancedBracket, format!("this `{open}` is never closed"))
-        .label(opener.span, format!("it needs a `{close}`"))
+    Diagnostic::error(
+        Code::UnbalancedBracket,
+        format!("this `{open}` is never closed"),
+    )
+    .label(opener.span, format!("it needs a `{close}`"))
 }
 
 /// `opener` is the bracket of another kind that is open instead.
 pub fn bracket_closes_nothing(closer: Token, opener: Option<Token>) -> Diagnostic {
     let (open, close) = pair(closer);
-    let fault = |message| Diagnostic::error(Code::UnbalancedBracket, message).label(closer.span, "");
+    let fault =
+        |message| Diagnostic::error(Code::UnbalancedBracket, message).label(closer.span, "");
     match opener {
-        Some(opener) => fault(format!("expected `{}`, but found `{close}`", pair(opener).1))
-            .label(opener.span, "this is still open"),
+        Some(opener) => fault(format!(
+            "expected `{}`, but found `{close}`",
+            pair(opener).1
+        ))
+        .label(opener.span, "this is still open"),
         None => fault(format!("this `{close}` closes nothing"))
             .help(format!("remove it, or add the `{open}` that it belongs to")),
     }

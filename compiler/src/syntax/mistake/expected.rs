@@ -24,9 +24,15 @@ impl Scene<'_> {
         };
         if self.is_at_end() {
             let last = shorten(&self.text[self.span(0).range()]);
-            return self.fault(format!("expected {wanted} after {last}"), "nothing follows this");
+            return self.fault(
+                format!("expected {wanted} after {last}"),
+                "nothing follows this",
+            );
         }
-        self.fault(format!("expected {wanted}, but found {}", shorten(self.spelt(0))), "")
+        self.fault(
+            format!("expected {wanted}, but found {}", shorten(self.spelt(0))),
+            "",
+        )
     }
 
     /// Leaves out what could only make the last thing longer, unless nothing else is left.
@@ -48,7 +54,10 @@ impl Scene<'_> {
             false => &[LINE_END],
         };
         wanted.retain(|it| !optional.contains(&it.as_str()));
-        if self.block.is_none() && self.token(0).is_some_and(|it| it.starts_line) && self.expects(EOI) {
+        if self.block.is_none()
+            && self.token(0).is_some_and(|it| it.starts_line)
+            && self.expects(EOI)
+        {
             return vec![DEFINITION.to_owned()];
         }
         wanted
@@ -75,14 +84,24 @@ impl Scene<'_> {
     }
 
     fn expects_any(&self, wanted: &[&str]) -> bool {
-        self.expected.iter().filter_map(|&rule| describe(rule)).any(|it| wanted.contains(&&*it))
+        self.expected
+            .iter()
+            .filter_map(|&rule| describe(rule))
+            .any(|it| wanted.contains(&&*it))
     }
 }
 
 fn shorten(token: &str) -> String {
     match token.contains('\n') || token.len() > 40 {
         true if token.starts_with('"') => "a string".to_owned(),
-        true => format!("`{}…`", token.chars().take_while(|&it| it != '\n').take(20).collect::<String>()),
+        true => format!(
+            "`{}…`",
+            token
+                .chars()
+                .take_while(|&it| it != '\n')
+                .take(20)
+                .collect::<String>()
+        ),
         false => format!("`{token}`"),
     }
 }

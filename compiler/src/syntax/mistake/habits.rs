@@ -7,10 +7,18 @@ use crate::syntax::token::{Block, KEYWORDS, Kind};
 
 pub fn type_definition_shape(sort: TypeSort) -> &'static str {
     match sort {
-        TypeSort::Data => "write `data Name(A) -> S =`, and under it lines like `Constructor :: A, S -> S`",
-        TypeSort::Codata => "write `codata S -> Name(A) =`, and under it lines like `Destructor :: S -> A`",
-        TypeSort::Protocol => "write `protocol Name(A | ) => S =`, and under it lines like `Handle :: Put(A | S) => S`",
-        TypeSort::Coprotocol => "write `coprotocol S => Name(A | ) =`, and under it lines like `Handle :: S => Get(A | S)`",
+        TypeSort::Data => {
+            "write `data Name(A) -> S =`, and under it lines like `Constructor :: A, S -> S`"
+        }
+        TypeSort::Codata => {
+            "write `codata S -> Name(A) =`, and under it lines like `Destructor :: S -> A`"
+        }
+        TypeSort::Protocol => {
+            "write `protocol Name(A | ) => S =`, and under it lines like `Handle :: Put(A | S) => S`"
+        }
+        TypeSort::Coprotocol => {
+            "write `coprotocol S => Name(A | ) =`, and under it lines like `Handle :: S => Get(A | S)`"
+        }
     }
 }
 
@@ -21,13 +29,23 @@ impl Scene<'_> {
         }
         self.misspelt_keyword()
             .or_else(|| self.wrong_case())
-            .or_else(|| self.statement_habit().or_else(|| self.expression_habit()).map(str::to_owned))
+            .or_else(|| {
+                self.statement_habit()
+                    .or_else(|| self.expression_habit())
+                    .map(str::to_owned)
+            })
     }
 
     pub(super) fn is_foreign_comment(&self) -> bool {
-        let opens = |offset| self.spelt(offset).starts_with("//") || self.spelt(offset).starts_with("/*");
-        let opens_ml = |offset| self.kind(offset) == Kind::LeftParen && self.spelt(offset + 1).starts_with('*');
-        let start = self.tokens[..self.at].iter().rev().position(|token| token.starts_line);
+        let opens =
+            |offset| self.spelt(offset).starts_with("//") || self.spelt(offset).starts_with("/*");
+        let opens_ml = |offset| {
+            self.kind(offset) == Kind::LeftParen && self.spelt(offset + 1).starts_with('*')
+        };
+        let start = self.tokens[..self.at]
+            .iter()
+            .rev()
+            .position(|token| token.starts_line);
         (0..=start.map_or(0, |back| back as isize + 1)).any(|back| opens(-back) || opens_ml(-back))
     }
 
@@ -44,7 +62,10 @@ impl Scene<'_> {
             "match" => "case",
             "elif" | "elsif" | "elseif" => "else if",
             _ => KEYWORDS.iter().copied().find(|keyword| {
-                word.len() > 2 && keyword.len() > 2 && *keyword != word && strsim::damerau_levenshtein(&word.to_lowercase(), keyword) <= 1
+                word.len() > 2
+                    && keyword.len() > 2
+                    && *keyword != word
+                    && strsim::damerau_levenshtein(&word.to_lowercase(), keyword) <= 1
             })?,
         };
         let fits = match Kind::keyword(keyword).unwrap_or(Kind::Else) {
@@ -97,18 +118,28 @@ impl Scene<'_> {
             In if self.is_in(Block::Bindings) || self.is_in(Block::Commands) => {
                 "among commands, `let x = value` takes no `in`: the next command goes on the next line"
             }
-            Upper | LeftSquare if is_after_type && self.kind(-1) == Upper => "the arguments of a type stand in brackets, as in `Maybe(Int)`, and commas separate types",
+            Upper | LeftSquare if is_after_type && self.kind(-1) == Upper => {
+                "the arguments of a type stand in brackets, as in `Maybe(Int)`, and commas separate types"
+            }
             _ if self.expects_definition() && !self.is_in_heading() => {
                 "a definition starts with `fun`, `proc`, `data`, `codata`, `protocol`, `coprotocol`, `defn` or `include`"
             }
-            _ if sort.is_some() && (self.is_in_heading() || self.is_in(Block::Members)) => type_definition_shape(sort?),
+            _ if sort.is_some() && (self.is_in_heading() || self.is_in(Block::Members)) => {
+                type_definition_shape(sort?)
+            }
             Arrow if is_after_type && self.definition() == Some(Fun) => {
                 "commas separate the parameters, as in `A, B -> C`; a function is not a value, so it cannot be one of them"
             }
-            Equals if is_after_type && self.expects(Rule::ARROW) => "the type of a function with no parameters is `-> Result`",
+            Equals if is_after_type && self.expects(Rule::ARROW) => {
+                "the type of a function with no parameters is `-> Result`"
+            }
             Colon if self.is_in_heading() => "a signature starts with two colons, `::`",
-            _ if self.kind(-2) == Fun && found.starts_value() => "the parameters come after the `=`: `fun name = x, y -> result`",
-            _ if self.kind(-2) == Proc && found.starts_value() => "the parameters come after the `=`: `proc name = values | inputs => outputs -> commands`",
+            _ if self.kind(-2) == Fun && found.starts_value() => {
+                "the parameters come after the `=`: `fun name = x, y -> result`"
+            }
+            _ if self.kind(-2) == Proc && found.starts_value() => {
+                "the parameters come after the `=`: `proc name = values | inputs => outputs -> commands`"
+            }
             _ => return None,
         })
     }
@@ -120,38 +151,70 @@ impl Scene<'_> {
         let is_after_pattern = self.expects(Rule::COLON) && !is_after_operand;
         let starts_item = self.at == self.item.start;
         Some(match found {
-            _ if self.spelt(-1) == "match" || (found == With && is_after_operand) => "write `case value of`, and under it `pattern -> …`",
-            _ if self.spelt(0) == "<-" => "receive with `get x on channel`, and name a value with `let x = value`",
+            _ if self.spelt(-1) == "match" || (found == With && is_after_operand) => {
+                "write `case value of`, and under it `pattern -> …`"
+            }
+            _ if self.spelt(0) == "<-" => {
+                "receive with `get x on channel`, and name a value with `let x = value`"
+            }
             Equals if self.expects(Rule::JOIN) => "name a value with `let x = value`",
             Equals if is_after_operand => "`==` compares; a field of a record is given with `:=`",
             Equals | FatArrow if self.expects(Rule::ARROW) => "write `->` before the body",
-            Colons if is_after_operand || is_after_pattern => "one colon builds a list, `x : xs`; only a definition takes a signature",
+            Colons if is_after_operand || is_after_pattern => {
+                "one colon builds a list, `x : xs`; only a definition takes a signature"
+            }
             And if is_after_operand => "write `&&`",
             Lower if is_after_operand && self.spelt(0) == "or" => "write `||`",
             Lower if is_after_operand && self.spelt(0) == "mod" => "write `%`",
-            Bar if starts_item && self.is_in(Block::Arms) => "no `|` stands before a pattern: each starts a line of its own",
+            Bar if starts_item && self.is_in(Block::Arms) => {
+                "no `|` stands before a pattern: each starts a line of its own"
+            }
             Bar if self.definition() == Some(Fun) && (starts_item || self.expects(Rule::ARROW)) => {
                 "a function has no guards and no channels: test with `if` or `switch`, or define a process with `proc`"
             }
-            Bar if is_after_operand && self.expects(Rule::RIGHT_SQUARE) => "there are no list comprehensions; write a function that builds the list",
-            Dot if self.kind(1) == Dot => "there are no ranges; write a function that builds the list",
+            Bar if is_after_operand && self.expects(Rule::RIGHT_SQUARE) => {
+                "there are no list comprehensions; write a function that builds the list"
+            }
+            Dot if self.kind(1) == Dot => {
+                "there are no ranges; write a function that builds the list"
+            }
             Dot if previous == Int => "a Double has digits on both sides of its point: `1.0`",
             Dot if self.kind(1) == Int => "a Double has digits on both sides of its point: `0.5`",
-            Dot if is_after_operand => "a destructor takes the record as its last argument: `Field(record)`",
-            Upper if previous == Dot => "only functions and processes take the module's name; write the rest without it",
-            LeftBrace if self.expects_expression() => "a record stands in round brackets: `(Field := value, Other := value)`",
-            Fun if self.expects_expression() => "there are no anonymous functions; name one with `let fun … in …`",
+            Dot if is_after_operand => {
+                "a destructor takes the record as its last argument: `Field(record)`"
+            }
+            Upper if previous == Dot => {
+                "only functions and processes take the module's name; write the rest without it"
+            }
+            LeftBrace if self.expects_expression() => {
+                "a record stands in round brackets: `(Field := value, Other := value)`"
+            }
+            Fun if self.expects_expression() => {
+                "there are no anonymous functions; name one with `let fun … in …`"
+            }
             Semicolon if self.expects(Rule::RIGHT_SQUARE) => "commas separate the items of a list",
-            Do if self.expects_expression() => "`do` and commands belong in a `proc`; the body of a function is one expression",
+            Do if self.expects_expression() => {
+                "`do` and commands belong in a `proc`; the body of a function is one expression"
+            }
             kind if kind.starts_command() && kind != On && self.expects_expression() => {
                 "a command gives no value, and belongs in a `proc`; `get x on channel` names what it receives"
             }
-            RightParen if self.kind(-2) == LeftParen && previous == Operator => "an operator is not a value",
-            kind if kind.starts_value() && matches!(previous, Lower | Upper) && is_after_operand && !self.expects(Rule::ON) => {
+            RightParen if self.kind(-2) == LeftParen && previous == Operator => {
+                "an operator is not a value"
+            }
+            kind if kind.starts_value()
+                && matches!(previous, Lower | Upper)
+                && is_after_operand
+                && !self.expects(Rule::ON) =>
+            {
                 "arguments stand in brackets, with commas between them: `f(x, y)`"
             }
-            kind if kind.starts_value() && previous == Upper && is_after_pattern => "the fields of a constructor stand in brackets: `Just(x)`",
-            kind if kind.starts_value() && self.expects(Rule::COMMA) && previous.ends_value() => "is a comma missing before this?",
+            kind if kind.starts_value() && previous == Upper && is_after_pattern => {
+                "the fields of a constructor stand in brackets: `Just(x)`"
+            }
+            kind if kind.starts_value() && self.expects(Rule::COMMA) && previous.ends_value() => {
+                "is a comma missing before this?"
+            }
             _ => return None,
         })
     }

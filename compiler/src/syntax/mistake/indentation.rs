@@ -5,11 +5,15 @@ use crate::diagnostic::{Code, Diagnostic};
 use crate::syntax::grammar::Rule;
 use crate::syntax::token::{Block, Kind, Token};
 
-const COLUMNS: &str = "the items of a block start at one column, and a tab counts to the next multiple of 8";
+const COLUMNS: &str =
+    "the items of a block start at one column, and a tab counts to the next multiple of 8";
 
 pub fn misplaced_definition(keyword: Token) -> Diagnostic {
-    fault(keyword, "this definition is indented as part of the one before")
-        .help("start it further left than the phrases above it; a local definition needs `let … in`")
+    fault(
+        keyword,
+        "this definition is indented as part of the one before",
+    )
+    .help("start it further left than the phrases above it; a local definition needs `let … in`")
 }
 
 fn fault(line: Token, message: &str) -> Diagnostic {
@@ -25,7 +29,9 @@ impl Scene<'_> {
             return Some(fault);
         }
         let end = (self.at + 1).min(self.tokens.len());
-        let start = self.tokens[..end].iter().rposition(|token| token.starts_line)?;
+        let start = self.tokens[..end]
+            .iter()
+            .rposition(|token| token.starts_line)?;
         let is_new_item = start > 0 && self.tokens[start - 1].kind == Kind::Semicolon;
         let before = &self.tokens[..start - usize::from(is_new_item)];
         let line = self.tokens[start];
@@ -63,7 +69,10 @@ impl Scene<'_> {
         let line = self.tokens[start];
         let is_close = |token: &&Token| matches!(token.kind, Kind::Close(_)) && token.is_implied();
         let closed = before.iter().rev().take_while(is_close).count();
-        let is_continued = matches!(line.kind, Kind::Then | Kind::Else | Kind::In | Kind::Where | Kind::And | Kind::On);
+        let is_continued = matches!(
+            line.kind,
+            Kind::Then | Kind::Else | Kind::In | Kind::Where | Kind::And | Kind::On
+        );
         let is_continued = is_continued && !self.looks_like_command(start);
         if is_continued || line.kind.starts_statement() || line.kind.closes() {
             return None;
@@ -75,19 +84,26 @@ impl Scene<'_> {
             Block::Commands => is_command && !self.is_in(Block::Commands),
             Block::Branches if is_command && !has_head => self.at == start,
             Block::Members => self.at == start && has_head && line.kind == Kind::Upper,
-            Block::Arms | Block::Branches => has_head && (self.at == start || self.is_in(Block::Commands)),
+            Block::Arms | Block::Branches => {
+                has_head && (self.at == start || self.is_in(Block::Commands))
+            }
             Block::Phrases => self.at == start && has_head,
             _ => false,
         };
-        let misfits = self.at == start && self.tokens[start - usize::from(start > 0)].kind != Kind::Semicolon;
+        let misfits =
+            self.at == start && self.tokens[start - usize::from(start > 0)].kind != Kind::Semicolon;
         let closes = (before.len() - closed..before.len()).map(|close| self.opening_of(close));
         let candidates = closes.filter(|&open| match self.tokens[open].kind {
             Kind::Open(Block::Commands) if misfits && is_command => true,
             Kind::Open(block) => fits(block),
             _ => false,
         });
-        let Some(open) = candidates.take(MAX_CANDIDATES).min_by_key(|&open| self.tokens[open + 1].column.abs_diff(line.column)) else {
-            let is_operator = matches!(line.kind, Kind::Operator | Kind::Colon) && !self.is_foreign_comment();
+        let Some(open) = candidates
+            .take(MAX_CANDIDATES)
+            .min_by_key(|&open| self.tokens[open + 1].column.abs_diff(line.column))
+        else {
+            let is_operator =
+                matches!(line.kind, Kind::Operator | Kind::Colon) && !self.is_foreign_comment();
             return (is_operator && self.at == start).then(|| continues_the_line_above(line));
         };
         if self.tokens[open + 1].is_implied() {
@@ -103,7 +119,10 @@ impl Scene<'_> {
 
     /// The item ended early because its next line does not start right of the block's column.
     fn continuation_too_far_left(&self) -> Option<Diagnostic> {
-        let start = self.at + self.tokens[self.at..].iter().position(|token| !token.is_implied())?;
+        let start = self.at
+            + self.tokens[self.at..]
+                .iter()
+                .position(|token| !token.is_implied())?;
         let line = self.tokens[start];
         let is_wanted = match line.kind {
             Kind::Then => self.expects(Rule::THEN),
@@ -113,7 +132,10 @@ impl Scene<'_> {
             Kind::On if !self.looks_like_command(start) => self.expects(Rule::ON),
             kind if kind.starts_statement() => false,
             _ => {
-                let is_cut = matches!(self.kind(-1), Kind::Arrow | Kind::Then | Kind::Else | Kind::In | Kind::Operator);
+                let is_cut = matches!(
+                    self.kind(-1),
+                    Kind::Arrow | Kind::Then | Kind::Else | Kind::In | Kind::Operator
+                );
                 let is_body = self.expects_command() || !self.looks_like_command(start);
                 is_cut && is_body && !self.line_has_head(start)
             }
@@ -124,7 +146,10 @@ impl Scene<'_> {
     fn misaligned(&self, line: Token, open: usize, message: &str) -> Diagnostic {
         let first = self.tokens[open + 1];
         fault(line, message)
-            .label(first.span, format!("its block starts at column {}", first.column))
+            .label(
+                first.span,
+                format!("its block starts at column {}", first.column),
+            )
             .help(format!("line it up: {COLUMNS}"))
     }
 
@@ -141,12 +166,16 @@ impl Scene<'_> {
     fn line(&self, start: usize) -> impl Iterator<Item = Kind> {
         let goes_on = |token: &&Token| !token.starts_line && !token.is_implied();
         let rest = self.tokens[start + 1..].iter().take_while(goes_on);
-        std::iter::once(&self.tokens[start]).chain(rest).map(|token| token.kind)
+        std::iter::once(&self.tokens[start])
+            .chain(rest)
+            .map(|token| token.kind)
     }
 
     /// Whether the line starts like a phrase, an arm or the members of a type.
     fn line_has_head(&self, start: usize) -> bool {
-        let mut head = self.line(start).take_while(|&kind| kind != Kind::AssignPhrase && !kind.is_keyword());
+        let mut head = self
+            .line(start)
+            .take_while(|&kind| kind != Kind::AssignPhrase && !kind.is_keyword());
         head.any(|kind| matches!(kind, Kind::Arrow | Kind::Colons))
     }
 
@@ -155,10 +184,17 @@ impl Scene<'_> {
             Kind::On => self.line(start).any(|kind| kind == Kind::Do),
             Kind::Lower | Kind::Upper => {
                 !self.line_has_head(start)
-                    && self.line(start).any(|kind| matches!(kind, Kind::Join | Kind::FatArrow))
-                    && matches!(self.line(start).nth(1), Some(Kind::LeftParen | Kind::Dot | Kind::Join))
+                    && self
+                        .line(start)
+                        .any(|kind| matches!(kind, Kind::Join | Kind::FatArrow))
+                    && matches!(
+                        self.line(start).nth(1),
+                        Some(Kind::LeftParen | Kind::Dot | Kind::Join)
+                    )
             }
-            Kind::If | Kind::Case | Kind::Switch | Kind::Let => self.definition() == Some(Kind::Proc),
+            Kind::If | Kind::Case | Kind::Switch | Kind::Let => {
+                self.definition() == Some(Kind::Proc)
+            }
             kind => kind.starts_command(),
         }
     }
@@ -168,6 +204,9 @@ impl Scene<'_> {
 const MAX_CANDIDATES: usize = 8;
 
 fn continues_the_line_above(line: Token) -> Diagnostic {
-    fault(line, "this line is not indented enough to continue the one above")
-        .help("start it further right than the phrase or command that it continues")
+    fault(
+        line,
+        "this line is not indented enough to continue the one above",
+    )
+    .help("start it further right than the phrase or command that it continues")
 }

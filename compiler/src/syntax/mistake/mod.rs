@@ -41,9 +41,18 @@ impl<'a> Scene<'a> {
                 _ => {}
             }
         }
-        let item = open.last().map_or(0..0, |&(_, _, start)| start..item_end(tokens, start));
+        let item = open
+            .last()
+            .map_or(0..0, |&(_, _, start)| start..item_end(tokens, start));
         let block = open.last().map(|&(block, at, _)| (block, at));
-        Scene { text, tokens, at: stuck.at, expected: &stuck.expected, block, item }
+        Scene {
+            text,
+            tokens,
+            at: stuck.at,
+            expected: &stuck.expected,
+            block,
+            item,
+        }
     }
 
     pub fn explain(&self) -> Diagnostic {
@@ -63,9 +72,15 @@ impl<'a> Scene<'a> {
         let back = (0..=2).find(|&back| {
             let word = self.kind(-back);
             let is_between = |skip| matches!(self.kind(skip - back), Open(_) | Close(_));
-            let after = self.kind((1..=2).take_while(|&skip| is_between(skip)).count() as isize + 1 - back);
-            let is_named = matches!(self.kind(-back - 1), Fun | Proc | Get | On | Into | With | Dot)
-                || matches!(after, Comma | RightParen | RightSquare | Bar | FatArrow | Arrow);
+            let after =
+                self.kind((1..=2).take_while(|&skip| is_between(skip)).count() as isize + 1 - back);
+            let is_named = matches!(
+                self.kind(-back - 1),
+                Fun | Proc | Get | On | Into | With | Dot
+            ) || matches!(
+                after,
+                Comma | RightParen | RightSquare | Bar | FatArrow | Arrow
+            );
             word.is_keyword()
                 && is_named
                 && !(word == On && self.kind(-back - 1) == Get)
@@ -76,9 +91,12 @@ impl<'a> Scene<'a> {
         })?;
         let word = self.spelt(-back);
         Some(
-            Diagnostic::error(Code::ReservedWord, format!("`{word}` is reserved, and cannot be a name"))
-                .label(self.span(-back), "")
-                .help(format!("choose another name, such as `{word}'`")),
+            Diagnostic::error(
+                Code::ReservedWord,
+                format!("`{word}` is reserved, and cannot be a name"),
+            )
+            .label(self.span(-back), "")
+            .help(format!("choose another name, such as `{word}'`")),
         )
     }
 
@@ -93,17 +111,23 @@ impl<'a> Scene<'a> {
 
     /// Beyond the ends of the statement, it is as if another began.
     fn kind(&self, offset: isize) -> Kind {
-        self.token(offset).map_or(Kind::Semicolon, |token| token.kind)
+        self.token(offset)
+            .map_or(Kind::Semicolon, |token| token.kind)
     }
 
     /// Where nothing is written, this is the last token that is.
     fn span(&self, offset: isize) -> Span {
         let end = (self.at.saturating_add_signed(offset) + 1).min(self.tokens.len());
-        self.tokens[..end].iter().rfind(|token| !token.is_implied()).unwrap_or(&self.tokens[0]).span
+        self.tokens[..end]
+            .iter()
+            .rfind(|token| !token.is_implied())
+            .unwrap_or(&self.tokens[0])
+            .span
     }
 
     fn spelt(&self, offset: isize) -> &'a str {
-        self.token(offset).map_or("", |token| &self.text[token.span.range()])
+        self.token(offset)
+            .map_or("", |token| &self.text[token.span.range()])
     }
 
     fn is_at_end(&self) -> bool {
@@ -125,20 +149,28 @@ impl<'a> Scene<'a> {
     /// The keyword of the innermost definition that has started.
     fn definition(&self) -> Option<Kind> {
         let mut depth = 0;
-        self.tokens[..self.at].iter().rev().map(|token| token.kind).find(|kind| {
-            match kind {
-                Kind::Close(Block::Locals) => depth += 1,
-                Kind::Open(Block::Locals) if depth > 0 => depth -= 1,
-                _ => {}
-            }
-            depth == 0 && kind.starts_statement()
-        })
+        self.tokens[..self.at]
+            .iter()
+            .rev()
+            .map(|token| token.kind)
+            .find(|kind| {
+                match kind {
+                    Kind::Close(Block::Locals) => depth += 1,
+                    Kind::Open(Block::Locals) if depth > 0 => depth -= 1,
+                    _ => {}
+                }
+                depth == 0 && kind.starts_statement()
+            })
     }
 
     /// Whether the token lies before the `=` of a definition.
     fn is_in_heading(&self) -> bool {
-        let is_landmark = |kind: &Kind| kind.starts_statement() || matches!(kind, Kind::Equals | Kind::And);
-        let landmark = self.tokens[..self.at].iter().map(|token| token.kind).rfind(is_landmark);
+        let is_landmark =
+            |kind: &Kind| kind.starts_statement() || matches!(kind, Kind::Equals | Kind::And);
+        let landmark = self.tokens[..self.at]
+            .iter()
+            .map(|token| token.kind)
+            .rfind(is_landmark);
         landmark.is_some_and(|kind| !matches!(kind, Kind::Equals | Kind::Defn))
     }
 }

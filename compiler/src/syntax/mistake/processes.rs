@@ -28,19 +28,31 @@ impl Scene<'_> {
         let shape = match () {
             _ if is_type => SIGNATURE,
             _ if self.is_in_call() => CALL,
-            _ if self.is_in(Block::Branches) && !self.item_tokens().iter().any(|it| it.kind == Bar) => {
+            _ if self.is_in(Block::Branches)
+                && !self.item_tokens().iter().any(|it| it.kind == Bar) =>
+            {
                 "a phrase of a `plug` is a call, or `inputs => outputs -> commands`"
             }
             _ => PHRASE,
         };
         let (message, reason) = if wants_bar && is_past {
-            ("a `|` is missing before the channels", "the `|` is needed even with no values or no channels")
+            (
+                "a `|` is missing before the channels",
+                "the `|` is needed even with no values or no channels",
+            )
         } else if wants_fat_arrow && is_past {
-            ("a `=>` is missing between the input and the output channels", "the `=>` is needed even with no channels on one side")
+            (
+                "a `=>` is missing between the input and the output channels",
+                "the `=>` is needed even with no channels on one side",
+            )
         } else {
             return None;
         };
-        let label = if self.is_at_end() { "expected after this" } else { "expected before this" };
+        let label = if self.is_at_end() {
+            "expected after this"
+        } else {
+            "expected before this"
+        };
         Some(
             Diagnostic::error(Code::MissingSeparator, message)
                 .label(self.span(0), label)
@@ -55,7 +67,11 @@ impl Scene<'_> {
             depth += i32::from(token.kind.closes()) - i32::from(token.kind.opens());
             depth < 0
         });
-        opener.is_some_and(|at| at > 0 && matches!(self.tokens[at - 1].kind, Kind::Lower | Kind::RightParen) && self.tokens[at].kind == Kind::LeftParen)
+        opener.is_some_and(|at| {
+            at > 0
+                && matches!(self.tokens[at - 1].kind, Kind::Lower | Kind::RightParen)
+                && self.tokens[at].kind == Kind::LeftParen
+        })
     }
 
     fn on_block_slip(&self) -> Option<Diagnostic> {
@@ -67,13 +83,23 @@ impl Scene<'_> {
         let name = &self.text[channel.span.range()];
         let names_channel = self.kind(0) == Kind::On
             || (self.kind(0) == Kind::Lower
-                && matches!(self.kind(-1), Kind::CloseChannel | Kind::Halt | Kind::Hcase | Kind::Split | Kind::Fork));
+                && matches!(
+                    self.kind(-1),
+                    Kind::CloseChannel | Kind::Halt | Kind::Hcase | Kind::Split | Kind::Fork
+                ));
         let fault = if self.at == self.item.start {
-            self.fault(format!("only commands on `{name}` and `let` can stand in this block"), "")
-                .help(format!("move this out, to the column of `on {name} do`, inside a `do` block"))
+            self.fault(
+                format!("only commands on `{name}` and `let` can stand in this block"),
+                "",
+            )
+            .help(format!(
+                "move this out, to the column of `on {name} do`, inside a `do` block"
+            ))
         } else if names_channel {
             self.fault("a command in an `on` block does not name a channel", "")
-                .help(format!("leave the channel out to use `{name}`, or move the command out of the block"))
+                .help(format!(
+                    "leave the channel out to use `{name}`, or move the command out of the block"
+                ))
         } else {
             return None;
         };
@@ -86,18 +112,29 @@ impl Scene<'_> {
         if self.is_in_heading() {
             return match self.definition()? {
                 Fun => Some("a function starts `fun name =` or `fun name :: A, B -> C =`"),
-                Proc => Some("a process starts `proc name =` or `proc name :: values | inputs => outputs =`"),
-                Include => Some("write `include Module`, `include Module (functions | processes)` or `include \"path\" : Module`"),
+                Proc => Some(
+                    "a process starts `proc name =` or `proc name :: values | inputs => outputs =`",
+                ),
+                Include => Some(
+                    "write `include Module`, `include Module (functions | processes)` or `include \"path\" : Module`",
+                ),
                 _ => None,
             };
         }
-        let is_landmark = |kind: &Kind| kind.starts_command() && *kind != On || matches!(kind, Arrow | Bar | If | Case | Fold | Unfold | Join);
-        let before = self.tokens[self.item.start..self.at].iter().map(|token| token.kind);
+        let is_landmark = |kind: &Kind| {
+            kind.starts_command() && *kind != On
+                || matches!(kind, Arrow | Bar | If | Case | Fold | Unfold | Join)
+        };
+        let before = self.tokens[self.item.start..self.at]
+            .iter()
+            .map(|token| token.kind);
         Some(match before.clone().rfind(is_landmark) {
             Some(Put) => "write `put value on channel`, or `put value` under `on channel do`",
             Some(Get) => "write `get pattern on channel`, or `get pattern` under `on channel do`",
             Some(Hput) => "write `hput Handle on channel`, or `hput Handle` under `on channel do`",
-            Some(Hcase) => "write `hcase channel of`, and under it `Handle -> commands` for each handle",
+            Some(Hcase) => {
+                "write `hcase channel of`, and under it `Handle -> commands` for each handle"
+            }
             Some(Split) => "write `split channel into first, second`",
             Some(Fork) => "write `fork channel as`, and under it two phrases `name -> commands`",
             Some(CloseChannel) => "write `close channel`, once for each channel",
@@ -105,17 +142,25 @@ impl Scene<'_> {
             Some(Use) => "write `use(stored)(values | inputs => outputs)`",
             Some(Join) => "write `a |=| b` or `a |=| neg b`",
             Some(If) => "write `if condition then … else …`; the `else` is never left out",
-            Some(Case) => "write `case value of`, and under it `pattern -> …`; match several values as a tuple",
+            Some(Case) => {
+                "write `case value of`, and under it `pattern -> …`; match several values as a tuple"
+            }
             Some(Fold) => "write `fold value of`, and under it `Constructor : patterns -> result`",
-            Some(Unfold) => "write `unfold seed of`, under it `pattern of`, and under that `Destructor : patterns -> result`",
+            Some(Unfold) => {
+                "write `unfold seed of`, under it `pattern of`, and under that `Destructor : patterns -> result`"
+            }
             _ if self.is_in_call() && self.expects(Rule::BAR) => CALL,
             Some(Bar) if self.is_in_call() => CALL,
             Some(Bar) => PHRASE,
             _ if self.expects(Rule::JOIN) => CALL,
             Some(_) => return None,
-            None if before.clone().next() == Some(On) => "write `on channel do`, and the commands under it",
+            None if before.clone().next() == Some(On) => {
+                "write `on channel do`, and the commands under it"
+            }
             None if self.is_in(Block::Phrases) && self.definition() == Some(Proc) => PHRASE,
-            None if self.is_in(Block::Phrases) => "a phrase of a function is `patterns -> result`, and `-> result` if it takes no arguments",
+            None if self.is_in(Block::Phrases) => {
+                "a phrase of a function is `patterns -> result`, and `-> result` if it takes no arguments"
+            }
             None => return None,
         })
     }

@@ -1,0 +1,101 @@
+//! `camplc FILE`, `camplc run` and `camplc check`.
+
+use super::arguments::{Build, Check, Reporting, Run};
+use super::disk::{self, Disk};
+use super::print;
+use super::report::Failure;
+use crate::diagnostic::{Code, Diagnostic, Severity};
+use crate::pipeline::{Compilation, Stage};
+use crate::source::cause;
+use std::ffi::OsStr;
+use std::fs::File;
+use std::io;
+use std::os::fd::AsRawFd;
+use std::os::unix::process::CommandExt;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+pub fn check(check: &Check, reporting: Reporting) -> Result<(), Failure> {
+    if check.emit.is_some() {
+        return build(
+            &Build {
+                file: check.file.clone(),
+                output: None,
+                emit: check.emit,
+            },
+            reporting,
+        );
+    }
+    let mut compilation = Compilation::load(&check.file, &Disk);
+    let program = compilation.check(Severity::Warning);
+    finish(&mut compilation, program, reporting).map(drop)
+}
+
+pub fn build(build: &Build, reporting: Reporting) -> Result<(), Failure> {
+    let mut compilation = Compilation::load(&build.file, &Disk);
+    let result = compilation.emit(build.emit.unwrap_or(Stage::Obj));
+    let bytes = finish(&mut compilation, result, reporting)?;
+    let output = match (&build.output, build.emit) {
+        (Some(output), _) => output.clone(),
+        (None, None) => stem(&build.file).into(),
+        (None, Some(Stage::Obj)) => Path::new(stem(&build.file)).with_added_extension("o"),
+        (None, Some(_)) => return print(&bytes, reporting),
+    };
+    let written =
+        disk::protect_sources(&output, &compilation.sources).and_then(|()| match build.emit {
+            Some(_) => disk::write(&output, &bytes),
+            None => disk::replace(&output, |draft| link(&bytes, draft)),
+        });
+    written.map_err(|fault| reporting.fail(fault))
+}
+
+/// Becomes the program, so that signals, the terminal and the exit status are simply its own.
+pub fn run(run: &Run, reporting: Reporting) -> Result<(), Failure> {
+    let (file, arguments) = run.file_and_arguments.split_first().ok_or(Failure::Call)?;
+    let arguments = arguments.strip_prefix(&["--".into()]).unwrap_or(arguments);
+    let mut compilation = Compilation::load(Path::new(file), &Disk);
+    let object = compilation.emit(Stage::Obj);
+    let object = finish(&mut compilation, object, reporting)?;
+    let executable = nameless_executable(&object).map_err(|fault| reporting.fail(fault))?;
+    let path = PathBuf::from(format!("/proc/self/fd/{}", executable.as_raw_fd()));
+    let error = Command::new(path)
+        .arg0(stem(Path::new(file)))
+        .args(arguments)
+        .exec();
+    Err(reporting.fail(unusable_temporary_directory(error)))
+}
+
+/// An open file that is in no directory, so nothing is left behind however the program ends.
+fn nameless_executable(object: &[u8]) -> Result<File, Diagnostic> {
+    let folder = tempfile::tempdir().map_err(unusable_temporary_directory)?;
+    let path = folder.path().join("program");
+    link(object, &path)?;
+    File::open(path).map_err(unusable_temporary_directory)
+}
+
+fn unusable_temporary_directory(error: io::Error) -> Diagnostic {
+    let (folder, cause) = (std::env::temp_dir(), cause(&error.kind().into()));
+    Diagnostic::error(
+        Code::UnwritableOutput,
+        format!("cannot run a program from `{}`: {cause}", folder.display()),
+    )
+    .help("set `TMPDIR` to a directory that allows executables, or build with `camplc -o`")
+}
+
+fn link(_object: &[u8], _output: &Path) -> Result<(), Diagnostic> {
+    todo!("HOOK(core): replace this function by link::link")
+}
+
+fn finish<T>(
+    compilation: &mut Compilation,
+    result: Option<T>,
+    reporting: Reporting,
+) -> Result<T, Failure> {
+    compilation.sort_diagnostics();
+    reporting.report(&compilation.diagnostics, &compilation.sources)?;
+    result.ok_or(Failure::Program)
+}
+
+fn stem(file: &Path) -> &OsStr {
+    file.file_stem().unwrap_or_default()
+}

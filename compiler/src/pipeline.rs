@@ -1,0 +1,123 @@
+//! The way through the stages, shared by the command line and the language server.
+
+use crate::diagnostic::{Diagnostic, Severity};
+use crate::modules::{self, Module, Modules};
+use crate::services;
+use crate::source::{Files, Sources, Span};
+use crate::typed::Program;
+use std::path::Path;
+use std::thread;
+
+/// Enough for any stage to recurse over the deepest tree that the parser lets through. It is only
+/// address space until it is used.
+const STACK_BYTES: usize = 1 << 30;
+
+/// Where to stop, for `--emit`.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, clap::ValueEnum)]
+pub enum Stage {
+    /// The syntax tree
+    Ast,
+    /// The type of each definition
+    Types,
+    /// The optimised continuation-passing form
+    Cps,
+    /// Cranelift's intermediate form
+    Clif,
+    /// Assembly
+    Asm,
+    /// An object file
+    Obj,
+}
+
+/// One program on its way through the stages. A stage that gives `None` has left an error here.
+pub struct Compilation {
+    pub sources: Sources,
+    pub modules: Modules,
+    pub diagnostics: Vec<Diagnostic>,
+}
+
+impl Compilation {
+    /// Reads and parses a file and all that it includes.
+    pub fn load(root: &Path, files: &dyn Files) -> Self {
+        let (mut sources, mut diagnostics) = (Sources::default(), Vec::new());
+        let modules = modules::load(root, files, &mut sources, &mut diagnostics);
+        Compilation {
+            sources,
+            modules,
+            diagnostics,
+        }
+    }
+
+    /// `None` if the file could not be read.
+    pub fn root(&self) -> Option<&Module> {
+        self.modules.values().next_back()
+    }
+
+    /// `unserved` is how grave a channel of `run` is that leads to no service.
+    pub fn check(&mut self, unserved: Severity) -> Option<Program> {
+        self.root()?;
+        // HOOK(check): check::check(&self.modules, &mut self.diagnostics)?
+        let mut program = Program::default();
+        self.diagnostics
+            .extend(services::judge(&mut program, unserved));
+        (!self.has_errors()).then_some(program)
+    }
+
+    /// The result of a stage: text, or for [`Stage::Obj`] an object file.
+    pub fn emit(&mut self, stage: Stage) -> Option<Vec<u8>> {
+        let root = self.root()?;
+        let start = Span {
+            file: root.file,
+            start: 0,
+            end: 0,
+        };
+        match stage {
+            Stage::Ast => (!self.has_errors()).then(|| root.ast.outline().into_bytes()),
+            // HOOK(check): program.signatures(start.file)
+            Stage::Types => self.check(Severity::Warning).map(|_| Vec::new()),
+            _ => {
+                let mut program = self.check(Severity::Error)?;
+                let Some(run) = program.run else {
+                    self.diagnostics.push(services::missing_run(start));
+                    return None;
+                };
+                let _entry = services::connect(&mut program, run);
+                todo!("HOOK(core): lower, optimise, ownership, codegen")
+            }
+        }
+    }
+
+    fn has_errors(&self) -> bool {
+        self.diagnostics.iter().any(Diagnostic::is_error)
+    }
+
+    /// In the order of reading: included files first, and each from the top.
+    pub fn sort_diagnostics(&mut self) {
+        let rank = |span: Span| {
+            self.modules
+                .values()
+                .position(|module| module.file == span.file)
+        };
+        self.diagnostics
+            .sort_by_cached_key(|it| it.span().map(|span| (rank(span), span.start)));
+    }
+}
+
+/// Runs the compiler's stages on a stack that they cannot exhaust.
+pub fn with_deep_stack<T: Send>(work: impl Fn() -> T + Sync) -> T {
+    thread::scope(|scope| {
+        // A tight limit on address space gets the most that it allows.
+        let spawn = |halvings| {
+            thread::Builder::new()
+                .stack_size(STACK_BYTES >> halvings)
+                .spawn_scoped(scope, &work)
+                .ok()
+        };
+        match (0..8).find_map(spawn) {
+            Some(thread) => thread
+                .join()
+                .unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+            None => work(),
+        }
+    })
+}
