@@ -7,8 +7,8 @@ use crate::syntax::{self, ast};
 use rustc_hash::FxHashMap;
 use std::path::{Path, PathBuf};
 
+const SERVICES: &str = include_str!("../../prelude/Services.campl");
 const PRELUDE: &str = include_str!("../../prelude/Prelude.campl");
-const PRELUDE_PATH: &str = "<built-in>/Prelude.campl";
 
 /// Gives no modules at all if the root cannot be read.
 pub fn load(
@@ -27,6 +27,10 @@ pub fn load(
     };
     match read_text(files, root) {
         Ok(text) => {
+            loader.add(
+                Found::built_in("<built-in>", Origin::BuiltIn),
+                SERVICES.to_owned(),
+            );
             let identity = files.identify(root).unwrap_or_else(|_| root.to_owned());
             loader.add(
                 Found {
@@ -57,6 +61,16 @@ struct Found {
     path: PathBuf,
     identity: PathBuf,
     origin: Origin,
+}
+
+impl Found {
+    fn built_in(name: &str, origin: Origin) -> Self {
+        Found {
+            path: name.into(),
+            identity: name.into(),
+            origin,
+        }
+    }
 }
 
 impl Loader<'_> {
@@ -134,11 +148,8 @@ impl Loader<'_> {
                 origin: Origin::Included,
             })
         });
-        let built_in = is_prelude.then(|| Found {
-            path: PRELUDE_PATH.into(),
-            identity: PRELUDE_PATH.into(),
-            origin: Origin::Prelude,
-        });
+        let built_in =
+            is_prelude.then(|| Found::built_in("<built-in>/Prelude.campl", Origin::Prelude));
         on_disk.or(built_in).ok_or_else(|| {
             let tried: Vec<_> = beside(&from.path)
                 .iter()
