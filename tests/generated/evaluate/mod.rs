@@ -1,0 +1,85 @@
+//! What a generated program means: the plainest reading of the language, with no concern for speed.
+
+mod expression;
+mod process;
+
+use std::collections::HashMap;
+use std::rc::Rc;
+
+use super::tree::{
+    Body, Constructor, Definition, Field, Function, Name, Pattern, Process, Program,
+};
+
+/// The program takes too many steps, or makes a Double that is not finite, whose comparisons the
+/// language leaves open. It is no use as a test.
+pub struct Unsuitable;
+
+type Evaluated<T> = Result<T, Unsuitable>;
+
+const STEP_LIMIT: i64 = 600_000;
+
+#[derive(Clone)]
+enum Value<'p> {
+    Int(i64),
+    Double(f64),
+    Char(char),
+    Data(Constructor, Rc<[Value<'p>]>),
+    Record(&'p [Field], Scope<'p>),
+    /// The seed, its pattern and the fields.
+    Unfolding(Rc<Value<'p>>, &'p Pattern, &'p [Field], Scope<'p>),
+    Stored(Name, &'p Body, Scope<'p>),
+    LocalFunction(&'p Function, Scope<'p>),
+}
+
+#[derive(Clone, Default)]
+struct Scope<'p>(Option<Rc<(Name, Value<'p>, Scope<'p>)>>);
+
+impl<'p> Scope<'p> {
+    fn with(&self, name: Name, value: Value<'p>) -> Self {
+        Self(Some(Rc::new((name, value, self.clone()))))
+    }
+
+    fn find(&self, wanted: Name) -> Option<&Value<'p>> {
+        let (name, value, outer) = &**self.0.as_ref()?;
+        if *name == wanted {
+            Some(value)
+        } else {
+            outer.find(wanted)
+        }
+    }
+}
+
+struct Evaluator<'p> {
+    functions: HashMap<Name, &'p Function>,
+    processes: HashMap<Name, &'p Process>,
+    steps_left: i64,
+}
+
+/// The Int that the program's `main` sends.
+pub fn result(program: &Program) -> Evaluated<i64> {
+    let mut evaluator = Evaluator {
+        functions: HashMap::new(),
+        processes: HashMap::new(),
+        steps_left: STEP_LIMIT,
+    };
+    for definition in &program.definitions {
+        match definition {
+            Definition::Functions(group) => {
+                let named = group.iter().map(|function| (function.name, function));
+                evaluator.functions.extend(named);
+            }
+            Definition::Process(process) => {
+                evaluator.processes.insert(process.name, process);
+            }
+            Definition::Type(_) | Definition::Protocol(_) => {}
+        }
+    }
+    process::run(evaluator, program.main)
+}
+
+impl Evaluator<'_> {
+    fn spend(&mut self, steps: i64) -> Evaluated<()> {
+        self.steps_left -= steps;
+        (self.steps_left > 0).then_some(()).ok_or(Unsuitable)
+    }
+}

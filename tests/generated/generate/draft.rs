@@ -1,0 +1,158 @@
+//! A process in the making: what it holds, and the commands that it has so far.
+
+use std::collections::HashMap;
+
+use super::Scope;
+use crate::generated::tree::{
+    Block, Body, Branch, Channels, Command, Expr, Name, Pattern, Protocol, Session, Side, Type,
+};
+
+/// One end of a channel. A process reports on exactly one of its ends.
+#[derive(Clone)]
+pub struct End {
+    pub name: Name,
+    pub session: Session,
+    pub side: Side,
+    pub reports: bool,
+}
+
+impl End {
+    pub fn partner(&self) -> Self {
+        Self {
+            side: self.side.other(),
+            reports: !self.reports,
+            ..self.clone()
+        }
+    }
+
+    pub fn is_left_to_report(&self) -> bool {
+        self.reports
+            && match &self.session {
+                Session::Message(_, _, next) => **next == Session::TopBot,
+                session => *session == Session::TopBot,
+            }
+    }
+
+    pub fn is_receiving(&self, protocols: &HashMap<Name, Protocol>) -> bool {
+        match &self.session {
+            Session::Message(actor, ..) | Session::Pair { forker: actor, .. } => {
+                *actor != self.side
+            }
+            Session::Protocol(name) => protocols[name].chooser != self.side,
+            Session::TopBot | Session::Neg(_) => false,
+        }
+    }
+
+    /// Inputs, then outputs.
+    pub fn in_order(ends: &[Self]) -> Vec<Self> {
+        let mut ends = ends.to_vec();
+        ends.sort_by_key(|end| end.side == Side::Output);
+        ends
+    }
+
+    pub fn channels(ends: &[Self]) -> Channels {
+        let ends = Self::in_order(ends).into_iter();
+        ends.map(|end| (end.name, end.side)).collect()
+    }
+}
+
+#[derive(Clone)]
+pub struct Locals {
+    pub digest: Name,
+    pub scope: Scope,
+    /// How deep the process's expressions may nest.
+    pub depth: usize,
+}
+
+impl Locals {
+    pub fn new(digest: Name, scope: Scope, depth: usize) -> Self {
+        Self {
+            digest,
+            scope,
+            depth,
+        }
+    }
+}
+
+/// After a `fork` or a `plug`, the draft goes on as one of its phrases.
+#[derive(Clone)]
+enum Step {
+    Command(Command),
+    /// The command, whose phrase at this position still lacks its block.
+    Open(Command, usize),
+}
+
+#[derive(Clone)]
+pub struct Draft {
+    pub locals: Locals,
+    pub ends: Vec<End>,
+    steps: Vec<Step>,
+}
+
+impl Draft {
+    pub fn new(locals: Locals, ends: Vec<End>) -> Self {
+        Self {
+            locals,
+            ends,
+            steps: Vec::new(),
+        }
+    }
+
+    pub fn add(&mut self, command: Command) {
+        self.steps.push(Step::Command(command));
+    }
+
+    pub fn set_digest(&mut self, name: Name, value: Expr) {
+        self.add(Command::Let(Pattern::Variable(name), value));
+        self.locals.digest = name;
+        self.locals.scope.variables.push((name, Type::Int));
+    }
+
+    /// Plugs the phrases together with the rest of this draft.
+    pub fn plug(&mut self, mut phrases: Vec<Body>, position: usize) {
+        let (channels, block) = (End::channels(&self.ends), Vec::new());
+        phrases.insert(position, Body { channels, block });
+        self.steps
+            .push(Step::Open(Command::Plug(phrases), position));
+    }
+
+    /// Forks `main`, whose name the rest of this draft takes over; `child` gets `aside`.
+    pub fn fork(&mut self, main: Name, aside: Name, child: Body, swapped: bool, with: bool) {
+        let ours = (main, End::channels(&self.ends), Vec::new());
+        let mut branches = [ours, (aside, child.channels, child.block)].map(|phrase| {
+            let (channel, held, block) = phrase;
+            let others = held.into_iter().map(|(name, _)| name);
+            let with = others.filter(|&name| with && name != channel).collect();
+            Branch {
+                channel,
+                with,
+                block,
+            }
+        });
+        branches.rotate_left(swapped.into());
+        let fork = Command::Fork(main, branches);
+        self.steps.push(Step::Open(fork, swapped.into()));
+    }
+
+    pub fn calling(&self, process: Name, arguments: Vec<Expr>) -> Block {
+        self.ending_with(Command::Call(process, arguments, End::channels(&self.ends)))
+    }
+
+    pub fn ending_with(&self, last: Command) -> Block {
+        let mut block = vec![last];
+        for step in self.steps.iter().rev().cloned() {
+            match step {
+                Step::Command(command) => block.insert(0, command),
+                Step::Open(mut command, position) => {
+                    match &mut command {
+                        Command::Plug(phrases) => phrases[position].block = block,
+                        Command::Fork(_, branches) => branches[position].block = block,
+                        _ => unreachable!(),
+                    }
+                    block = vec![command];
+                }
+            }
+        }
+        block
+    }
+}

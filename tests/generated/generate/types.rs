@@ -1,0 +1,175 @@
+//! Sequential types: declaring them, choosing them, and asking what they are made of.
+
+use std::iter::zip;
+
+use super::{Generator, Scope};
+use crate::generated::tree::{Constructor, Declaration, Definition, Generic, Name, Type};
+
+pub type Substitution = Vec<(Generic, Type)>;
+
+impl Type {
+    pub fn string() -> Self {
+        Self::List(Box::new(Self::Char))
+    }
+
+    /// A stored process never mentions a variable, so it counts as having no parts.
+    fn parts(&self) -> &[Type] {
+        match self {
+            Self::Tuple(parts) | Self::Data(_, parts) | Self::Codata(_, parts) => parts,
+            Self::List(item) => std::slice::from_ref(item),
+            _ => &[],
+        }
+    }
+
+    pub fn is_closed(&self) -> bool {
+        !matches!(self, Self::Variable(_)) && self.parts().iter().all(Self::is_closed)
+    }
+
+    pub fn substitute(&self, substitution: &Substitution) -> Self {
+        let all = |parts: &[Type]| parts.iter().map(|t| t.substitute(substitution)).collect();
+        match self {
+            Self::Tuple(parts) => Self::Tuple(all(parts)),
+            Self::Data(name, parts) => Self::Data(*name, all(parts)),
+            Self::Codata(name, parts) => Self::Codata(*name, all(parts)),
+            Self::List(item) => Self::List(Box::new(item.substitute(substitution))),
+            Self::Variable(generic) => {
+                let found = substitution.iter().find(|(key, _)| key == generic);
+                found.map_or(self, |(_, ty)| ty).clone()
+            }
+            _ => self.clone(),
+        }
+    }
+
+    /// Guesses from position what the variables must be for this type to become `target`.
+    pub fn align(&self, target: &Type, substitution: &mut Substitution) {
+        match self {
+            Self::Variable(generic) => substitution.push((*generic, target.clone())),
+            _ => zip(self.parts(), target.parts()).for_each(|(a, b)| a.align(b, substitution)),
+        }
+    }
+}
+
+impl Generator {
+    pub(super) fn declare_type(&mut self) {
+        let parameters = self.several(0..=2, |g| Type::Variable(g.generic(false)));
+        let scope = self.scope_of(&parameters);
+        let is_data = self.chance(65);
+        let itself = match is_data {
+            true => Type::Data(self.name(), parameters),
+            false => Type::Codata(self.name(), parameters),
+        };
+        let mut members = Vec::new();
+        for index in 0..self.rng.usize(1..=4) {
+            // The first member never recurses, so every type has a smallest value.
+            let part = |g: &mut Self| match index > 0 && g.chance(45) {
+                true => itself.clone(),
+                false => g.random_type(&scope, 1),
+            };
+            let (arguments, result) = match is_data {
+                true => (self.several(0..=3, part), itself.clone()),
+                false => {
+                    let arguments = self.several(0..=1, |g| g.random_type(&scope, 0));
+                    (arguments, part(self))
+                }
+            };
+            members.push((self.name(), arguments, result));
+        }
+        let declaration = Declaration { itself, members };
+        self.declarations.push(declaration.clone());
+        self.definitions.push(Definition::Type(declaration));
+    }
+
+    pub(super) fn generic(&mut self, comparable: bool) -> Generic {
+        let name = self.name();
+        Generic { name, comparable }
+    }
+
+    /// A scope in which `random_type` may choose these types.
+    pub(super) fn scope_of(&mut self, types: &[Type]) -> Scope {
+        Scope {
+            variables: types.iter().map(|ty| (self.name(), ty.clone())).collect(),
+            ..Scope::default()
+        }
+    }
+
+    /// A type of which values can be made in the scope. It is often that of a variable, so that
+    /// values get used, and used more than once.
+    pub(super) fn random_type(&mut self, scope: &Scope, depth: usize) -> Type {
+        if !scope.variables.is_empty() && self.chance(45) {
+            return self.pick(&scope.variables).1;
+        }
+        let inner = |g: &mut Self| g.random_type(scope, depth - 1);
+        match self.rng.usize(..if depth == 0 { 8 } else { 20 }) {
+            3 => Type::Double,
+            4 => Type::Char,
+            5 => Type::Bool,
+            6 => Type::string(),
+            8 => Type::Tuple(Vec::new()),
+            9..=10 => Type::Tuple(self.several(2..=3, inner)),
+            11..=13 => Type::List(Box::new(inner(self))),
+            14.. if !self.declarations.is_empty() => {
+                let generic = self.rng.choice(&self.declarations).unwrap().itself.clone();
+                let arguments = generic.parts().iter().map(|_| inner(self)).collect();
+                match generic {
+                    Type::Data(name, _) => Type::Data(name, arguments),
+                    Type::Codata(name, _) => Type::Codata(name, arguments),
+                    _ => unreachable!(),
+                }
+            }
+            _ => Type::Int,
+        }
+    }
+
+    pub(super) fn comparable_type(&mut self, scope: &Scope) -> Type {
+        let ty = self.random_type(scope, 2);
+        if self.is_comparable(&ty) {
+            ty
+        } else {
+            Type::Int
+        }
+    }
+
+    pub(super) fn is_comparable(&self, ty: &Type) -> bool {
+        let fields = self
+            .constructors(ty)
+            .into_iter()
+            .flat_map(|(_, types)| types);
+        match ty {
+            Type::Codata(..) | Type::Store(_) => false,
+            Type::Variable(generic) => generic.comparable,
+            _ => fields
+                .chain(ty.parts().iter().cloned())
+                .all(|part| part == *ty || self.is_comparable(&part)),
+        }
+    }
+
+    /// The constructors of a type with their arguments, the smallest first; none if it has none.
+    pub(super) fn constructors(&self, ty: &Type) -> Vec<(Constructor, Vec<Type>)> {
+        match ty {
+            Type::Bool => [false, true].map(|b| (Constructor::Bool(b), vec![])).into(),
+            Type::Tuple(parts) => vec![(Constructor::Tuple, parts.clone())],
+            Type::List(item) => vec![
+                (Constructor::Nil, vec![]),
+                (Constructor::Cons, vec![(**item).clone(), ty.clone()]),
+            ],
+            Type::Data(..) => (self.members(ty).into_iter())
+                .map(|(name, arguments, _)| (Constructor::Declared(name), arguments))
+                .collect(),
+            _ => Vec::new(),
+        }
+    }
+
+    /// The constructors or destructors of a declared type, at its arguments.
+    pub(super) fn members(&self, ty: &Type) -> Vec<(Name, Vec<Type>, Type)> {
+        let instance = |declaration: &Declaration| {
+            let mut substitution = Vec::new();
+            declaration.itself.align(ty, &mut substitution);
+            let members = declaration.members.iter().map(|(name, arguments, result)| {
+                let arguments = arguments.iter().map(|t| t.substitute(&substitution));
+                (*name, arguments.collect(), result.substitute(&substitution))
+            });
+            (declaration.itself.substitute(&substitution) == *ty).then(|| members.collect())
+        };
+        self.declarations.iter().find_map(instance).unwrap()
+    }
+}
