@@ -3,6 +3,7 @@
 
 mod conformance;
 mod generated;
+mod manual;
 mod paper;
 mod run;
 mod support;
