@@ -11,6 +11,7 @@ mod channel;
 mod entry;
 mod heap;
 mod place;
+mod primitives;
 mod process;
 mod schedule;
 mod services;

@@ -21,8 +21,10 @@ impl Servers<'_> {
             }
         };
         if !heading.is_empty() {
-            let heading = build.string(heading);
-            text = build.binary(Operator::Append, heading, text);
+            // Not `++`: that is a function, and functions are abandoned when a program stops.
+            let heading = heading.chars().map(|char| build.char(char)).collect();
+            let string = text.ty;
+            text = build.expr(ExprKind::List(heading, Some(Box::new(text))), string);
         }
         let has_room = build.primitive(write, vec![build.read(scope.port), text]);
         let wait = StepKind::Await(Primitive::OutputWait, vec![build.read(scope.port)]);

@@ -57,6 +57,10 @@ impl Builder<'_> {
         self.literal(Literal::Int(value), Slot::Int)
     }
 
+    pub fn char(&mut self, value: char) -> Expr {
+        self.literal(Literal::Char(value), Slot::Char)
+    }
+
     pub fn bool(&mut self, value: bool) -> Expr {
         self.literal(Literal::Bool(value), Slot::Bool)
     }

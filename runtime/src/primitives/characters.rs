@@ -1,0 +1,45 @@
+//! Unicode's facts about characters.
+
+use crate::abi::CharClass;
+use crate::{Place, Worker};
+
+fn scalar(code: i64) -> Option<char> {
+    char::from_u32(code.try_into().ok()?)
+}
+
+/// A mapping to several characters, as of `ß` to `SS`, leaves the character as it is.
+fn map_case<Mapped: ExactSizeIterator<Item = char>>(code: i64, map: fn(char) -> Mapped) -> i64 {
+    let mapped = scalar(code).map(map).filter(|mapped| mapped.len() == 1);
+    let mapped = mapped.and_then(|mut mapped| mapped.next());
+    mapped.map_or(code, |char| char as i64)
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn campl_int_to_char(worker: &Worker, place: Place, code: i64) -> i64 {
+    match scalar(code) {
+        Some(_) => code,
+        None => worker.fail(place, format!("{code} is not the code of a character")),
+    }
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn campl_char_class(_: &Worker, code: i64) -> i64 {
+    let class = match scalar(code) {
+        Some(char) if char.is_lowercase() => CharClass::Lower,
+        Some(char) if char.is_uppercase() => CharClass::Upper,
+        Some(char) if char.is_alphabetic() => CharClass::Caseless,
+        Some(char) if char.is_whitespace() => CharClass::Space,
+        _ => CharClass::Other,
+    };
+    class as i64
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn campl_to_upper(_: &Worker, code: i64) -> i64 {
+    map_case(code, char::to_uppercase)
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn campl_to_lower(_: &Worker, code: i64) -> i64 {
+    map_case(code, char::to_lowercase)
+}

@@ -1,0 +1,147 @@
+//! The primitives that service processes are written over. `abi::Primitive` describes each.
+
+use super::input::{Input, NoLine};
+use super::output::{Output, Stream, encode};
+use super::{console, events, terminal};
+use crate::abi::{CONSOLE_PORT, NO_LINE_YET};
+use crate::{Place, Signal, Value, Worker};
+use std::sync::LazyLock;
+use std::time::Duration;
+
+/// The program's own name comes first.
+static ARGUMENTS: LazyLock<Vec<String>> = LazyLock::new(|| {
+    let arguments = std::env::args_os();
+    arguments
+        .map(|text| text.to_string_lossy().into())
+        .collect()
+});
+
+fn output(port: i64) -> &'static Output {
+    match port {
+        CONSOLE_PORT => &console::OUTPUT,
+        _ => terminal::get(port).output(),
+    }
+}
+
+fn input(worker: &Worker, place: Place, port: i64) -> &'static Input {
+    match port {
+        CONSOLE_PORT => &console::INPUT,
+        _ => match terminal::get(port).input() {
+            Ok(input) => input,
+            Err(message) => worker.fail(place, message),
+        },
+    }
+}
+
+fn line(text: Value) -> impl FnOnce(&mut Vec<u8>) {
+    move |buffer| {
+        encode(text.chars(), buffer);
+        buffer.push(b'\n');
+    }
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn campl_write_line(_: &Worker, port: i64, text: Value) -> i64 {
+    if port != CONSOLE_PORT && terminal::get(port).is_inline() {
+        return terminal::inline::print(port, text.chars()).into();
+    }
+    output(port).print(Stream::Normal, line(text)).into()
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn campl_write(_: &Worker, port: i64, text: Value) -> i64 {
+    let write = |buffer: &mut _| encode(text.chars(), buffer);
+    output(port).print(Stream::Normal, write).into()
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn campl_write_error(_: &Worker, port: i64, text: Value) -> i64 {
+    output(port).print(Stream::Error, line(text)).into()
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn campl_output_wait(worker: &Worker, port: i64) -> Signal {
+    let (signal, waker) = worker.lasting_signal();
+    output(port).wait_for_room(waker);
+    signal
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn campl_read_line(worker: &Worker, place: Place, port: i64) -> Value {
+    let input = input(worker, place, port);
+    let source = || match port {
+        CONSOLE_PORT => "standard input".to_owned(),
+        _ => format!("terminal {port}"),
+    };
+    let message = match input.read_line(port, |line| worker.string(line)) {
+        Ok(line) => return line,
+        Err(NoLine::NotYet) => return worker.string(NO_LINE_YET),
+        Err(NoLine::Ended) => format!("cannot read past the end of input on {}", source()),
+        Err(NoLine::Failed(cause)) => format!("cannot read from {}: {cause}", source()),
+    };
+    worker.fail(place, message)
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn campl_input_state(worker: &Worker, place: Place, port: i64) -> i64 {
+    input(worker, place, port).state(port) as i64
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn campl_input_wait(worker: &Worker, place: Place, port: i64) -> Signal {
+    let input = input(worker, place, port);
+    let (signal, waker) = worker.signal();
+    // Other processes may keep every worker busy, and the prompt must not wait for them.
+    output(port).flush();
+    input.wait(port, waker);
+    signal
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn campl_argument_count(_: &Worker) -> i64 {
+    ARGUMENTS.len().saturating_sub(1) as i64
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn campl_argument(worker: &Worker, position: i64) -> Value {
+    worker.string(&ARGUMENTS[position as usize])
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn campl_exit(worker: &Worker, place: Place, status: i64) -> i64 {
+    match u8::try_from(status) {
+        Ok(status) => worker.exit(status.into()),
+        Err(_) => worker.fail(
+            place,
+            format!("an exit status lies between 0 and 255, and this one is {status}"),
+        ),
+    }
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn campl_sleep(worker: &Worker, microseconds: i64) -> Signal {
+    let (signal, waker) = worker.signal();
+    match u64::try_from(microseconds) {
+        Ok(delay @ 1..) => events::wake_after(Duration::from_micros(delay), waker),
+        _ => waker.wake(),
+    }
+    signal
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn campl_terminal_number(worker: &Worker, place: Place, console_reads: i64) -> i64 {
+    terminal::reserve(console_reads != 0).unwrap_or_else(|message| worker.fail(place, message))
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn campl_terminal_open(worker: &Worker, place: Place, number: i64) -> Signal {
+    let (signal, waker) = worker.lasting_signal();
+    terminal::open(number, place.to_string(), waker);
+    signal
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn campl_terminal_close(_: &Worker, number: i64) -> i64 {
+    terminal::get(number).close();
+    0
+}

@@ -1,0 +1,142 @@
+//! Input that never blocks a worker: it is read only when the system says that it is there.
+
+use super::lines::Lines;
+use super::terminal::inline::Router;
+use super::{ending, events, lock, sys};
+use crate::Waker;
+use crate::abi::InputState;
+use std::io::ErrorKind;
+use std::os::fd::RawFd;
+use std::sync::Mutex;
+
+/// What a pipe holds.
+const READ_SIZE: usize = 64 << 10;
+
+pub struct Input {
+    fd: RawFd,
+    /// The number of the terminal whose pane or window this is.
+    screen: Option<i64>,
+    state: Mutex<State>,
+}
+
+struct State {
+    lines: Lines,
+    /// Why the input ended, if that was not its natural end.
+    failure: Option<String>,
+    /// Present once inline terminals share this input with the console.
+    router: Option<Router>,
+    waiting: Vec<Waker>,
+    watched: bool,
+}
+
+pub enum NoLine {
+    NotYet,
+    Ended,
+    Failed(String),
+}
+
+impl Input {
+    pub const fn new(fd: RawFd, screen: Option<i64>) -> Self {
+        let state = Mutex::new(State {
+            lines: Lines::new(),
+            failure: None,
+            router: None,
+            waiting: Vec::new(),
+            watched: false,
+        });
+        Input { fd, screen, state }
+    }
+
+    /// From now on, each line goes to the port that it names.
+    pub fn share(&self, router: impl FnOnce() -> Router) {
+        lock(&self.state).router.get_or_insert_with(router);
+    }
+
+    /// Gives the next line for `port` to `take`.
+    pub fn read_line<T>(&self, port: i64, take: impl FnOnce(&str) -> T) -> Result<T, NoLine> {
+        let mut state = lock(&self.state);
+        if !state.has_line(port) {
+            self.fill(&mut state);
+        }
+        let State { lines, router, .. } = &mut *state;
+        let line = match router {
+            None => lines.take_line().map(|line| take(&line)),
+            Some(router) => router.take_line(port, lines).map(|line| take(&line)),
+        };
+        line.ok_or_else(|| match &state.failure {
+            Some(failure) => NoLine::Failed(failure.clone()),
+            None if state.lines.has_ended() => NoLine::Ended,
+            None => NoLine::NotYet,
+        })
+    }
+
+    /// An input that has failed has "more", so that the next read reports the failure.
+    pub fn state(&self, port: i64) -> InputState {
+        let mut state = lock(&self.state);
+        if !state.has_text(port) {
+            self.fill(&mut state);
+        }
+        if state.has_text(port) || state.failure.is_some() {
+            InputState::More
+        } else if state.lines.has_ended() {
+            InputState::Ended
+        } else {
+            InputState::Unknown
+        }
+    }
+
+    /// Wakes `waker` when it is worth asking again.
+    pub fn wait(&'static self, port: i64, waker: Waker) {
+        let mut state = lock(&self.state);
+        // Another reader may have filled the buffer since this one looked.
+        if state.has_line(port) || state.lines.has_ended() {
+            return waker.wake();
+        }
+        state.waiting.push(waker);
+        if !std::mem::replace(&mut state.watched, true) {
+            events::when_ready(self.fd, libc::POLLIN, || {
+                let mut state = lock(&self.state);
+                state.watched = false;
+                state.wake_all();
+            });
+        }
+    }
+
+    fn fill(&self, state: &mut State) {
+        if state.lines.has_ended() || !sys::is_ready(self.fd, libc::POLLIN) {
+            return;
+        }
+        match state.lines.fill(|raw| sys::read(self.fd, raw, READ_SIZE)) {
+            Ok(1..) => {}
+            Err(error)
+                if matches!(error.kind(), ErrorKind::WouldBlock | ErrorKind::Interrupted) => {}
+            end => {
+                if let Some(number) = self.screen
+                    && (end.is_err() || sys::is_ready(self.fd, libc::POLLHUP))
+                {
+                    ending::closed_by_hand(number);
+                }
+                state.failure = end.err().map(|error| sys::describe(&error));
+                state.lines.end();
+            }
+        }
+        state.wake_all();
+    }
+}
+
+impl State {
+    fn has_line(&mut self, port: i64) -> bool {
+        match &mut self.router {
+            None => self.lines.has_line(),
+            Some(router) => router.has_line(port, &mut self.lines),
+        }
+    }
+
+    fn has_text(&mut self, port: i64) -> bool {
+        self.has_line(port) || (self.router.is_none() && self.lines.has_text())
+    }
+
+    fn wake_all(&mut self) {
+        self.waiting.drain(..).for_each(Waker::wake);
+    }
+}
