@@ -6,6 +6,7 @@
 #[allow(dead_code)]
 #[path = "../../runtime/src/abi/mod.rs"]
 mod abi;
+mod check;
 mod cli;
 mod diagnostic;
 mod modules;

@@ -1,5 +1,6 @@
 //! The way through the stages, shared by the command line and the language server.
 
+use crate::check;
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::modules::{self, Module, Modules};
 use crate::services;
@@ -56,8 +57,7 @@ impl Compilation {
     /// `unserved` is how grave a channel of `run` is that leads to no service.
     pub fn check(&mut self, unserved: Severity) -> Option<Program> {
         self.root()?;
-        // HOOK(check): check::check(&self.modules, &mut self.diagnostics)?
-        let mut program = Program::default();
+        let mut program = check::check(&self.modules, &mut self.diagnostics)?;
         self.diagnostics
             .extend(services::judge(&mut program, unserved));
         (!self.has_errors()).then_some(program)
@@ -73,8 +73,11 @@ impl Compilation {
         };
         match stage {
             Stage::Ast => (!self.has_errors()).then(|| root.ast.outline().into_bytes()),
-            // HOOK(check): program.signatures(start.file)
-            Stage::Types => self.check(Severity::Warning).map(|_| Vec::new()),
+            Stage::Types => Some(
+                self.check(Severity::Warning)?
+                    .signatures(start.file)
+                    .into_bytes(),
+            ),
             _ => {
                 let mut program = self.check(Severity::Error)?;
                 let Some(run) = program.run else {

@@ -40,7 +40,73 @@ codes! {
     E0102 IncludeCycle,
     E0103 NestedInclude,
 
-    // E02xx to E08xx: the checker.
+    // E02xx: names.
+    E0201 UnknownName,
+    E0202 OutOfReach,
+    E0203 WrongSortOfName,
+    E0204 DuplicateName,
+    E0205 DuplicateVariable,
+    E0206 FunctionAsValue,
+    E0207 OuterNameMeant,
+    E0208 BuiltInType,
+    E0209 BuiltInOperator,
+    E0210 ModuleNotIncluded,
+    E0211 NotInModule,
+    E0212 ListedNameTaken,
+    E0213 ModuleNameTaken,
+
+    // E03xx: written types and their declarations.
+    E0301 WrongSortOfType,
+    E0302 TypeArguments,
+    E0303 VariableWithArguments,
+    E0304 StateVariable,
+    E0305 ClauseParameters,
+
+    // E04xx: the types of values.
+    E0401 TypeMismatch,
+    E0402 ArgumentCount,
+    E0403 PatternCount,
+    E0404 CyclicType,
+    E0405 SignatureTooGeneral,
+    E0406 WrongOperands,
+    E0407 Incomparable,
+    E0408 ForeignMember,
+    E0409 FieldPattern,
+
+    // E05xx: coverage.
+    E0501 MissingCase,
+    E0502 SwitchWithoutTrue,
+    E0503 UnreachablePhrase,
+    E0504 MissingField,
+    E0505 MissingHandle,
+    E0506 RepeatedArm,
+
+    // E06xx: the types of channels.
+    E0601 WrongCommand,
+    E0602 EndsDisagree,
+    E0603 ChannelMismatch,
+    E0604 WrongSide,
+    E0605 ChannelCount,
+    E0606 JoinEnds,
+    E0607 RaceWithoutReceive,
+
+    // E07xx: linearity.
+    E0701 UnfinishedBlock,
+    E0702 CommandAfterEnd,
+    E0703 ChannelDropped,
+    E0704 ChannelGone,
+    E0705 ChannelShared,
+    E0706 ChannelHidden,
+    E0707 ChannelNotListed,
+    E0708 ChannelCaptured,
+    E0709 PartCount,
+    E0710 PlugEnds,
+    E0711 PlugCycle,
+    E0712 PlugDisconnected,
+
+    // E08xx: the checker's limits.
+    E0801 TypeTooLarge,
+    E0802 MatchTooIntricate,
 
     // E09xx: the back end.
     E0901 NoRun,

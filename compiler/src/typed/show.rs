@@ -18,6 +18,10 @@ pub trait TypeTable: Sized {
         written(self, |writer| writer.ty(ty))
     }
 
+    fn show_list(&self, types: &[Type]) -> String {
+        written(self, |writer| writer.list(types))
+    }
+
     fn show_function(&self, parameters: &[Type], result: Type) -> String {
         written(self, |writer| {
             writer.list(parameters);

@@ -1,0 +1,321 @@
+//! Finds the values that no row of a match covers, and the rows that no value reaches.
+//!
+//! One search answers both: it splits the rows on the first column, as a decision tree would
+//! (Maranget, "Warnings for pattern matching", 2007). It stays small for real programs because it
+//! enters a branch only while that can still show something new.
+
+use crate::typed::{Declaration, DeclarationId, Literal, MemberId, Pattern, PatternKind};
+use cranelift_entity::PrimaryMap;
+use indexmap::IndexMap;
+use rustc_hash::FxBuildHasher;
+
+/// The problem is NP-hard, so the search gives up after visiting this many patterns.
+pub const MAX_STEPS: usize = 20_000_000;
+/// How many missing values are looked for.
+const MAX_MISSING: usize = 3;
+
+/// The outermost part of a pattern.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Head {
+    Int(i64),
+    Char(char),
+    Bool(bool),
+    Nil,
+    Cons,
+    Tuple(usize),
+    Constructor(MemberId),
+    /// With a part for each of its destructors.
+    Record(DeclarationId),
+}
+
+/// A value, where `None` stands for any.
+#[derive(Clone)]
+pub struct Witness(pub Option<(Head, Vec<Witness>)>);
+
+pub struct Coverage {
+    /// Some of the rows of values that are not covered.
+    pub missing: Vec<Vec<Witness>>,
+    pub reached: Vec<bool>,
+}
+
+/// `None` if the search gave up. The rows are well typed, and each has `width` patterns.
+pub fn coverage(
+    declarations: &PrimaryMap<DeclarationId, Declaration>,
+    rows: &[&[Pattern]],
+    width: usize,
+) -> Option<Coverage> {
+    let mut search = Search {
+        declarations,
+        nodes: Vec::new(),
+        cells: Vec::new(),
+        reached: vec![false; rows.len()],
+        steps: 0,
+    };
+    let start = |(number, patterns): (usize, &&[Pattern])| {
+        let nodes: Vec<_> = patterns
+            .iter()
+            .map(|pattern| search.simplify(pattern))
+            .collect();
+        Row {
+            number,
+            columns: search.prepend(nodes.into_iter(), None),
+            is_relevant: true,
+        }
+    };
+    let rows = rows.iter().enumerate().map(start).collect();
+    let mut missing = search.explore(rows, width, true)?;
+    missing.iter_mut().for_each(|values| values.reverse());
+    Some(Coverage {
+        missing,
+        reached: search.reached,
+    })
+}
+
+/// A pattern in `Search::nodes`, or `None` for one that matches anything.
+type Node = Option<usize>;
+
+/// The columns of a row are a linked list, so that the branches of the search share their tails.
+#[derive(Clone, Copy)]
+struct Cell {
+    node: Node,
+    rest: Option<usize>,
+    /// This column and all after it match anything.
+    is_open: bool,
+}
+
+#[derive(Clone, Copy)]
+struct Row {
+    number: usize,
+    columns: Option<usize>,
+    /// False if another branch is sure to reach this row whenever this one does.
+    is_relevant: bool,
+}
+
+struct Search<'d> {
+    declarations: &'d PrimaryMap<DeclarationId, Declaration>,
+    nodes: Vec<(Head, Vec<Node>)>,
+    cells: Vec<Cell>,
+    reached: Vec<bool>,
+    steps: usize,
+}
+
+impl Search<'_> {
+    fn simplify(&mut self, pattern: &Pattern) -> Node {
+        let mut all = |patterns: &[Pattern]| -> Vec<Node> {
+            patterns.iter().map(|part| self.simplify(part)).collect()
+        };
+        let (head, parts) = match &pattern.kind {
+            PatternKind::Wildcard | PatternKind::Bind(_) => return None,
+            PatternKind::Literal(Literal::Int(int)) => (Head::Int(*int), Vec::new()),
+            PatternKind::Literal(Literal::Double(_)) => {
+                unreachable!("the parser refuses a Double in a pattern")
+            }
+            PatternKind::Literal(Literal::Char(char)) => (Head::Char(*char), Vec::new()),
+            PatternKind::Literal(Literal::Bool(bool)) => (Head::Bool(*bool), Vec::new()),
+            PatternKind::Literal(Literal::String(text)) => {
+                let items = text
+                    .chars()
+                    .map(|char| self.node(Head::Char(char), Vec::new()))
+                    .collect();
+                return self.list(items, None);
+            }
+            PatternKind::List(items, rest) => {
+                let items = all(items);
+                return self.list(items, rest.as_deref());
+            }
+            PatternKind::Tuple(parts) => (Head::Tuple(parts.len()), all(parts)),
+            PatternKind::Construct(member, parts) => (Head::Constructor(*member), all(parts)),
+            PatternKind::Record(_, fields) => {
+                let head = Head::Record(fields.first()?.0.declaration);
+                let mut parts = vec![None; self.arity(head)];
+                for (member, field) in fields {
+                    parts[member.index as usize] = self.simplify(field);
+                }
+                (head, parts)
+            }
+        };
+        self.node(head, parts)
+    }
+
+    fn node(&mut self, head: Head, parts: Vec<Node>) -> Node {
+        self.nodes.push((head, parts));
+        Some(self.nodes.len() - 1)
+    }
+
+    fn list(&mut self, items: Vec<Node>, rest: Option<&Pattern>) -> Node {
+        let end = match rest {
+            Some(rest) => self.simplify(rest),
+            None => self.node(Head::Nil, Vec::new()),
+        };
+        items
+            .into_iter()
+            .rfold(end, |rest, item| self.node(Head::Cons, vec![item, rest]))
+    }
+
+    fn arity(&self, head: Head) -> usize {
+        match head {
+            Head::Int(_) | Head::Char(_) | Head::Bool(_) | Head::Nil => 0,
+            Head::Cons => 2,
+            Head::Tuple(length) => length,
+            Head::Constructor(id) => self.declarations[id.declaration].members[id.index as usize]
+                .arguments
+                .len(),
+            Head::Record(id) => self.declarations[id].members.len(),
+        }
+    }
+
+    /// Some heads of the same type as `sample` that are not `present`.
+    fn absent_heads(&self, sample: Head, is_present: impl Fn(&Head) -> bool) -> Vec<Head> {
+        let absent = |heads: &mut dyn Iterator<Item = Head>, limit| {
+            heads.filter(|head| !is_present(head)).take(limit).collect()
+        };
+        match sample {
+            Head::Int(_) => absent(&mut (0..).map(Head::Int), 1),
+            Head::Char(_) => absent(&mut ('a'..=char::MAX).chain('\0'..'a').map(Head::Char), 1),
+            Head::Bool(_) => absent(&mut [true, false].into_iter().map(Head::Bool), MAX_MISSING),
+            Head::Nil | Head::Cons => absent(&mut [Head::Nil, Head::Cons].into_iter(), MAX_MISSING),
+            Head::Tuple(_) | Head::Record(_) => Vec::new(),
+            Head::Constructor(MemberId { declaration, .. }) => {
+                let indices = 0..self.declarations[declaration].members.len() as u32;
+                absent(
+                    &mut indices.map(|index| Head::Constructor(MemberId { declaration, index })),
+                    MAX_MISSING,
+                )
+            }
+        }
+    }
+
+    fn is_open(&self, columns: Option<usize>) -> bool {
+        columns.is_none_or(|cell| self.cells[cell].is_open)
+    }
+
+    fn prepend(
+        &mut self,
+        nodes: impl DoubleEndedIterator<Item = Node>,
+        rest: Option<usize>,
+    ) -> Option<usize> {
+        nodes.rfold(rest, |rest, node| {
+            self.steps += 1;
+            self.cells.push(Cell {
+                node,
+                rest,
+                is_open: node.is_none() && self.is_open(rest),
+            });
+            Some(self.cells.len() - 1)
+        })
+    }
+
+    /// Marks the rows that can be reached. If `wants_missing`, gives values that no row covers,
+    /// each with its last column first.
+    fn explore(
+        &mut self,
+        mut rows: Vec<Row>,
+        width: usize,
+        mut wants_missing: bool,
+    ) -> Option<Vec<Vec<Witness>>> {
+        self.steps += rows.len() + 1;
+        if self.steps > MAX_STEPS {
+            return None;
+        }
+        if let Some(open) = rows.iter().position(|row| self.is_open(row.columns)) {
+            rows.truncate(open + 1);
+            wants_missing = false;
+        }
+        while !wants_missing
+            && rows
+                .last()
+                .is_some_and(|row| !row.is_relevant || self.reached[row.number])
+        {
+            rows.pop();
+        }
+        let Some(first) = rows.first() else {
+            return Some(Vec::from_iter(
+                wants_missing.then(|| vec![Witness(None); width]),
+            ));
+        };
+        if self.is_open(first.columns) {
+            self.reached[first.number] = true;
+            return Some(Vec::new());
+        }
+
+        // No row is out of columns, since the first is not.
+        let cells: Vec<Cell> = rows
+            .iter()
+            .filter_map(|row| Some(self.cells[row.columns?]))
+            .collect();
+        let mut by_head: IndexMap<Head, Vec<usize>, FxBuildHasher> = IndexMap::default();
+        let mut wild = Vec::new();
+        for (position, cell) in cells.iter().enumerate() {
+            match cell.node {
+                Some(node) => by_head
+                    .entry(self.nodes[node].0)
+                    .or_default()
+                    .push(position),
+                None => wild.push(position),
+            }
+        }
+        let absent = by_head
+            .first()
+            .map(|(&sample, _)| self.absent_heads(sample, |head| by_head.contains_key(head)));
+        let is_complete = absent.as_ref().is_some_and(Vec::is_empty);
+
+        let mut missing = Vec::new();
+        if !is_complete {
+            let others = wild
+                .iter()
+                .map(|&at| Row {
+                    columns: cells[at].rest,
+                    ..rows[at]
+                })
+                .collect();
+            let tails = self.explore(others, width - 1, wants_missing)?;
+            let with_any_parts =
+                |head| Witness(Some((head, vec![Witness(None); self.arity(head)])));
+            let firsts = absent.map_or(vec![Witness(None)], |heads| {
+                heads.into_iter().map(with_any_parts).collect()
+            });
+            missing = combine(tails, firsts);
+        }
+        for (head, mut positions) in by_head {
+            positions.extend(&wild);
+            positions.sort();
+            let (arity, cells_before) = (self.arity(head), self.cells.len());
+            let specialise = |at: usize| {
+                let Cell { node, rest, .. } = cells[at];
+                let parts = node.map_or(vec![None; arity], |node| self.nodes[node].1.clone());
+                let is_relevant = rows[at].is_relevant && (is_complete || node.is_some());
+                Row {
+                    columns: self.prepend(parts.into_iter(), rest),
+                    is_relevant,
+                    ..rows[at]
+                }
+            };
+            let branch = positions.into_iter().map(specialise).collect();
+            // What is missing here is also missing for an absent head.
+            let wants_more = wants_missing && is_complete && missing.len() < MAX_MISSING;
+            for mut values in self.explore(branch, width - 1 + arity, wants_more)? {
+                let parts = values.drain(width - 1..).rev().collect();
+                values.push(Witness(Some((head, parts))));
+                missing.push(values);
+            }
+            self.cells.truncate(cells_before);
+        }
+        missing.truncate(MAX_MISSING);
+        Some(missing)
+    }
+}
+
+/// Puts each of `firsts` in front of each of `tails`.
+fn combine(mut tails: Vec<Vec<Witness>>, firsts: Vec<Witness>) -> Vec<Vec<Witness>> {
+    if let [only] = firsts.as_slice() {
+        tails.iter_mut().for_each(|tail| tail.push(only.clone()));
+        return tails;
+    }
+    let pairs = tails
+        .iter()
+        .flat_map(|tail| firsts.iter().map(move |first| (tail, first)));
+    pairs
+        .take(MAX_MISSING)
+        .map(|(tail, first)| tail.iter().chain([first]).cloned().collect())
+        .collect()
+}

@@ -1,0 +1,183 @@
+//! Rules about a type that can be judged only once inference has found that type.
+
+use super::Checker;
+use super::processes::{Action, Channel};
+use super::solver::Shape;
+use crate::diagnostic::{Code, Diagnostic};
+use crate::source::Span;
+use crate::typed::{DeclarationId, DeclarationKind, Type, TypeKind, TypeTable};
+use rustc_hash::FxHashMap;
+
+pub enum Obligation<'a> {
+    Operands(Operands<'a>),
+    /// The operands of `==` or `/=` hold no record and no stored process.
+    Comparable(Type, Span),
+    /// A raced channel is about to receive.
+    Receives(Channel<'a>, Span),
+    /// A match with no phrases is over a type with no values.
+    NoValues(Type, Span),
+    /// An `hcase` with no arms is on a channel that receives a handle.
+    Offers(Channel<'a>, Span),
+}
+
+/// The operands of an operator that works on several types.
+#[derive(Clone, Copy)]
+pub struct Operands<'a> {
+    pub operator: &'a str,
+    pub span: Span,
+    pub ty: Type,
+    /// It is an ordering, which also takes Chars and strings, rather than arithmetic.
+    pub orders: bool,
+}
+
+impl<'a> Checker<'a> {
+    /// Judges the obligations since `mark`, just before the innermost definition is generalised.
+    pub(super) fn settle_obligations(&mut self, mark: usize) {
+        let is_outermost = self.solver.level == 1;
+        let is_unknown = |checker: &Self, ty| matches!(checker.solver.shape(ty), Shape::Unknown);
+        for obligation in self.obligations.split_off(mark) {
+            match obligation {
+                // The uses of a local definition may still decide, so it must not generalise this.
+                Obligation::Operands(operands)
+                    if !is_outermost && is_unknown(self, operands.ty) =>
+                {
+                    self.solver.limit_level(operands.ty, self.solver.level - 1);
+                    self.obligations.push(obligation);
+                }
+                Obligation::Receives(channel, _) | Obligation::Offers(channel, _)
+                    if !is_outermost
+                        && is_unknown(self, channel.ty)
+                        && !self.solver.is_local_unknown(channel.ty) =>
+                {
+                    self.obligations.push(obligation);
+                }
+                Obligation::Comparable(..) | Obligation::NoValues(..) if !is_outermost => {
+                    self.obligations.push(obligation)
+                }
+                Obligation::Operands(operands) => _ = self.judge_operands(operands),
+                Obligation::Comparable(ty, span) => self.judge_comparable(ty, span),
+                Obligation::Receives(channel, span) => self.judge_raced(channel, span),
+                Obligation::NoValues(ty, span) => self.judge_no_values(ty, span),
+                Obligation::Offers(channel, span) => self.judge_no_arms(channel, span),
+            }
+        }
+    }
+
+    /// Gives whether the operator takes that type. Where nothing has decided, the type is `Int`.
+    pub(super) fn judge_operands(&mut self, operands: Operands) -> bool {
+        let Operands {
+            operator,
+            span,
+            ty,
+            orders,
+        } = operands;
+        let fits = match self.solver.shape(ty) {
+            Shape::Error | Shape::Known(TypeKind::Int | TypeKind::Double) => true,
+            Shape::Unknown => {
+                let int = self.solver.known(TypeKind::Int, span);
+                self.solver.decide(ty, int);
+                true
+            }
+            Shape::Known(TypeKind::Char) => orders,
+            Shape::Known(&TypeKind::List(item)) if orders => {
+                let char = self.solver.known(TypeKind::Char, span);
+                self.solver.unify(item, char).is_ok()
+            }
+            Shape::Known(_) => false,
+        };
+        if !fits {
+            let takes = if orders {
+                "Ints, Doubles, Chars and strings"
+            } else {
+                "Ints and Doubles"
+            };
+            let help = match self.solver.kind(ty) {
+                Some(TypeKind::List(_)) if operator == "+" => {
+                    "Strings and lists are joined with `++`.".to_owned()
+                }
+                Some(&TypeKind::Variable(variable)) => self.variable_help(variable),
+                Some(TypeKind::Bool) if orders => {
+                    "Comparisons do not chain: write `a < b && b < c`.".to_owned()
+                }
+                _ => format!("`{operator}` works on {takes}."),
+            };
+            let shown = self.show(ty);
+            self.report(
+                Diagnostic::error(
+                    Code::WrongOperands,
+                    format!("`{operator}` does not work on `{shown}`"),
+                )
+                .label(span, format!("this works on {takes}"))
+                .help(help),
+            );
+        }
+        fits
+    }
+
+    fn judge_comparable(&mut self, ty: Type, span: Span) {
+        if let Some(opaque) = self.opaque_part(ty, &mut FxHashMap::default()) {
+            let noun = match self.solver.kind(opaque) {
+                Some(TypeKind::Store(_)) => "a stored process",
+                _ => "a record",
+            };
+            self.report(
+                Diagnostic::error(Code::Incomparable, format!("values of type `{}` cannot be compared", self.show(ty)))
+                    .label(span, format!("`{}` is {noun}", self.show(opaque)))
+                    .help("Records and stored processes are code, which cannot be tested for equality. Compare the values that they give."),
+            );
+        }
+    }
+
+    /// A record or a stored process that the type mentions, or that all its values hold.
+    fn opaque_part(
+        &self,
+        ty: Type,
+        seen: &mut FxHashMap<DeclarationId, Option<Type>>,
+    ) -> Option<Type> {
+        let parts = self.solver.all_parts(&[ty])?;
+        parts
+            .into_iter()
+            .find_map(|part| match self.solver.kind(part)? {
+                TypeKind::Store(_) => Some(part),
+                TypeKind::Declared(id, _)
+                    if self.declaration(*id).kind == DeclarationKind::Codata =>
+                {
+                    Some(part)
+                }
+                &TypeKind::Declared(id, _) => {
+                    if let Some(&known) = seen.get(&id) {
+                        return known;
+                    }
+                    seen.insert(id, None);
+                    let mut opaque = None;
+                    for constructor in &self.declaration(id).members {
+                        opaque = Some(
+                            constructor
+                                .arguments
+                                .iter()
+                                .find_map(|&field| self.opaque_part(field, seen))?,
+                        );
+                    }
+                    seen.insert(id, opaque);
+                    opaque
+                }
+                _ => None,
+            })
+    }
+
+    fn judge_raced(&mut self, channel: Channel<'a>, span: Span) {
+        match self.solver.shape(channel.ty) {
+            Shape::Error => {}
+            Shape::Unknown => _ = self.advance(channel, Action::Get, span),
+            Shape::Known(_) => {
+                let action = self.action(channel.ty, channel.end);
+                if !matches!(
+                    action,
+                    Some(Action::Get | Action::HandleCase | Action::Split)
+                ) {
+                    self.report(self.not_receiving(channel, span));
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,301 @@
+//! The commands that hand all of a process's channels on: calls, `use` and `|=|`.
+
+use super::frames::shared;
+use super::{Channel, End, listed, show_sides, sides};
+use crate::check::Checker;
+use crate::check::names::{Meaning, Space};
+use crate::check::solver::Shape;
+use crate::diagnostic::{Code, Diagnostic};
+use crate::source::Span;
+use crate::syntax::ast::{self, Name, Path};
+use crate::typed::{ChannelId, Expr, LastKind, ProcessType, TypeKind, TypeTable};
+use rustc_hash::FxHashMap;
+
+struct Callee<'a> {
+    name: &'a str,
+    definition: Option<Span>,
+    ty: ProcessType,
+}
+
+impl<'a> Checker<'a> {
+    pub(super) fn process_call(
+        &mut self,
+        path: &'a Path,
+        arguments: &'a [ast::Expr],
+        channels: &'a ast::Channels,
+        span: Span,
+    ) -> Option<LastKind> {
+        let (instance, callee) = match self.resolve_path(Space::Process, path) {
+            Meaning::Process(id) => {
+                let (instance, ty) = self.process_instance(id, span);
+                let definition = Some(self.program.processes[id].span);
+                (
+                    Some(instance),
+                    Some(Callee {
+                        name: &path.name.text,
+                        definition,
+                        ty,
+                    }),
+                )
+            }
+            _ => (None, None),
+        };
+        let (arguments, channels) = self.hand_over(callee, arguments, channels, span)?;
+        Some(LastKind::Call(instance?, arguments, channels))
+    }
+
+    pub(super) fn use_stored(
+        &mut self,
+        written: &'a ast::Expr,
+        arguments: &'a [ast::Expr],
+        channels: &'a ast::Channels,
+        span: Span,
+    ) -> Option<LastKind> {
+        let process = self.infer(written);
+        let ty = match self.solver.shape(process.ty) {
+            Shape::Known(TypeKind::Store(ty)) => Some(ty.clone()),
+            Shape::Unknown => {
+                let ty = self.unknown_process(arguments.len(), channels);
+                let stored = self.solver.known(TypeKind::Store(ty.clone()), span);
+                self.solver.decide(process.ty, stored);
+                Some(ty)
+            }
+            Shape::Known(_) => {
+                let found = self.show(process.ty);
+                self.report(
+                    Diagnostic::error(Code::TypeMismatch, format!("`use` needs a stored process, but this is `{found}`"))
+                        .label(process.span, format!("this is `{found}`"))
+                        .help("`store(p)` turns the process `p` into a value of type `Store(… | … => …)`."),
+                );
+                None
+            }
+            Shape::Error => None,
+        };
+        let name = match &written.kind {
+            ast::ExprKind::Name(path) => &path.name.text,
+            _ => "use(…)",
+        };
+        let callee = ty.map(|ty| Callee {
+            name,
+            definition: None,
+            ty,
+        });
+        let (arguments, channels) = self.hand_over(callee, arguments, channels, span)?;
+        Some(LastKind::Use(process, arguments, channels))
+    }
+
+    fn hand_over(
+        &mut self,
+        callee: Option<Callee<'a>>,
+        arguments: &'a [ast::Expr],
+        written: &'a ast::Channels,
+        span: Span,
+    ) -> Option<(Vec<Expr>, Vec<ChannelId>)> {
+        let faults = self.misleading_faults;
+        let arguments = match &callee {
+            Some(callee) => self.arguments(
+                callee.name,
+                callee.definition,
+                &callee.ty.values,
+                arguments,
+                span,
+            ),
+            None => self.unchecked_arguments(arguments),
+        };
+        let is_misplaced = |diagnostic: &Diagnostic| diagnostic.code == Code::WrongSortOfName;
+        if self.misleading_faults > faults && self.diagnostics.last().is_some_and(is_misplaced) {
+            self.lose_track();
+        }
+        let channels = self.take_all(listed(written).map(|(name, _)| name));
+        let mut is_clear = channels.is_some();
+        for ((name, side), channel) in listed(written).zip(channels.iter().flatten()) {
+            is_clear &= self.require_side(name, side, *channel);
+        }
+        if !is_clear {
+            self.lose_track();
+        }
+        let left_out = self.open_channels();
+        match callee {
+            Some(callee)
+                if !self.frame().is_unclear
+                    && sides(&callee.ty) != [written.inputs.len(), written.outputs.len()] =>
+            {
+                self.report(self.wrong_channel_count(&callee, written, &left_out));
+                self.lose_track();
+            }
+            Some(callee)
+                if is_clear
+                    && sides(&callee.ty) == [written.inputs.len(), written.outputs.len()] =>
+            {
+                let types = callee.ty.inputs.iter().chain(&callee.ty.outputs);
+                for (((name, _), &channel), &ty) in
+                    listed(written).zip(channels.iter().flatten()).zip(types)
+                {
+                    if let Err(clash) = self.solver.unify(ty, channel.ty) {
+                        self.channel_mismatch(callee.name, ty, channel, name.span, &clash);
+                    }
+                }
+            }
+            _ => {}
+        }
+        self.require_none_open(span, |checker, channel| {
+            format!(
+                "A call never returns, so it must be given every channel. {}",
+                checker.finishing_advice(channel)
+            )
+        });
+        Some((
+            arguments?,
+            channels?.iter().map(|channel| channel.id).collect(),
+        ))
+    }
+
+    /// Takes channels out of the present block. `None` if one is not there, or is named twice.
+    fn take_all(&mut self, names: impl IntoIterator<Item = &'a Name>) -> Option<Vec<Channel<'a>>> {
+        let mut taken = FxHashMap::default();
+        let take = |name: &'a Name| {
+            if let Some(&(channel, first)) = taken.get(name.text.as_str()) {
+                if !self.frame().is_unclear {
+                    self.report(shared(
+                        channel,
+                        first,
+                        name.span,
+                        "Each end of a channel has one user. Pass it once.",
+                    ));
+                }
+                self.lose_track();
+                return None;
+            }
+            let channel = self.held(name)?;
+            self.note_channel(name.span, channel);
+            self.frame().open.swap_remove(channel.name);
+            taken.insert(channel.name, (channel, name.span));
+            Some(channel)
+        };
+        let channels: Vec<_> = names.into_iter().map(take).collect();
+        channels.into_iter().collect()
+    }
+
+    /// Whether a channel is written on the side of `=>` on which it is held.
+    pub(super) fn require_side(&mut self, name: &Name, side: End, channel: Channel) -> bool {
+        let end = channel.end;
+        if side != end && !self.solver.is_error(channel.ty) {
+            self.report(
+                Diagnostic::error(
+                    Code::WrongSide,
+                    format!("`{}` is an {end}, but it is passed as an {side}", name.text),
+                )
+                .label(name.span, format!("on the {} of `=>`", side.side()))
+                .label(channel.bound_at, format!("an {end} from here"))
+                .help(format!(
+                    "A channel keeps its side as it is passed on. Move `{}` to the {} of `=>`.",
+                    name.text,
+                    end.side()
+                )),
+            );
+        }
+        side == end
+    }
+
+    fn wrong_channel_count(
+        &self,
+        callee: &Callee,
+        written: &ast::Channels,
+        left_out: &[Channel],
+    ) -> Diagnostic {
+        let (expected, given) = (
+            sides(&callee.ty),
+            [written.inputs.len(), written.outputs.len()],
+        );
+        let name = callee.name;
+        let mut help = format!(
+            "The type of `{name}` is `{}`.",
+            self.show_process(&callee.ty)
+        );
+        if expected[0] + expected[1] == given[0] + given[1] {
+            help +=
+                " A channel is on the wrong side of `=>`, here or where the process is defined.";
+        } else if let Some(channel) = left_out.first() {
+            help += &format!(" Should it be given `{}` too?", channel.name);
+        }
+        let message = format!(
+            "`{name}` takes {}, but is given {}",
+            show_sides(expected),
+            show_sides(given)
+        );
+        let diagnostic = Diagnostic::error(Code::ChannelCount, message)
+            .label(written.span, show_sides(given))
+            .help(help);
+        match callee.definition {
+            Some(definition) => diagnostic.label(definition, "defined here"),
+            None => diagnostic,
+        }
+    }
+
+    pub(super) fn join(
+        &mut self,
+        names: [&'a Name; 2],
+        is_negated: bool,
+        span: Span,
+    ) -> Option<LastKind> {
+        let [left, right] = self.take_all(names)?.try_into().ok()?;
+        self.require_none_open(span, Self::finishing_advice);
+        if self.solver.is_error(left.ty) || self.solver.is_error(right.ty) {
+            return None;
+        }
+        let (a, b) = (left.name, right.name);
+        if (left.end == right.end) != is_negated {
+            let (message, help) = if is_negated {
+                (
+                    format!(
+                        "`|=| neg` joins two inputs or two outputs, but `{a}` is an {} and `{b}` an {}",
+                        left.end, right.end
+                    ),
+                    format!(
+                        "An input and an output of one type are joined without `neg`: `{a} |=| {b}`."
+                    ),
+                )
+            } else {
+                (
+                    format!(
+                        "`|=|` joins an input and an output, but `{a}` and `{b}` are both {}s",
+                        left.end
+                    ),
+                    format!(
+                        "Two {}s are joined with `{a} |=| neg {b}`, where `{b}` has some type `C` and `{a}` has `Neg(C)`.",
+                        left.end
+                    ),
+                )
+            };
+            self.report(
+                Diagnostic::error(Code::JoinEnds, message)
+                    .label(span, "")
+                    .label(left.bound_at, format!("an {}", left.end))
+                    .label(right.bound_at, format!("an {}", right.end))
+                    .help(help),
+            );
+            return None;
+        }
+        let wanted = if is_negated {
+            self.solver.known(TypeKind::Neg(right.ty), span)
+        } else {
+            right.ty
+        };
+        if let Err(clash) = self.solver.unify(wanted, left.ty) {
+            let help = match self.solver.kind(right.ty) {
+                _ if !is_negated => "`|=|` makes one channel of two, so what is still to happen on them must be the same.".to_owned(),
+                Some(TypeKind::Neg(_)) => format!("The channel whose type is `Neg(…)` goes on the left: `{b} |=| neg {a}`."),
+                _ => format!("`{a}` must be exactly `{}`.", self.show(wanted)),
+            };
+            let diagnostic = Diagnostic::error(
+                Code::ChannelMismatch,
+                format!("`{a}` and `{b}` cannot be joined, because their types do not fit"),
+            )
+            .label(names[0].span, format!("this is `{}`", self.show(left.ty)))
+            .label(names[1].span, format!("this is `{}`", self.show(right.ty)))
+            .help(help);
+            self.report_clash(diagnostic, &clash);
+        }
+        Some(LastKind::Join(left.id, right.id))
+    }
+}

@@ -1,0 +1,212 @@
+//! Requires a type of an expression or a pattern, and explains when it has another.
+
+use crate::check::Checker;
+use crate::check::names::Space;
+use crate::check::solver::{Cause, Clash, MAX_TYPE_PARTS};
+use crate::check::wording::encloses;
+use crate::diagnostic::{Code, Diagnostic};
+use crate::source::Span;
+use crate::typed::{Type, TypeKind, TypeTable, TypeVariable};
+
+/// The type that the surroundings want, and what they want it for.
+#[derive(Clone, Copy)]
+pub struct Want<'a> {
+    pub ty: Type,
+    pub role: Role<'a>,
+}
+
+#[derive(Clone, Copy)]
+pub enum Role<'a> {
+    Expression,
+    Pattern,
+    Condition,
+    Item,
+    Rest,
+    Seed,
+    ResultOf(&'a str),
+    /// The position counts from 0.
+    Argument(&'a str, usize),
+    Operand(&'a str),
+    Field(&'a str),
+    /// Sent on this channel.
+    Message(&'a str),
+}
+
+impl<'a> Role<'a> {
+    pub fn wants(self, ty: Type) -> Want<'a> {
+        Want { ty, role: self }
+    }
+
+    fn message(self, expected: &str, found: &str) -> String {
+        let subject = match self {
+            Role::Pattern => {
+                return format!("this pattern matches `{found}`, but the value is `{expected}`");
+            }
+            Role::Expression => "this expression".to_owned(),
+            Role::Condition => "a condition".to_owned(),
+            Role::Item => "this item of the list".to_owned(),
+            Role::Rest => "what follows the last `:`".to_owned(),
+            Role::Seed => "the next seed".to_owned(),
+            Role::ResultOf(name) => format!("the result of `{name}`"),
+            Role::Argument(name, position) => format!("argument {} of `{name}`", position + 1),
+            Role::Operand(name) => format!("this operand of `{name}`"),
+            Role::Field(name) => format!("the field `{name}`"),
+            Role::Message(channel) => format!("the message on `{channel}`"),
+        };
+        format!("{subject} should be `{expected}`, but it is `{found}`")
+    }
+}
+
+impl Checker<'_> {
+    /// Gives whether the code at `span`, whose type is `found`, has the wanted type.
+    pub(in crate::check) fn require(&mut self, found: Type, want: Want, span: Span) -> bool {
+        let Err(clash) = self.solver.unify(want.ty, found) else {
+            return true;
+        };
+        let (expected_text, found_text) = (self.show(want.ty), self.show(found));
+        let mut diagnostic = Diagnostic::error(
+            Code::TypeMismatch,
+            want.role.message(&expected_text, &found_text),
+        )
+        .label(span, format!("this is `{found_text}`"));
+        let [expected_part, found_part] = clash.parts;
+        let mut shown = span;
+        for (part, verb) in [
+            (expected_part, "is expected because of this"),
+            (found_part, "comes from here"),
+        ] {
+            if let Some(origin) = self.solver.origin(part)
+                && !encloses(span, origin)
+                && !encloses(origin, span)
+                && origin != shown
+            {
+                diagnostic = diagnostic.label(origin, format!("`{}` {verb}", self.show(part)));
+                shown = origin;
+            }
+        }
+        diagnostic.help = self.conversion_help(want, found);
+        self.report_clash(diagnostic, &clash);
+        false
+    }
+
+    /// Reports a diagnostic about two types, refined by why they cannot be one.
+    pub(in crate::check) fn report_clash(&mut self, diagnostic: Diagnostic, clash: &Clash) {
+        let Some(span) = diagnostic.span() else {
+            return;
+        };
+        let kinds = clash.parts.map(|part| self.solver.kind(part));
+        let written_variable = kinds.iter().find_map(|kind| match kind {
+            Some(TypeKind::Variable(v)) if self.solver.variables[*v].written.is_some() => Some(*v),
+            _ => None,
+        });
+        let diagnostic = match (clash.cause, written_variable, kinds) {
+            (Cause::TooLarge, ..) => return self.type_too_large(span),
+            (Cause::Cyclic, ..) => Diagnostic::error(Code::CyclicType, "this would need a type that contains itself")
+                .label(span, format!("its type would be both a part and the whole of `{}`", self.show(clash.parts[usize::from(kinds[0].is_none())])))
+                .help("Only a declared type can repeat. A channel that goes round a loop needs a `protocol`, with a handle for each round; a nested value needs `data`."),
+            (Cause::Escapes(variable), ..) => {
+                let name = self.variable_name(variable);
+                Diagnostic::error(Code::SignatureTooGeneral, format!("this is not of every type `{name}`, as the signature promises"))
+                    .label(span, "its type is decided outside the local definition")
+                    .help("Remove the local signature, or give the outer definition one that names the same variable.")
+            }
+            (Cause::Different, Some(variable), _) => Diagnostic { code: Code::SignatureTooGeneral, ..diagnostic }.help(self.variable_help(variable)),
+            (Cause::Different, _, [Some(&TypeKind::Declared(a, _)), Some(&TypeKind::Declared(b, _))])
+                if self.declaration(a).name == self.declaration(b).name =>
+            {
+                let (first, second) = (self.declaration(a.min(b)), self.declaration(a.max(b)));
+                diagnostic
+                    .label(first.span, format!("one `{}`", first.name))
+                    .label(second.span, format!("another `{}`", second.name))
+                    .help("These are two different types of one name. Declare it once, above all its uses or in a module that both files include.")
+            }
+            (Cause::Different, ..) => diagnostic,
+        };
+        self.report(diagnostic);
+    }
+
+    /// Why a variable of a signature is in the way: often it was meant to be a type.
+    pub(in crate::check) fn variable_help(&self, variable: TypeVariable) -> String {
+        let variable = &self.solver.variables[variable];
+        let name = &variable.name;
+        let is_below = |(span, _)| self.defined_below(Space::Type, name, span).is_some();
+        if variable.written.is_some_and(is_below) {
+            return format!(
+                "The type `{name}` is defined further down, so in this signature `{name}` is a type variable. Move the type up, or put both in one `defn` group."
+            );
+        }
+        let familiar = match name.as_str() {
+            "Integer" | "Nat" => Some("Int"),
+            "Float" => Some("Double"),
+            "Boolean" => Some("Bool"),
+            "Str" | "Text" => Some("String"),
+            "Unit" => Some("()"),
+            _ => None,
+        };
+        match familiar.or_else(|| self.similar(Space::Type, name)) {
+            Some(similar) => format!(
+                "No type is called `{name}`, so in the signature it is a type variable. Did you mean `{similar}`?"
+            ),
+            None => format!(
+                "In the signature `{name}` is a type variable: each caller chooses it, so the definition must work for every type. Write the type that you mean in its place."
+            ),
+        }
+    }
+
+    fn conversion_help(&self, want: Want, found: Type) -> Option<String> {
+        let is_char = |ty: &Type| self.solver.kind(*ty) == Some(&TypeKind::Char);
+        let (expected, actual) = (self.solver.kind(want.ty)?, self.solver.kind(found)?);
+        let help = match (want.role, expected, actual) {
+            (_, TypeKind::List(item), TypeKind::Char)
+            | (_, TypeKind::Char, TypeKind::List(item))
+                if is_char(item) && !matches!(want.role, Role::Item | Role::Rest) =>
+            {
+                "A string has double quotes, `\"a\"`, and a `Char` has single ones, `'a'`."
+            }
+            (Role::Pattern, ..) => return None,
+            (Role::Rest, ..) => {
+                "`:` puts one item in front of a list. To add one at the end, write `list ++ [item]`."
+            }
+            (Role::Item, _, TypeKind::List(_)) => {
+                "`:` puts one item in front of a list. To join two lists, use `++`."
+            }
+            (Role::Condition, ..) => {
+                "Only a `Bool` is true or false. Compare the value with something, as in `n /= 0`."
+            }
+            (_, TypeKind::List(item), TypeKind::Int) if is_char(item) => {
+                "To turn an `Int` into text, add `include Prelude` and write `Prelude.intToString(n)`."
+            }
+            (_, TypeKind::Int, TypeKind::List(item)) if is_char(item) => {
+                "To read an `Int` from text, add `include Prelude` and use `Prelude.stringToInt(text)`."
+            }
+            (_, TypeKind::Int, TypeKind::Double) | (_, TypeKind::Double, TypeKind::Int) => {
+                "An `Int` and a `Double` never mix. Write `2.0` for `2`, or convert with `Prelude.intToDouble(n)`."
+            }
+            _ => return None,
+        };
+        Some(help.to_owned())
+    }
+
+    /// Reports the first type that is past the limit. The others are likely built from it.
+    pub(in crate::check) fn type_too_large(&mut self, span: Span) {
+        self.report_size(
+            format!("the type of this has more than {MAX_TYPE_PARTS} parts"),
+            span,
+        );
+    }
+
+    pub(in crate::check) fn report_size(&mut self, message: String, span: Span) {
+        if self
+            .diagnostics
+            .iter()
+            .rev()
+            .all(|earlier| earlier.code != Code::TypeTooLarge)
+        {
+            self.report(
+                Diagnostic::error(Code::TypeTooLarge, message)
+                    .label(span, "too large")
+                    .help("A type that doubles at each step soon outgrows any machine. Give the repeated part a name with `data` or `protocol`."),
+            );
+        }
+    }
+}

@@ -1,0 +1,10 @@
+//! Types as programs write and declare them, and what is said when two disagree.
+
+mod declarations;
+mod members;
+mod mismatch;
+mod written;
+
+pub use members::Families;
+pub use mismatch::{Role, Want};
+pub use written::{BUILT_IN_TYPES, TypeNames};

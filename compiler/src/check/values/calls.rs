@@ -1,0 +1,309 @@
+//! Uses of names: variables, functions, constructors and destructors.
+
+use super::Inferred;
+use crate::abi::{Primitive, Slot};
+use crate::check::Checker;
+use crate::check::names::{Meaning, Space};
+use crate::check::types::{Role, Want};
+use crate::check::wording::count;
+use crate::diagnostic::{Code, Diagnostic};
+use crate::source::Span;
+use crate::syntax::ast::{self, Name, Path};
+use crate::typed::{DeclarationKind, Expr, ExprKind, Literal, LocalId, MemberId};
+use crate::typed::{Type, TypeKind, TypeTable, is_operator};
+
+const FUNCTIONS_ARE_NOT_VALUES: &str = "Functions are not values in CaMPL. Wrap one in a record: with `codata S -> Fun(A, B) = App :: A, S -> B`, \
+    which the Prelude has, pass `(App := x -> f(x))` and call it as `App(x, wrapped)`.";
+
+impl<'a> Checker<'a> {
+    /// `arguments` is `None` where there are no brackets.
+    pub(super) fn call(
+        &mut self,
+        path: &'a Path,
+        arguments: Option<&'a [ast::Expr]>,
+        want: Want<'a>,
+        span: Span,
+    ) -> Inferred {
+        let name = &path.name;
+        if path.module.is_none() && is_operator(&name.text) {
+            return self.prefix_operator(name, arguments.unwrap_or_default(), want, span);
+        }
+        let meaning = self.resolve_path(Space::Value, path);
+        self.apply(name, meaning, arguments, span)
+    }
+
+    pub(super) fn apply(
+        &mut self,
+        name: &'a Name,
+        meaning: Meaning,
+        arguments: Option<&'a [ast::Expr]>,
+        span: Span,
+    ) -> Inferred {
+        let given = arguments.unwrap_or_default();
+        match meaning {
+            Meaning::Local(local) if given.is_empty() => {
+                Some((ExprKind::Local(local), self.program.locals[local].ty))
+            }
+            Meaning::Local(local) => {
+                self.report(self.variable_called(name, local));
+                self.unchecked_arguments(given)
+            }
+            Meaning::Function(id) => {
+                let (instance, parameters, result) = self.function_instance(id, span);
+                let definition = self.program.functions[id].span;
+                let arguments =
+                    self.function_arguments(name, Some(definition), &parameters, arguments, span)?;
+                Some((ExprKind::Call(instance, arguments), result))
+            }
+            Meaning::Field(local, member) => {
+                let ty = self.program.locals[local].ty;
+                let (_, type_arguments) = self.declared(member.declaration, ty, span);
+                let (parameters, result) = self.member_type(member, &type_arguments);
+                let definition = self.member(member).span;
+                let mut arguments =
+                    self.function_arguments(name, Some(definition), &parameters, arguments, span)?;
+                arguments.push(Expr {
+                    kind: ExprKind::Local(local),
+                    ty,
+                    span: name.span,
+                });
+                Some((ExprKind::Destruct(member, arguments), result))
+            }
+            Meaning::Primitive(primitive) => self.primitive(name, primitive, arguments, span),
+            _ => self.unchecked_arguments(given),
+        }
+    }
+
+    fn variable_called(&self, name: &Name, local: LocalId) -> Diagnostic {
+        let (text, binding) = (&name.text, &self.program.locals[local]);
+        let hides_function = self
+            .scope
+            .since(0)
+            .any(|entry| entry.name == text && matches!(entry.meaning, Meaning::Function(_)));
+        let help = match self.solver.kind(binding.ty) {
+            Some(&TypeKind::Declared(id, _))
+                if self.declaration(id).kind == DeclarationKind::Codata =>
+            {
+                let destructor = self
+                    .declaration(id)
+                    .members
+                    .first()
+                    .map_or("App", |member| &member.name);
+                format!(
+                    "`{text}` is a record. Ask it for a field, with the record last: `{destructor}(…, {text})`."
+                )
+            }
+            Some(TypeKind::Store(_)) => {
+                format!("`{text}` is a stored process. End a block with `use({text})(… | … => …)`.")
+            }
+            _ if hides_function => {
+                format!("The variable hides the function `{text}`. Rename the variable.")
+            }
+            _ => FUNCTIONS_ARE_NOT_VALUES.to_owned(),
+        };
+        Diagnostic::error(
+            Code::FunctionAsValue,
+            format!("`{text}` is a variable, so it cannot be called"),
+        )
+        .label(name.span, "called here")
+        .label(binding.span, "bound here")
+        .help(help)
+    }
+
+    fn primitive(
+        &mut self,
+        name: &'a Name,
+        primitive: Primitive,
+        arguments: Option<&'a [ast::Expr]>,
+        span: Span,
+    ) -> Inferred {
+        let mut type_of = |slot: &Slot| {
+            let kind = match slot {
+                Slot::Int => TypeKind::Int,
+                Slot::Char => TypeKind::Char,
+                Slot::Bool => TypeKind::Bool,
+                Slot::Double => TypeKind::Double,
+                Slot::String => TypeKind::List(self.solver.known(TypeKind::Char, span)),
+                Slot::Unit | Slot::Signal => TypeKind::Tuple(Vec::new()),
+            };
+            self.solver.known(kind, span)
+        };
+        let signature = primitive.signature();
+        let parameters: Vec<_> = signature.parameters.iter().map(&mut type_of).collect();
+        let result = type_of(&signature.result);
+        let arguments = self.function_arguments(name, None, &parameters, arguments, span)?;
+        Some((ExprKind::Primitive(primitive, arguments), result))
+    }
+
+    pub(super) fn member_call(
+        &mut self,
+        name: &'a Name,
+        arguments: Option<&'a [ast::Expr]>,
+        want: Want,
+        span: Span,
+    ) -> Inferred {
+        let given = arguments.unwrap_or_default();
+        match self.resolve(Space::Member, name) {
+            Meaning::Bool(value) => {
+                self.arguments(&name.text, None, &[], given, span)?;
+                Some((
+                    ExprKind::Literal(Literal::Bool(value)),
+                    self.solver.known(TypeKind::Bool, span),
+                ))
+            }
+            Meaning::Member(member)
+                if self.declaration(member.declaration).kind == DeclarationKind::Data =>
+            {
+                let (ty, type_arguments) = self.declared(member.declaration, want.ty, span);
+                let (parameters, _) = self.member_type(member, &type_arguments);
+                let arguments = self.arguments(
+                    &name.text,
+                    Some(self.member(member).span),
+                    &parameters,
+                    given,
+                    span,
+                )?;
+                Some((ExprKind::Construct(member, arguments), ty))
+            }
+            Meaning::Member(member) => self.destruct(name, member, given, span),
+            _ => self.unchecked_arguments(given),
+        }
+    }
+
+    fn destruct(
+        &mut self,
+        name: &'a Name,
+        member: MemberId,
+        given: &'a [ast::Expr],
+        span: Span,
+    ) -> Inferred {
+        let (record, type_arguments) =
+            self.declared(member.declaration, self.solver.error, name.span);
+        let (mut parameters, result) = self.member_type(member, &type_arguments);
+        let definition = self.member(member).span;
+        let Some((last, others)) = given
+            .split_last()
+            .filter(|(_, others)| others.len() == parameters.len())
+        else {
+            let diagnostic = wrong_count(
+                &name.text,
+                Some(definition),
+                parameters.len() + 1,
+                given.len(),
+                span,
+            );
+            self.report(diagnostic.help("A destructor takes the record as its last argument."));
+            return self.unchecked_arguments(given);
+        };
+        // The record goes first, because it says best what the other arguments should be.
+        let last = self.expr(last, Role::Argument(&name.text, others.len()).wants(record));
+        if self.solver.is_error(last.ty) {
+            parameters.fill(self.solver.error);
+        }
+        let mut arguments =
+            self.arguments(&name.text, Some(definition), &parameters, others, span)?;
+        arguments.push(last);
+        Some((ExprKind::Destruct(member, arguments), result))
+    }
+
+    fn function_arguments(
+        &mut self,
+        name: &'a Name,
+        definition: Option<Span>,
+        parameters: &[Type],
+        arguments: Option<&'a [ast::Expr]>,
+        span: Span,
+    ) -> Option<Vec<Expr>> {
+        if arguments.is_none() && !parameters.is_empty() {
+            let text = &name.text;
+            self.report(
+                Diagnostic::error(
+                    Code::FunctionAsValue,
+                    format!("the function `{text}` is used as a value"),
+                )
+                .label(
+                    span,
+                    format!(
+                        "it takes {}: `{text}(…)`",
+                        count(parameters.len(), "argument")
+                    ),
+                )
+                .help(FUNCTIONS_ARE_NOT_VALUES.replace("f(x)", &format!("{text}(x)"))),
+            );
+            return None;
+        }
+        self.arguments(
+            &name.text,
+            definition,
+            parameters,
+            arguments.unwrap_or_default(),
+            span,
+        )
+    }
+
+    /// `None` if there are too many or too few.
+    pub(in crate::check) fn arguments(
+        &mut self,
+        callee: &'a str,
+        definition: Option<Span>,
+        parameters: &[Type],
+        given: &'a [ast::Expr],
+        span: Span,
+    ) -> Option<Vec<Expr>> {
+        if given.len() != parameters.len() {
+            let mut diagnostic =
+                wrong_count(callee, definition, parameters.len(), given.len(), span);
+            if !parameters.is_empty() {
+                let types = self.show_list(parameters);
+                diagnostic = diagnostic.help(format!("`{callee}` takes `{types}`."));
+            }
+            self.report(diagnostic);
+            return self.unchecked_arguments(given);
+        }
+        let pairs = given.iter().zip(parameters).enumerate();
+        Some(
+            pairs
+                .map(|(position, (argument, &ty))| {
+                    self.expr(argument, Role::Argument(callee, position).wants(ty))
+                })
+                .collect(),
+        )
+    }
+
+    /// Looks for faults inside the arguments of a call that is itself at fault.
+    pub(in crate::check) fn unchecked_arguments<T>(
+        &mut self,
+        arguments: &'a [ast::Expr],
+    ) -> Option<T> {
+        for argument in arguments {
+            // A function passed to nobody knows what is part of the same misunderstanding.
+            let is_function = |path: &'a Path| {
+                let entry = self.scope.find(Space::Value, &path.name.text);
+                entry.is_some_and(|entry| matches!(entry.meaning, Meaning::Function(_)))
+            };
+            if !matches!(&argument.kind, ast::ExprKind::Name(path) if is_function(path)) {
+                self.infer(argument);
+            }
+        }
+        None
+    }
+}
+
+pub fn wrong_count(
+    callee: &str,
+    definition: Option<Span>,
+    expected: usize,
+    given: usize,
+    span: Span,
+) -> Diagnostic {
+    let message = format!(
+        "`{callee}` takes {}, but is given {given}",
+        count(expected, "argument")
+    );
+    let diagnostic =
+        Diagnostic::error(Code::ArgumentCount, message).label(span, count(given, "argument"));
+    match definition {
+        Some(definition) => diagnostic.label(definition, "defined here"),
+        None => diagnostic,
+    }
+}
