@@ -1,8 +1,9 @@
 //! The reference implementation's own test cases, read from `../shared/conformance`.
 
-use std::path::Path;
+use crate::support::{Executable, camplc, check_all, read, shared};
 
-use crate::support::{Executable, Verdict, camplc, check_all, read, shared};
+const KINDS_TYPES_AND_LINEARITY: [&str; 4] = ["E03", "E04", "E06", "E07"];
+const COVERAGE: [&str; 2] = ["E0501", "E0502"];
 
 #[test]
 #[ignore = "needs ../shared"]
@@ -13,22 +14,15 @@ fn every_case_gets_its_verdict() {
     let cases: Vec<_> = rows.map(|row| row.split_once('\t').unwrap()).collect();
     check_all(&cases, |&(file, verdict)| {
         let source = folder.join(file);
+        let check = || camplc().arg("check").arg(&source).finish();
         match verdict {
             "run" => {
                 Executable::build(&source)?.expect_output("", &read(source.with_extension("out")))
             }
-            "accept" => check(&source, 0).map(drop),
-            "reject" | "incomplete" => refused(&source),
+            "accept" => check().with_status(0).map(drop),
+            "reject" => check().refused_only_for(&KINDS_TYPES_AND_LINEARITY),
+            "incomplete" => check().refused_only_for(&COVERAGE),
             _ => Err(format!("unknown verdict `{verdict}`")),
         }
     });
-}
-
-fn check(source: &Path, status: i32) -> Result<String, String> {
-    let outcome = camplc().arg("check").arg(source).finish();
-    Ok(outcome.with_status(status)?.stderr)
-}
-
-fn refused(source: &Path) -> Verdict {
-    check(source, 1).map(drop)
 }

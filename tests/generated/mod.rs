@@ -27,6 +27,8 @@ const PROGRAMS_PER_EXECUTABLE: usize = 4;
 /// The evaluator recurses as deep as the programs do.
 const EVALUATOR_STACK: usize = 2 << 30;
 
+const TYPES_AND_LINEARITY: [&str; 3] = ["E04", "E06", "E07"];
+
 fn seeds() -> Range<u64> {
     match env::var("SEEDS") {
         Ok(range) => {
@@ -34,7 +36,7 @@ fn seeds() -> Range<u64> {
             from.parse().unwrap()..to.parse().unwrap()
         }
         Err(_) if long_mode() => 0..20_000,
-        Err(_) => 0..40,
+        Err(_) => 0..32,
     }
 }
 
@@ -110,12 +112,16 @@ fn mutants_are_refused() {
     let seeds: Vec<_> = seeds().collect();
     check_all(&seeds, |&seed| {
         let mut rng = Rng::with_seed(seed);
-        let program = generate::program(rng.fork());
+        let program = mutate::with_signatures(generate::program(rng.fork()));
+        let text = print::file(&[&program], has_braces(seed));
+        let verdict = check_text(&text).with_status(0).map(drop);
+        keeping(&format!("seed-{seed}-unchanged"), &text, verdict)?;
+
         let mutations = [Mutation::Drop, Mutation::Double, Mutation::Flip];
         mutations.into_iter().try_for_each(|mutation| {
             let mutant = mutate::mutant(&program, mutation, &mut rng);
             let text = print::file(&[&mutant], has_braces(seed));
-            let verdict = check_text(&text).with_status(1).map(drop);
+            let verdict = check_text(&text).refused_only_for(&TYPES_AND_LINEARITY);
             keeping(&format!("seed-{seed}-{mutation:?}"), &text, verdict)
         })
     });

@@ -11,6 +11,16 @@ pub enum Mutation {
     Flip,
 }
 
+/// Without signatures, inference could find other types at which a mutant is right.
+pub fn with_signatures(mut program: Program) -> Program {
+    for definition in &mut program.definitions {
+        if let Definition::Process(process) = definition {
+            process.has_signature = true;
+        }
+    }
+    program
+}
+
 pub fn mutant(program: &Program, mutation: Mutation, rng: &mut Rng) -> Program {
     let mut sites = 0;
     each_command(&mut program.clone(), &mut |command| {
@@ -60,12 +70,10 @@ fn mutate(command: &Command, mutation: Mutation) -> Option<Block> {
     })
 }
 
-/// Offers each command of each named process for replacement. All get their signatures, since
-/// inference could find other types at which the mutant is right.
+/// Offers each command of each named process for replacement.
 fn each_command(program: &mut Program, replace: &mut dyn FnMut(&Command) -> Option<Block>) {
     for definition in &mut program.definitions {
         if let Definition::Process(process) = definition {
-            process.has_signature = true;
             visit(&mut process.body.block, replace);
         }
     }

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use tempfile::TempDir;
 
-use super::{Outcome, Run};
+use super::{Outcome, Run, Verdict, expect_same};
 
 /// One worker, one for each core of a small machine, and more workers than cores.
 pub const WORKER_COUNTS: [usize; 3] = [1, 2, 8];
@@ -24,6 +24,20 @@ pub fn check_text(text: &str) -> Outcome {
         .current_dir(folder.path())
         .args(["check", "main.campl"])
         .finish()
+}
+
+impl Outcome {
+    /// Checks that `camplc` refused a program, and that each error's code starts with one of these.
+    pub fn refused_only_for(self, prefixes: &[&str]) -> Verdict {
+        let outcome = self.with_status(1)?;
+        let errors: Vec<_> = outcome.stderr.split(": error[").skip(1).collect();
+        let is_expected = |error: &&str| prefixes.iter().any(|prefix| error.starts_with(prefix));
+        if !errors.is_empty() && errors.iter().all(is_expected) {
+            Ok(())
+        } else {
+            Err(format!("expected only errors {prefixes:?}, but: {outcome}"))
+        }
+    }
 }
 
 fn saved(text: &str) -> TempDir {
@@ -72,12 +86,12 @@ impl Executable {
     }
 
     /// Checks that the program prints `expected` and ends cleanly, on every count of workers.
-    pub fn expect_output(&self, input: &str, expected: &str) -> super::Verdict {
+    pub fn expect_output(&self, input: &str, expected: &str) -> Verdict {
         WORKER_COUNTS.into_iter().try_for_each(|workers| {
             let outcome = self.on_workers(workers).input(input).finish();
             outcome
                 .with_status(0)
-                .and_then(|outcome| super::expect_same(expected, &outcome.stdout))
+                .and_then(|outcome| expect_same(expected, &outcome.stdout))
                 .map_err(|failure| format!("on {workers} workers: {failure}"))
         })
     }
