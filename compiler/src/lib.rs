@@ -9,6 +9,7 @@ mod abi;
 mod check;
 mod cli;
 mod diagnostic;
+mod format;
 mod modules;
 mod pipeline;
 mod services;

@@ -32,6 +32,8 @@ pub enum Command {
     Run(Run),
     /// Look for errors without building; a library needs no `run`
     Check(Check),
+    /// Rewrite source files in the one standard style
+    Fmt(Fmt),
     /// Print the script that makes a shell complete camplc's arguments
     Completions { shell: clap_complete::Shell },
     /// Print the manual page
@@ -66,6 +68,16 @@ pub struct Check {
     /// Also print the result of a stage
     #[arg(long, value_name = "STAGE")]
     pub emit: Option<Stage>,
+}
+
+#[derive(Args)]
+pub struct Fmt {
+    /// The files to rewrite
+    #[arg(required = true, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    pub files: Vec<PathBuf>,
+    /// Change nothing, and fail if a file would change
+    #[arg(long)]
+    pub check: bool,
 }
 
 #[derive(Args, Clone, Copy)]

@@ -3,6 +3,7 @@
 mod arguments;
 mod compile;
 mod disk;
+mod fmt;
 mod report;
 
 use arguments::{Arguments, Command, Reporting};
@@ -41,6 +42,7 @@ fn dispatch(command: &Command, reporting: Reporting) -> Result<(), Failure> {
         Command::Build(build) => compile::build(build, reporting),
         Command::Run(run) => compile::run(run, reporting),
         Command::Check(check) => compile::check(check, reporting),
+        Command::Fmt(fmt) => fmt::run(fmt, reporting),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(*shell, &mut Arguments::command(), "camplc", &mut script);

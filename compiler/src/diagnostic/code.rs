@@ -23,6 +23,7 @@ codes! {
     E0002 BinaryFile,
     E0003 FileTooLarge,
     E0004 UnwritableOutput,
+    E0005 Unformatted,
     E0010 StrayCharacter,
     E0011 TypographicCharacter,
     E0012 Unclosed,

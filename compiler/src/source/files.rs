@@ -5,7 +5,7 @@ use crate::diagnostic::{Code, Diagnostic};
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 
-const MAX_FILE_BYTES: usize = 8 << 20;
+pub const MAX_FILE_BYTES: usize = 8 << 20;
 
 pub const EXTENSIONS: [&str; 2] = ["campl", "mpl"];
 

@@ -5,6 +5,6 @@ mod files;
 mod sources;
 mod span;
 
-pub use files::{EXTENSIONS, Files, cause, read_text};
+pub use files::{EXTENSIONS, Files, MAX_FILE_BYTES, cause, read_text};
 pub use sources::{SourceFile, Sources};
 pub use span::{FileId, Span};

@@ -95,7 +95,7 @@ impl Layout<'_> {
         if !is_first_of_block {
             let resumes = self.close_blocks_before(token);
             if token.starts_line {
-                self.start_line(token, resumes, defines);
+                self.start_line(rest, resumes, defines);
             }
         }
         if defines && self.frames.is_empty() {
@@ -229,8 +229,9 @@ impl Layout<'_> {
         is_wanted(&self.frames[at]).then_some(at)
     }
 
-    fn start_line(&mut self, token: Token, resumes: bool, defines: bool) {
+    fn start_line(&mut self, rest: &[Token], resumes: bool, defines: bool) {
         use Kind::*;
+        let token = rest[0];
         let continues =
             token.kind.closes() || matches!(token.kind, Then | Else | In | And | Where | Comma);
         while let Some(Frame {
@@ -244,7 +245,7 @@ impl Layout<'_> {
                 top.hang = Some(token.column);
                 return;
             }
-            if is_within_outer && resumes {
+            if resumes && (top.inline || top.hang.is_some()) && token.column >= top.outer_bound {
                 return;
             }
             let is_left = token.column < top.hang.unwrap_or(top.column);
@@ -253,10 +254,8 @@ impl Layout<'_> {
                 continue;
             }
             top.bounds = true;
-            let may_start_item = top.hang.is_none()
-                || (previous.ends_value()
-                    && (token.kind.starts_value() || matches!(token.kind, Bar | Arrow)));
-            if token.column == top.column && may_start_item && !continues {
+            let may_start_item = || top.hang.is_none() || (previous.ends_value() && has_head(rest));
+            if token.column == top.column && !continues && may_start_item() {
                 (top.in_body, *open_ifs) = (false, 0);
                 top.hang = top.hang.filter(|_| top.block == Block::Bindings);
                 self.imply(Semicolon);
@@ -410,4 +409,16 @@ fn starts_definition(rest: &[Token]) -> bool {
             || (next.kind.is_keyword() && !matches!(next.kind, On | Of | Then | Else | In))
     };
     rest[0].kind == Defn || (rest[0].kind.starts_statement() && rest.get(1).is_none_or(is_named))
+}
+
+/// Whether the line starts with patterns and a `->` or `=`, as a phrase or a binding does.
+fn has_head(rest: &[Token]) -> bool {
+    use Kind::*;
+    let is_further = |next: &&Token| !next.starts_line || next.column > rest[0].column;
+    let mut head = rest[..1]
+        .iter()
+        .chain(rest[1..].iter().take_while(is_further));
+    let end =
+        head.find(|next| next.kind.is_keyword() || matches!(next.kind, Arrow | Equals | Operator));
+    end.is_some_and(|end| matches!(end.kind, Arrow | Equals))
 }

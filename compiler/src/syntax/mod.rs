@@ -12,9 +12,11 @@ mod outline;
 mod recover;
 mod token;
 
+pub use build::Row;
+pub use grammar::{Node, Rule};
+
 use crate::diagnostic::Diagnostic;
-use crate::source::FileId;
-use grammar::Node;
+use crate::source::{FileId, Span};
 use layout::Chunk;
 
 /// A statement with a syntax error becomes [`ast::StatementKind::Broken`], and spoils no other.
@@ -29,6 +31,26 @@ pub fn parse(file: FileId, text: &str, diagnostics: &mut Vec<Diagnostic>) -> ast
         });
     ast::File {
         statements: statements.collect(),
+    }
+}
+
+/// Everything that is written in a file, for the formatter.
+pub struct Concrete {
+    pub statements: Vec<Node>,
+    pub comments: Vec<Span>,
+}
+
+/// Leaves out any statement for which [`parse`] reports that the grammar refuses it.
+pub fn concrete(file: FileId, text: &str) -> Concrete {
+    let faults = &mut Vec::new();
+    let lexer::Lexed { tokens, comments } = lexer::lex(file, text, faults);
+    let chunks = layout::lay_out(&tokens, faults);
+    let statements = chunks
+        .iter()
+        .filter_map(|chunk| concrete_statement(chunk, text, faults));
+    Concrete {
+        statements: statements.collect(),
+        comments,
     }
 }
 

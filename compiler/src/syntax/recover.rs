@@ -20,7 +20,7 @@ pub fn report_faults(tokens: &[Token], mut stuck: Stuck, text: &str, out: &mut V
         if round == 0 || !is_lost {
             out.push(fault);
         }
-        if is_lost || item.is_empty() {
+        if is_lost || item.is_empty() || scene.misreads_block() {
             return;
         }
         tokens.drain(item);

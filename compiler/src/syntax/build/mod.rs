@@ -5,6 +5,8 @@ mod expr;
 mod pattern;
 mod types;
 
+pub use expr::Row;
+
 use super::ast::*;
 use super::grammar::{Node, Rule};
 use super::literal;

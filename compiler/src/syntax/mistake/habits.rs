@@ -83,10 +83,12 @@ impl Scene<'_> {
         let mut letters = word.chars();
         let (first, rest) = (letters.next()?, letters.as_str());
         match self.kind(0) {
-            Kind::Upper if self.expects(Rule::LOWER) && !self.expects_command() => Some(format!(
-                "functions, processes and channels start with a small letter: `{}{rest}`",
-                first.to_lowercase()
-            )),
+            Kind::Upper if self.expects(Rule::LOWER) || self.expects(Rule::channels) => {
+                Some(format!(
+                    "functions, processes and channels start with a small letter: `{}{rest}`",
+                    first.to_lowercase()
+                ))
+            }
             Kind::Lower if self.expects(Rule::UPPER) || self.expects_type() => Some(format!(
                 "types, type variables, constructors, handles and modules start with a capital: `{}{rest}`",
                 first.to_uppercase()
@@ -106,13 +108,13 @@ impl Scene<'_> {
             _ => None,
         };
         let is_after_type = self.expects(Rule::TENSOR);
-        let is_let = |block| self.is_in(block) && self.at == self.item.start;
+
         Some(match found {
             Where => "`where` belongs to `defn`; for local definitions write `let fun … in …`",
-            _ if is_let(Block::Bindings) && self.expects_definition() => {
+            _ if self.misreads_block() && self.is_in(Block::Bindings) => {
                 "in an expression, `let` defines functions: write `let fun x = -> value in …`, or `case value of x -> …`"
             }
-            _ if is_let(Block::Locals) && !self.expects_definition() => {
+            _ if self.misreads_block() => {
                 "among commands, `let` binds a value: `let x = value`; define functions outside the process"
             }
             In if self.is_in(Block::Bindings) || self.is_in(Block::Commands) => {

@@ -37,7 +37,8 @@ impl Scene<'_> {
         let line = self.tokens[start];
         self.left_of_its_block(before, start).or_else(|| {
             let is_command = self.looks_like_command(start);
-            let lacks_do = is_command
+            let is_in_plug = self.is_in(Block::Branches) && self.item_tokens().iter().all(|it| it.kind != Kind::Arrow);
+let lacks_do = is_command && !is_in_plug
                 && self.definition() == Some(Kind::Proc)
                 && !self.is_in(Block::Commands)
                 && !self.expects_command()
@@ -56,8 +57,7 @@ impl Scene<'_> {
                 true => ended && (is_command || matches!(line.kind, Kind::If | Kind::Case | Kind::Switch | Kind::Let)),
                 false => {
                     (ended || matches!(self.kind(0), Kind::Arrow | Kind::Colons))
-                        && self.line_has_head(start)
-                }
+                        && (self.line_has_head(start) || (is_in_plug && is_command)) }
             };
             let (_, open) = self.block.filter(|_| is_item && !is_new_item && start > self.item.start)?;
             Some(self.misaligned(line, open, "this line is indented too far"))
@@ -87,7 +87,7 @@ impl Scene<'_> {
             Block::Arms | Block::Branches => {
                 has_head && (self.at == start || self.is_in(Block::Commands))
             }
-            Block::Phrases => self.at == start && has_head,
+            Block::Phrases => self.at == start && self.head_end(start) == Some(Kind::Arrow),
             _ => false,
         };
         let misfits =
@@ -173,10 +173,14 @@ impl Scene<'_> {
 
     /// Whether the line starts like a phrase, an arm or the members of a type.
     fn line_has_head(&self, start: usize) -> bool {
+        self.head_end(start).is_some()
+    }
+
+    fn head_end(&self, start: usize) -> Option<Kind> {
         let mut head = self
             .line(start)
             .take_while(|&kind| kind != Kind::AssignPhrase && !kind.is_keyword());
-        head.any(|kind| matches!(kind, Kind::Arrow | Kind::Colons))
+        head.find(|kind| matches!(kind, Kind::Arrow | Kind::Colons))
     }
 
     fn looks_like_command(&self, start: usize) -> bool {

@@ -66,6 +66,16 @@ impl<'a> Scene<'a> {
             })
     }
 
+    /// Whether the whole block is of the wrong kind, so that its other items tell nothing.
+    pub fn misreads_block(&self) -> bool {
+        self.at == self.item.start
+            && match self.block {
+                Some((Block::Bindings, _)) => self.expects_definition(),
+                Some((Block::Locals, _)) => !self.expects_definition(),
+                _ => false,
+            }
+    }
+
     fn reserved_word(&self) -> Option<Diagnostic> {
         use Kind::*;
         // The grammar takes a word that can start a construct, and sticks only at the next token.
@@ -74,13 +84,17 @@ impl<'a> Scene<'a> {
             let is_between = |skip| matches!(self.kind(skip - back), Open(_) | Close(_));
             let after =
                 self.kind((1..=2).take_while(|&skip| is_between(skip)).count() as isize + 1 - back);
-            let is_named = matches!(
-                self.kind(-back - 1),
-                Fun | Proc | Get | On | Into | With | Dot
-            ) || matches!(
-                after,
-                Comma | RightParen | RightSquare | Bar | FatArrow | Arrow
-            );
+            let is_named = (word.starts_command()
+                && after == LeftParen
+                && self.span(0).end == self.span(1).start)
+                || matches!(
+                    self.kind(-back - 1),
+                    Fun | Proc | Get | On | Into | With | Dot
+                )
+                || matches!(
+                    after,
+                    Comma | RightParen | RightSquare | Bar | FatArrow | Arrow
+                );
             word.is_keyword()
                 && is_named
                 && !(word == On && self.kind(-back - 1) == Get)

@@ -128,7 +128,8 @@ impl Scene<'_> {
         let before = self.tokens[self.item.start..self.at]
             .iter()
             .map(|token| token.kind);
-        Some(match before.clone().rfind(is_landmark) {
+        let open_if = self.expects(Rule::ELSE).then_some(If);
+        Some(match open_if.or(before.clone().rfind(is_landmark)) {
             Some(Put) => "write `put value on channel`, or `put value` under `on channel do`",
             Some(Get) => "write `get pattern on channel`, or `get pattern` under `on channel do`",
             Some(Hput) => "write `hput Handle on channel`, or `hput Handle` under `on channel do`",

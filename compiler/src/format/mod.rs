@@ -1,0 +1,87 @@
+//! The formatter. It prints the grammar's concrete tree token by token, choosing only the space
+//! between tokens, so the syntax tree stays as it is and each comment stays between its neighbours.
+
+mod gaps;
+mod style;
+
+use crate::diagnostic::{Code, Diagnostic};
+use crate::source::{FileId, MAX_FILE_BYTES, Sources, Span};
+use crate::syntax;
+use pretty::{Arena, DocBuilder};
+
+const WIDTH: usize = 100;
+const INDENT: isize = 4;
+
+type Doc<'a> = DocBuilder<'a, Arena<'a>>;
+
+struct Printer<'a> {
+    arena: &'a Arena<'a>,
+    text: &'a str,
+    /// Those not printed yet.
+    comments: &'a [Span],
+    /// The end of the last comment printed.
+    printed_up_to: u32,
+    /// The last thing printed is a comment that nothing may follow on its line.
+    line_is_spent: bool,
+}
+
+/// The file in the standard style, or its syntax errors.
+pub fn format(file: FileId, sources: &Sources) -> Result<String, Vec<Diagnostic>> {
+    let text = &sources[file].text;
+    let mut faults = Vec::new();
+    let tree = syntax::parse(file, text, &mut faults);
+    if !faults.is_empty() {
+        faults.sort_by_key(Diagnostic::span);
+        return Err(faults);
+    }
+    let concrete = syntax::concrete(file, text);
+    let arena = Arena::new();
+    let mut printer = Printer {
+        arena: &arena,
+        text,
+        comments: &concrete.comments,
+        printed_up_to: 0,
+        line_is_spent: false,
+    };
+    let mut buffer = vec![0; MAX_FILE_BYTES];
+    let mut unused = &mut buffer[..];
+    let fits = printer
+        .file(&concrete.statements)
+        .render(WIDTH, &mut unused)
+        .is_ok();
+    let length = MAX_FILE_BYTES - unused.len();
+    let formatted = String::from_utf8_lossy(&buffer[..length])
+        .trim_start()
+        .to_owned();
+
+    let refusal = |reason: &str| {
+        let fault = Diagnostic::error(
+            Code::Unformatted,
+            format!("cannot format this file: {reason}"),
+        );
+        vec![
+            fault
+                .label(
+                    Span {
+                        file,
+                        start: 0,
+                        end: 0,
+                    },
+                    "",
+                )
+                .help("the file is left as it was"),
+        ]
+    };
+    if !fits {
+        return Err(refusal(
+            "the result would be larger than a source file may be",
+        ));
+    }
+    // A slip in the style must never cost anyone their program.
+    if syntax::parse(file, &formatted, &mut faults).outline() != tree.outline() {
+        return Err(refusal(
+            "its meaning would change, which is a bug in camplc",
+        ));
+    }
+    Ok(formatted)
+}
