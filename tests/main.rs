@@ -2,6 +2,7 @@
 //! `camplc` as a user would. `docs/testing.md` explains how to run and add them.
 
 mod conformance;
+mod format;
 mod generated;
 mod manual;
 mod paper;

@@ -2,6 +2,7 @@
 //! between tokens, so the syntax tree stays as it is and each comment stays between its neighbours.
 
 mod gaps;
+mod shape;
 mod style;
 
 use crate::diagnostic::{Code, Diagnostic};

@@ -4,6 +4,7 @@
 //! on which it begins. So wherever a comment forces a break, layout reads the next line as going on.
 
 use super::gaps::Gap;
+use super::shape::*;
 use super::{Doc, INDENT, Printer};
 use crate::syntax::{Node, Row, Rule};
 use pretty::DocAllocator;
@@ -35,7 +36,7 @@ impl<'a> Printer<'a> {
             bindings if node.items().count() == 1 => self.after(Gap::Space, node.get(binding)),
             _ if children[0].rule == OPEN => self.block(node, Gap::NewLine),
             tuple | list | record | tuple_pattern | list_pattern | record_pattern | tuple_type
-            | used => self.bracketed(node),
+            | used => self.bracketed(node, false),
             _ => self.sequence(written(node)),
         }
     }
@@ -79,6 +80,9 @@ impl<'a> Printer<'a> {
                 Some(before) if before.rule == LEFT_PAREN && node.rule == process_phrase => {
                     self.fresh(Gap::Break, node).group()
                 }
+                Some(before) if is_arguments(before, node) => self
+                    .gap(Gap::None, node.span.start)
+                    .append(self.bracketed(node, true)),
                 Some(before) if before.rule == COMMA => self.fresh(Gap::Fill, node),
                 Some(before) => self.after(gap_between(before, node), node),
             };
@@ -147,7 +151,7 @@ impl<'a> Printer<'a> {
     }
 
     /// All on one line, or else the elements start on the next and the bracket closes on the last.
-    fn bracketed(&mut self, node: &Node) -> Doc<'a> {
+    fn bracketed(&mut self, node: &Node, is_arguments: bool) -> Doc<'a> {
         let inside = &node.children[1];
         let mut doc = self.node(&node.children[0]);
         if matches!(node.rule, Rule::record | Rule::record_pattern | Rule::used) {
@@ -157,7 +161,9 @@ impl<'a> Printer<'a> {
                 .append(first)
                 .append(self.separated(&parts[1..parts.len() - 1], Gap::Line));
         } else if let [only] = written(inside).collect::<Vec<_>>()[..]
-            && matches!(core(only).rule, Rule::list | Rule::record | Rule::tuple)
+            && (hugs(only)
+                || matches!(core(only).rule, Rule::list | Rule::record | Rule::tuple)
+                || (!is_arguments && unbracketed(node).is_some()))
         {
             return doc
                 .append(self.after(Gap::None, only))
@@ -245,78 +251,4 @@ impl<'a> Printer<'a> {
         }
         doc.group()
     }
-}
-
-/// The children that are printed: no empty lists, and no comma at the end of one.
-fn written(node: &Node) -> impl Iterator<Item = &Node> {
-    let is_trailing = |at: usize| {
-        node.children
-            .get(at + 1)
-            .is_none_or(|it| matches!(it.rule, Rule::RIGHT_PAREN | Rule::ARROW))
-    };
-    let is_written = move |&(at, child): &(usize, &Node)| match child.rule {
-        Rule::COMMA => !is_trailing(at),
-        _ => child.token.is_some() || !child.children.is_empty(),
-    };
-    node.children
-        .iter()
-        .enumerate()
-        .filter(is_written)
-        .map(|(_, child)| child)
-}
-
-fn gap_between(before: &Node, node: &Node) -> Gap {
-    use Rule::*;
-    match (before.rule, node.rule) {
-        (MINUS, negation) => Gap::Space,
-        (LEFT_PAREN | LEFT_SQUARE | DOT | MINUS, _)
-        | (_, RIGHT_PAREN | RIGHT_SQUARE | DOT | COMMA)
-        | (_, tuple | tuple_pattern | type_arguments | parameters | process_arguments | used)
-        | (STORE | STORE_TYPE, _) => Gap::None,
-        _ => Gap::Space,
-    }
-}
-
-fn is_block(node: &Node) -> bool {
-    node.children
-        .first()
-        .is_some_and(|first| first.rule == Rule::OPEN)
-}
-
-fn is_body(before: &Node, node: &Node) -> bool {
-    matches!(before.rule, Rule::ARROW | Rule::EQUALS | Rule::ASSIGN)
-        && matches!(node.rule, Rule::expression | Rule::block)
-}
-
-fn ends_in_block(mut node: &Node) -> bool {
-    while let Some(last) = node.children.last() {
-        node = last;
-    }
-    node.rule == Rule::CLOSE
-}
-
-/// The node without the wrappers that have nothing else in them.
-fn core(mut node: &Node) -> &Node {
-    while let [only] = &node.children[..] {
-        node = only;
-    }
-    node
-}
-
-/// Its later lines go back to the column of its first, which must therefore start a line.
-fn needs_own_line(node: &Node) -> bool {
-    let node = core(node);
-    match node.rule {
-        Rule::let_expression => true,
-        Rule::if_expression | Rule::if_command => node.children.len() > 3,
-        _ => false,
-    }
-}
-
-/// It opens a block or has a shape of its own, so it can start on the line of the `->` before it.
-fn hugs(node: &Node) -> bool {
-    let node = core(node);
-    !needs_own_line(node)
-        && (node.children.last().is_some_and(is_block)
-            || matches!(node.rule, Rule::if_expression | Rule::if_command))
 }
