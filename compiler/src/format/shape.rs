@@ -79,10 +79,10 @@ pub fn hugs(node: &Node) -> bool {
         return hugs(inside);
     }
     match node.rule {
- Rule::if_expression | Rule::if_command => !needs_own_line(node),
- Rule::list | Rule::record | Rule::tuple => room_left(node, LONG).is_none(),
- _ => node.children.last().is_some_and(is_block),
-}
+        Rule::if_expression | Rule::if_command => !needs_own_line(node),
+        Rule::list | Rule::record | Rule::tuple => room_left(node, LONG).is_none(),
+        _ => node.children.last().is_some_and(is_block),
+    }
 }
 
 pub fn is_arguments(before: &Node, node: &Node) -> bool {

@@ -31,8 +31,7 @@ impl<'a> Printer<'a> {
             expression => self.operators(children),
             if_expression | if_command => self.conditional(children),
             function | process => self.definition(node),
-            function_type | process_type => self.sections(node).nest(INDENT).group(),
-            process_arguments => self.sections(node).group(),
+            process_type | process_arguments => self.sections(node).group(),
             bindings if node.items().count() == 1 => self.after(Gap::Space, node.get(binding)),
             _ if children[0].rule == OPEN => self.block(node, Gap::NewLine),
             tuple | list | record | tuple_pattern | list_pattern | record_pattern | tuple_type
@@ -83,6 +82,13 @@ impl<'a> Printer<'a> {
                 Some(before) if is_arguments(before, node) => self
                     .gap(Gap::None, node.span.start)
                     .append(self.bracketed(node, true)),
+                Some(before)
+                    if before.rule == COLONS
+                        && matches!(node.rule, function_type | process_type) =>
+                {
+                    let gap = self.gap(Gap::Line, node.span.start);
+                    gap.append(self.sections(node)).nest(INDENT).group()
+                }
                 Some(before) if before.rule == COMMA => self.fresh(Gap::Fill, node),
                 Some(before) => self.after(gap_between(before, node), node),
             };

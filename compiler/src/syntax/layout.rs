@@ -64,7 +64,7 @@ struct Indented {
     bounds: bool,
     /// The current item goes on down to this column, although that is not right of `column`.
     hang: Option<u32>,
-    /// The current item is past its `->`.
+    /// The current item is past its `->`, or a binding past its `=`.
     in_body: bool,
     /// Only arms lie between it and a bracket, so a comma in a body belongs to that bracket.
     ends_at_comma: bool,
@@ -126,6 +126,9 @@ impl Layout<'_> {
             (Kind::If, _) => frame.open_ifs += 1,
             (Kind::Else, _) => frame.open_ifs = frame.open_ifs.saturating_sub(1),
             (Kind::Arrow, Shape::Indented(block)) => block.in_body = true,
+            (Kind::Equals, Shape::Indented(block)) => {
+                block.in_body |= block.block == Block::Bindings
+            }
             (Kind::Semicolon, Shape::Indented(block)) => block.in_body = false,
             (Kind::Assign, Shape::Bracket { field, .. }) => *field = Some(position),
             (Kind::Arrow, Shape::Bracket { field, .. }) => {
@@ -254,7 +257,8 @@ impl Layout<'_> {
                 continue;
             }
             top.bounds = true;
-            let may_start_item = || top.hang.is_none() || (previous.ends_value() && has_head(rest));
+            let may_start_item =
+                || top.hang.is_none() || (top.in_body && previous.ends_value() && has_head(rest));
             if token.column == top.column && !continues && may_start_item() {
                 (top.in_body, *open_ifs) = (false, 0);
                 top.hang = top.hang.filter(|_| top.block == Block::Bindings);
