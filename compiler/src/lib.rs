@@ -10,6 +10,7 @@ mod check;
 mod cli;
 mod diagnostic;
 mod format;
+mod lsp;
 mod modules;
 mod pipeline;
 mod services;

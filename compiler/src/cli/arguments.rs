@@ -34,6 +34,12 @@ pub enum Command {
     Check(Check),
     /// Rewrite source files in the one standard style
     Fmt(Fmt),
+    /// Serve an editor over the Language Server Protocol, on standard input and output
+    Lsp {
+        /// Many clients pass this, and there is no other way to talk
+        #[arg(long, hide = true)]
+        stdio: bool,
+    },
     /// Print the script that makes a shell complete camplc's arguments
     Completions { shell: clap_complete::Shell },
     /// Print the manual page

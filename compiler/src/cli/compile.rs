@@ -1,11 +1,12 @@
 //! `camplc FILE`, `camplc run` and `camplc check`.
 
 use super::arguments::{Build, Check, Reporting, Run};
-use super::disk::{self, Disk};
+use super::disk;
 use super::print;
 use super::report::Failure;
 use crate::diagnostic::{Code, Diagnostic, Severity};
 use crate::pipeline::{Compilation, Stage};
+use crate::source::Disk;
 use crate::source::cause;
 use std::ffi::OsStr;
 use std::fs::File;

@@ -1,27 +1,11 @@
-//! The real file system: reading sources, and replacing outputs without ever losing a file.
+//! Writes outputs without ever losing a file.
 
 use crate::diagnostic::{Code, Diagnostic};
-use crate::source::{EXTENSIONS, Files, Sources, cause};
-use std::fs::{self, File};
-use std::io::{self, ErrorKind, Read};
+use crate::source::{EXTENSIONS, Sources, cause};
+use std::fs;
+use std::io::{self, ErrorKind};
 use std::os::unix::fs::MetadataExt;
-use std::path::{Path, PathBuf};
-
-pub struct Disk;
-
-impl Files for Disk {
-    fn read(&self, path: &Path, limit: usize) -> io::Result<Vec<u8>> {
-        let mut bytes = Vec::new();
-        File::open(path)?
-            .take(limit as u64)
-            .read_to_end(&mut bytes)?;
-        Ok(bytes)
-    }
-
-    fn identify(&self, path: &Path) -> io::Result<PathBuf> {
-        path.canonicalize()
-    }
-}
+use std::path::Path;
 
 /// Refuses an output that is a source file: one of this program's, or any that is named like one.
 pub fn protect_sources(output: &Path, sources: &Sources) -> Result<(), Diagnostic> {

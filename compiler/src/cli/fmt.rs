@@ -1,11 +1,11 @@
 //! `camplc fmt`.
 
 use super::arguments::{Fmt, Reporting};
-use super::disk::{self, Disk};
+use super::disk;
 use super::report::Failure;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::format::format;
-use crate::source::{FileId, Sources, Span, read_text};
+use crate::source::{Disk, FileId, Sources, Span, read_text};
 use std::fs;
 use std::path::Path;
 

@@ -43,6 +43,10 @@ fn dispatch(command: &Command, reporting: Reporting) -> Result<(), Failure> {
         Command::Run(run) => compile::run(run, reporting),
         Command::Check(check) => compile::check(check, reporting),
         Command::Fmt(fmt) => fmt::run(fmt, reporting),
+        Command::Lsp { .. } => crate::lsp::serve().map_err(|error| {
+            eprintln!("camplc lsp: {error}");
+            Failure::Program
+        }),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(*shell, &mut Arguments::command(), "camplc", &mut script);

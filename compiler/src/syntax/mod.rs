@@ -14,6 +14,8 @@ mod token;
 
 pub use build::Row;
 pub use grammar::{Node, Rule};
+pub use lexer::is_name_character;
+pub use token::KEYWORDS;
 
 use crate::diagnostic::Diagnostic;
 use crate::source::{FileId, Span};

@@ -1,0 +1,199 @@
+//! The open documents, and what the compiler makes of each.
+
+use super::places;
+use crate::check::{self, Index};
+use crate::diagnostic::Severity;
+use crate::pipeline::Compilation;
+use crate::source::{Disk, FileId, Files, SourceFile, Span};
+use crate::syntax::ast;
+use indexmap::IndexMap;
+use lsp_types::{Location, Position, Range, Uri};
+use std::cell::OnceCell;
+use std::path::{Path, PathBuf};
+use std::{fs, io};
+use tempfile::TempDir;
+
+#[derive(Default)]
+pub struct Workspace {
+    /// By the identity of their files.
+    documents: IndexMap<PathBuf, Document>,
+    /// Holds copies of the built-in modules, so that an editor can open them.
+    built_in: OnceCell<Option<TempDir>>,
+}
+
+pub struct Document {
+    pub uri: Uri,
+    pub version: i32,
+    pub text: String,
+    analysis: OnceCell<Analysis>,
+}
+
+/// One document, checked as the root of a program.
+pub struct Analysis {
+    pub compilation: Compilation,
+    index: OnceCell<Index>,
+}
+
+impl Workspace {
+    pub fn set(&mut self, uri: Uri, version: i32, text: String) {
+        self.forget_analyses();
+        // Decoding drops a byte-order mark, but the editor counts it as a character.
+        let text = text
+            .strip_prefix('\u{FEFF}')
+            .map_or(text.clone(), |rest| format!("\u{200B}{rest}"));
+        let analysis = OnceCell::new();
+        self.documents.insert(
+            identity(&places::path(&uri)),
+            Document {
+                uri,
+                version,
+                text,
+                analysis,
+            },
+        );
+    }
+
+    pub fn close(&mut self, uri: &Uri) {
+        self.forget_analyses();
+        self.documents.retain(|_, document| document.uri != *uri);
+    }
+
+    /// Any document may include the one that changed.
+    pub fn forget_analyses(&mut self) {
+        for document in self.documents.values_mut() {
+            document.analysis.take();
+        }
+    }
+
+    /// The copies of built-in modules are left out: they check only as what they are.
+    pub fn documents(&self) -> impl Iterator<Item = &Document> {
+        let copies = self
+            .built_in
+            .get()
+            .and_then(Option::as_ref)
+            .map(|it| identity(it.path()));
+        let is_copy = move |path: &Path| copies.as_ref().is_some_and(|it| path.starts_with(it));
+        self.documents
+            .iter()
+            .filter(move |(path, _)| !is_copy(path))
+            .map(|(_, document)| document)
+    }
+
+    pub fn document(&self, uri: &Uri) -> Option<&Document> {
+        self.documents.get(&identity(&places::path(uri)))
+    }
+
+    /// `None` unless the document is open, and is text.
+    pub fn analysis(&self, uri: &Uri) -> Option<&Analysis> {
+        Some(self.analysis_of(self.document(uri)?)).filter(|it| it.compilation.root().is_some())
+    }
+
+    pub fn analysis_of<'a>(&self, document: &'a Document) -> &'a Analysis {
+        document.analysis.get_or_init(|| {
+            let mut analysis = self.draft(&document.uri, &document.text);
+            analysis.compilation.check(Severity::Warning);
+            analysis
+        })
+    }
+
+    /// What a document would be with another text. It is parsed, and checked only if indexed.
+    pub fn draft(&self, uri: &Uri, text: &str) -> Analysis {
+        let path = places::path(uri);
+        let files = Unsaved {
+            workspace: self,
+            root: identity(&path),
+            text,
+        };
+        Analysis {
+            compilation: Compilation::load(&path, &files),
+            index: OnceCell::new(),
+        }
+    }
+
+    /// `None` for a built-in module.
+    pub fn uri(&self, file: &SourceFile) -> Option<Uri> {
+        let path = identity(Some(&file.path).filter(|path| path.is_absolute())?);
+        self.documents
+            .get(&path)
+            .map(|document| document.uri.clone())
+            .or_else(|| places::uri(&path))
+    }
+
+    pub fn location(&self, analysis: &Analysis, span: Span) -> Option<Location> {
+        let file = &analysis.compilation.sources[span.file];
+        let uri = self.uri(file).or_else(|| self.copy_of_built_in(file))?;
+        Some(Location::new(uri, analysis.range(span)))
+    }
+
+    fn copy_of_built_in(&self, file: &SourceFile) -> Option<Uri> {
+        let folder = self
+            .built_in
+            .get_or_init(|| TempDir::with_prefix("camplc-").ok())
+            .as_ref()?;
+        let name = file.path.file_name()?.to_str()?.trim_matches(['<', '>']);
+        let path = folder.path().join(name).with_extension("campl");
+        fs::write(&path, &file.text).ok()?;
+        places::uri(&path)
+    }
+}
+
+impl Analysis {
+    pub fn file(&self) -> FileId {
+        self.compilation.root().expect("the document is text").file
+    }
+
+    pub fn statements(&self) -> &[ast::Statement] {
+        self.compilation
+            .root()
+            .map_or(&[], |root| &root.ast.statements)
+    }
+
+    pub fn text(&self) -> &str {
+        &self.compilation.sources[self.file()].text
+    }
+
+    pub fn index(&self) -> &Index {
+        self.index
+            .get_or_init(|| check::index(&self.compilation.modules, &mut Vec::new()))
+    }
+
+    pub fn offset(&self, position: Position) -> u32 {
+        places::offset(&self.compilation.sources[self.file()], position)
+    }
+
+    pub fn range(&self, span: Span) -> Range {
+        places::range(&self.compilation.sources, span)
+    }
+}
+
+/// The disk as it would be if every document were saved.
+struct Unsaved<'a> {
+    workspace: &'a Workspace,
+    root: PathBuf,
+    text: &'a str,
+}
+
+impl Files for Unsaved<'_> {
+    fn read(&self, path: &Path, limit: usize) -> io::Result<Vec<u8>> {
+        let identity = identity(path);
+        match self.workspace.documents.get(&identity) {
+            _ if identity == self.root => Ok(self.text.into()),
+            Some(document) => Ok(document.text.clone().into()),
+            None => Disk.read(path, limit),
+        }
+    }
+
+    fn identify(&self, path: &Path) -> io::Result<PathBuf> {
+        let open = Some(identity(path)).filter(|it| self.workspace.documents.contains_key(it));
+        open.map_or_else(|| Disk.identify(path), Ok)
+    }
+}
+
+/// Works also for a file that has never been saved.
+fn identity(path: &Path) -> PathBuf {
+    let unsaved = || Some(Disk.identify(path.parent()?).ok()?.join(path.file_name()?));
+    Disk.identify(path)
+        .ok()
+        .or_else(unsaved)
+        .unwrap_or_else(|| path.to_owned())
+}
