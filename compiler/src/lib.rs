@@ -8,6 +8,7 @@
 mod abi;
 mod check;
 mod cli;
+mod derive;
 mod diagnostic;
 mod format;
 mod lsp;
@@ -16,6 +17,7 @@ mod pipeline;
 mod services;
 mod source;
 mod syntax;
+mod trace;
 mod typed;
 
 pub use cli::main;

@@ -1,10 +1,12 @@
 //! The way through the stages, shared by the command line and the language server.
 
 use crate::check;
+use crate::derive;
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::modules::{self, Module, Modules};
 use crate::services;
 use crate::source::{Files, Sources, Span};
+use crate::trace::{self, Tracing};
 use crate::typed::Program;
 use std::path::Path;
 use std::thread;
@@ -35,6 +37,8 @@ pub struct Compilation {
     pub sources: Sources,
     pub modules: Modules,
     pub diagnostics: Vec<Diagnostic>,
+    /// If set before [`Self::emit`], the program is made to log its run.
+    pub tracing: Option<Tracing>,
 }
 
 impl Compilation {
@@ -46,6 +50,7 @@ impl Compilation {
             sources,
             modules,
             diagnostics,
+            tracing: None,
         }
     }
 
@@ -80,10 +85,14 @@ impl Compilation {
             ),
             _ => {
                 let mut program = self.check(Severity::Error)?;
-                let Some(run) = program.run else {
+                let Some(mut run) = program.run else {
                     self.diagnostics.push(services::missing_run(start));
                     return None;
                 };
+                if let Some(tracing) = &mut self.tracing {
+                    run = trace::instrument(&mut program, run, tracing);
+                }
+                derive::expand(&mut program, &self.sources);
                 let _entry = services::connect(&mut program, run);
                 todo!("HOOK(core): lower, optimise, ownership, codegen")
             }

@@ -16,6 +16,7 @@ mod process;
 mod schedule;
 mod services;
 mod settings;
+mod trace;
 
 use bridge::{Signal, Waker};
 use heap::Value;

@@ -61,6 +61,9 @@ pub struct Build {
 
 #[derive(Args)]
 pub struct Run {
+    /// Also write a web page that replays the run
+    #[arg(long, value_name = "PAGE", value_hint = ValueHint::FilePath)]
+    pub trace: Option<PathBuf>,
     /// The source file, then the program's own arguments
     #[arg(required = true, trailing_var_arg = true, value_names = ["FILE", "ARGUMENTS"], num_args = 1.., value_hint = ValueHint::FilePath)]
     pub file_and_arguments: Vec<OsString>,

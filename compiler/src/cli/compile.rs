@@ -4,6 +4,7 @@ use super::arguments::{Build, Check, Reporting, Run};
 use super::disk;
 use super::print;
 use super::report::Failure;
+use super::trace::{self, Recorder};
 use crate::diagnostic::{Code, Diagnostic, Severity};
 use crate::pipeline::{Compilation, Stage};
 use crate::source::Disk;
@@ -50,20 +51,36 @@ pub fn build(build: &Build, reporting: Reporting) -> Result<(), Failure> {
     written.map_err(|fault| reporting.fail(fault))
 }
 
-/// Becomes the program, so that signals, the terminal and the exit status are simply its own.
+/// Unless it is traced, camplc becomes the program, so that signals, the terminal and the exit
+/// status are simply its own.
 pub fn run(run: &Run, reporting: Reporting) -> Result<(), Failure> {
     let (file, arguments) = run.file_and_arguments.split_first().ok_or(Failure::Call)?;
     let arguments = arguments.strip_prefix(&["--".into()]).unwrap_or(arguments);
+    let fail = |fault| reporting.fail(fault);
+    let recorder = run.trace.as_deref().map(Recorder::new);
+    let recorder = recorder.transpose().map_err(fail)?;
     let mut compilation = Compilation::load(Path::new(file), &Disk);
+    compilation.tracing = recorder.as_ref().map(Recorder::tracing);
     let object = compilation.emit(Stage::Obj);
     let object = finish(&mut compilation, object, reporting)?;
-    let executable = nameless_executable(&object).map_err(|fault| reporting.fail(fault))?;
+    let executable = nameless_executable(&object).map_err(fail)?;
     let path = PathBuf::from(format!("/proc/self/fd/{}", executable.as_raw_fd()));
-    let error = Command::new(path)
-        .arg0(stem(Path::new(file)))
-        .args(arguments)
-        .exec();
-    Err(reporting.fail(unusable_temporary_directory(error)))
+    let mut program = Command::new(path);
+    program.arg0(stem(Path::new(file))).args(arguments);
+    let cannot_start = |error| fail(unusable_temporary_directory(error));
+    let (Some(recorder), Some(tracing)) = (recorder, &compilation.tracing) else {
+        return Err(cannot_start(program.exec()));
+    };
+    recorder.prepare(&compilation.sources).map_err(fail)?;
+    let status = trace::supervise(&mut program).map_err(cannot_start)?;
+    let written = recorder.write_page(
+        &file.to_string_lossy(),
+        status,
+        tracing,
+        &compilation.sources,
+    );
+    written.map_err(fail)?;
+    trace::end_like(status)
 }
 
 /// An open file that is in no directory, so nothing is left behind however the program ends.

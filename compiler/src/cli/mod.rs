@@ -5,6 +5,7 @@ mod compile;
 mod disk;
 mod fmt;
 mod report;
+mod trace;
 
 use arguments::{Arguments, Command, Reporting};
 use clap::error::ErrorKind;

@@ -22,6 +22,7 @@ impl Builder<'_> {
             Slot::Double => TypeKind::Double,
             Slot::String => TypeKind::List(self.ty(TypeKind::Char)),
             Slot::Unit | Slot::Signal => TypeKind::Tuple(Vec::new()),
+            Slot::Any => unreachable!("no primitive gives a value of any type"),
         };
         self.ty(kind)
     }
@@ -101,6 +102,25 @@ impl Builder<'_> {
         Phrase { patterns, body }
     }
 
+    pub fn case(&self, subject: Expr, rows: Vec<Phrase<Expr>>) -> Expr {
+        let ty = rows[0].body.ty;
+        self.expr(ExprKind::Case(Box::new(subject), rows), ty)
+    }
+
+    /// `body`, with `local` bound to `value`.
+    pub fn with(&self, local: LocalId, value: Expr, body: Expr) -> Expr {
+        let row = self.arm(PatternKind::Bind(local), value.ty, body);
+        self.case(value, vec![row])
+    }
+
+    pub fn choice(&self, condition: Expr, then: Expr, otherwise: Expr) -> Expr {
+        let ty = then.ty;
+        self.expr(
+            ExprKind::If(vec![(condition, then)], Box::new(otherwise)),
+            ty,
+        )
+    }
+
     pub fn step(&self, kind: StepKind) -> Step {
         let span = self.span;
         Step { kind, span }
@@ -127,5 +147,36 @@ impl Builder<'_> {
 
     pub fn branch(&self, condition: Expr, then: Block, otherwise: Block) -> Block {
         self.block(LastKind::If(vec![(condition, then)], Box::new(otherwise)))
+    }
+
+    /// Adds a process of this signature that becomes `callee`, with `extra` after its arguments.
+    pub fn wrapper(
+        &mut self,
+        callee: Instance<ProcessId>,
+        signature: ProcessType,
+        extra: Vec<Expr>,
+    ) -> ProcessId {
+        let values = signature.values.iter().map(|&ty| self.local("value", ty));
+        let values: Vec<_> = values.collect();
+        let ends = signature.inputs.iter().chain(&signature.outputs);
+        let channels: Vec<_> = ends.map(|&ty| self.channel("channel", ty)).collect();
+        let patterns = values.iter().map(|&value| self.bind(value)).collect();
+        let arguments = values.iter().map(|&value| self.read(value)).chain(extra);
+        let name = self.program.processes[callee.id].name.clone();
+        let block = self.block(LastKind::Call(
+            callee,
+            arguments.collect(),
+            channels.clone(),
+        ));
+        let body = ProcessBody { channels, block };
+        self.program.processes.push(Process {
+            name,
+            span: self.span,
+            nested: false,
+            service: false,
+            generics: Vec::new(),
+            signature,
+            phrases: vec![Phrase { patterns, body }],
+        })
     }
 }

@@ -63,22 +63,3 @@ pub enum LastKind {
     /// A run-time error with this message.
     Fail(String),
 }
-
-impl LastKind {
-    /// The blocks directly inside this command.
-    pub fn blocks_mut(&mut self) -> Vec<&mut Block> {
-        use LastKind::*;
-        match self {
-            Halt(_) | Call(..) | Use(..) | Join(..) | Fail(_) => Vec::new(),
-            Plug(_, phrases) => phrases.iter_mut().collect(),
-            Fork(_, halves) => halves.iter_mut().map(|(_, block)| block).collect(),
-            HandleCase(_, arms) => arms.iter_mut().map(|(_, block)| block).collect(),
-            Race(arms) => arms.iter_mut().map(|(_, block)| block).collect(),
-            Case(_, arms) => arms.iter_mut().map(|arm| &mut arm.body).collect(),
-            If(arms, otherwise) => {
-                let arms = arms.iter_mut().map(|(_, block)| block);
-                arms.chain([&mut **otherwise]).collect()
-            }
-        }
-    }
-}

@@ -8,6 +8,7 @@ mod command;
 mod expr;
 mod show;
 mod types;
+mod walk;
 
 pub use builder::Builder;
 pub use command::*;

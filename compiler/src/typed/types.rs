@@ -135,6 +135,17 @@ impl Types {
         self.replace(ty, &mut replaced)
     }
 
+    /// Changes every `Store` type in place. Different types must stay different.
+    pub fn rewrite_stores(&mut self, rewrite: impl Fn(&mut ProcessType)) {
+        let mut kinds: Vec<_> = self.0.drain(..).collect();
+        for kind in &mut kinds {
+            if let TypeKind::Store(process) = kind {
+                rewrite(process);
+            }
+        }
+        self.0.extend(kinds);
+    }
+
     /// Remembers each part in `replaced`, so that a shared one is visited once.
     fn replace(&mut self, ty: Type, replaced: &mut FxHashMap<Type, Type>) -> Type {
         if let Some(&known) = replaced.get(&ty) {

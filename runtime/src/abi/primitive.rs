@@ -14,6 +14,8 @@ pub enum Slot {
     String,
     /// A `*mut End` on which one word arrives when the wait is over. Only as a result.
     Signal,
+    /// Any type, the same throughout a signature. The compiler expands such a primitive itself.
+    Any,
 }
 
 /// The runtime exports `extern "C" fn symbol(worker: *mut Worker, [place: Place,] arguments…)`.
@@ -31,6 +33,9 @@ pub const CONSOLE_PORT: i64 = 0;
 
 /// No line holds a newline, so this can stand for one that has not arrived.
 pub const NO_LINE_YET: &str = "\n";
+
+/// Some thousands of messages: more than anyone steps through, and a page of a few megabytes.
+pub const TRACE_LIMIT: i64 = 50_000;
 
 #[derive(Clone, Copy, Debug)]
 pub enum InputState {
@@ -101,10 +106,13 @@ primitives! {
     TerminalClose = "campl_terminal_close" (Int) -> Unit, can_fail: false;
 
     /// A run-time error with this message.
-    Raise = "campl_raise" (String) -> Unit, can_fail: true;
+    Fail = "campl_fail_here" (String) -> Unit, can_fail: true;
+    /// A run-time error at a place that is given as text, with this message.
+    Raise = "campl_raise" (String, String) -> Unit, can_fail: false;
     /// A Char's scalar value.
     CharToInt = "campl_char_to_int" (Char) -> Int, can_fail: false;
-    IntToChar = "campl_int_to_char" (Int) -> Char, can_fail: true;
+    /// The Int must be a scalar value.
+    IntToChar = "campl_int_to_char" (Int) -> Char, can_fail: false;
     /// A Char's [`CharClass`].
     CharClass = "campl_char_class" (Char) -> Int, can_fail: false;
     ToUpper = "campl_to_upper" (Char) -> Char, can_fail: false;
@@ -117,7 +125,7 @@ primitives! {
     StringToDouble = "campl_string_to_double" (String) -> Double, can_fail: false;
     DoubleToString = "campl_double_to_string" (Double) -> String, can_fail: false;
     /// Rounds toward zero.
-    Truncate = "campl_truncate" (Double) -> Int, can_fail: true;
+    Truncate = "campl_truncate" (Double) -> Int, can_fail: false;
     IntToDouble = "campl_int_to_double" (Int) -> Double, can_fail: false;
     SquareRoot = "campl_square_root" (Double) -> Double, can_fail: false;
     Exp = "campl_exp" (Double) -> Double, can_fail: false;
@@ -125,4 +133,28 @@ primitives! {
     Sin = "campl_sin" (Double) -> Double, can_fail: false;
     Cos = "campl_cos" (Double) -> Double, can_fail: false;
     Atan = "campl_atan" (Double) -> Double, can_fail: false;
+
+    // The compiler's `derive` stage expands these three, so they have no symbol.
+    /// Where the program called the Prelude.
+    Caller = "" () -> String, can_fail: false;
+    /// Negative, zero or positive, as the first value comes before, with or after the second.
+    Compare = "" (Any, Any) -> Int, can_fail: false;
+    /// A value as text, cut short after a number of bytes.
+    Show = "" (Any, Int) -> String, can_fail: false;
+
+    /// A new sink for the text of a value, which takes a number of bytes.
+    ShowBegin = "campl_show_begin" (Int) -> Int, can_fail: false;
+    /// Adds text to a sink. Like the next two, it tells whether the sink takes any more.
+    ShowText = "campl_show_text" (Int, String) -> Bool, can_fail: false;
+    ShowChar = "campl_show_char" (Int, Char) -> Bool, can_fail: false;
+    ShowString = "campl_show_string" (Int, String) -> Bool, can_fail: false;
+    /// Gives up a sink for its text.
+    ShowEnd = "campl_show_end" (Int) -> String, can_fail: false;
+
+    /// Opens the log of a traced run, at this path.
+    TraceStart = "campl_trace_start" (String) -> Unit, can_fail: true;
+    /// Whether the log has fewer than [`TRACE_LIMIT`] events.
+    TraceIsOn = "campl_trace_is_on" () -> Bool, can_fail: false;
+    /// Logs a process, a site and some text, and gives the position of that event in the log.
+    TraceEvent = "campl_trace_event" (Int, Int, String) -> Int, can_fail: true;
 }

@@ -1,9 +1,9 @@
 //! Unicode's facts about characters.
 
+use crate::Worker;
 use crate::abi::CharClass;
-use crate::{Place, Worker};
 
-fn scalar(code: i64) -> Option<char> {
+pub fn scalar(code: i64) -> Option<char> {
     char::from_u32(code.try_into().ok()?)
 }
 
@@ -15,11 +15,8 @@ fn map_case<Mapped: ExactSizeIterator<Item = char>>(code: i64, map: fn(char) -> 
 }
 
 #[unsafe(no_mangle)]
-extern "C" fn campl_int_to_char(worker: &Worker, place: Place, code: i64) -> i64 {
-    match scalar(code) {
-        Some(_) => code,
-        None => worker.fail(place, format!("{code} is not the code of a character")),
-    }
+extern "C" fn campl_int_to_char(_: &Worker, code: i64) -> i64 {
+    scalar(code).unwrap_or(char::REPLACEMENT_CHARACTER) as i64
 }
 
 #[unsafe(no_mangle)]

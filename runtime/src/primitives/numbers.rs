@@ -1,6 +1,6 @@
 //! Numbers as text, and the functions on Doubles that the C library provides.
 
-use crate::{Place, Value, Worker};
+use crate::{Value, Worker};
 use std::str::FromStr;
 
 /// Spaces may stand round a number. It starts with a digit, or with `-` and a digit.
@@ -47,11 +47,7 @@ extern "C" fn campl_double_to_string(worker: &Worker, number: f64) -> Value {
 }
 
 #[unsafe(no_mangle)]
-extern "C" fn campl_truncate(worker: &Worker, place: Place, number: f64) -> i64 {
-    const BOUND: f64 = -(i64::MIN as f64);
-    if !(-BOUND..BOUND).contains(&number) {
-        worker.fail(place, format!("{} does not fit in an Int", spell(number)));
-    }
+extern "C" fn campl_truncate(_: &Worker, number: f64) -> i64 {
     number as i64
 }
 

@@ -6,7 +6,7 @@
 use super::stacks::Pause;
 use super::{Shared, Worker};
 use crate::abi::Family;
-use crate::{Place, services};
+use crate::{services, trace};
 use std::fmt::Display;
 use std::io::Write;
 
@@ -20,7 +20,7 @@ pub struct Ending {
 
 impl Worker {
     /// Ends the program with a run-time error. The caller's stack is abandoned, so it must hold no lock.
-    pub fn fail(&self, place: Place, message: impl Display) -> ! {
+    pub fn fail(&self, place: impl Display, message: impl Display) -> ! {
         self.stop(Ending {
             status: FAILURE,
             message: Some(format!("{place}: run-time error: {message}")),
@@ -81,6 +81,7 @@ impl Shared {
 fn end(ending: &Ending) -> ! {
     services::finish();
     if let Some(message) = &ending.message {
+        trace::failure(message);
         // There is nowhere left to report a failure to write this.
         let _ = writeln!(std::io::stderr(), "{message}");
     }

@@ -51,8 +51,7 @@ pub fn cannot_write(port: i64, fd: RawFd, error: &io::Error) -> ! {
 
 pub fn fail_at(place: &str, message: &str) -> ! {
     abandon();
-    report(&format!("{place}: run-time error: {message}"));
-    sys::exit(1)
+    exit_with(&format!("{place}: run-time error: {message}"))
 }
 
 fn fail(message: &str) -> ! {
@@ -62,7 +61,12 @@ fn fail(message: &str) -> ! {
 
 /// For when the means to clean up are themselves missing.
 pub fn fail_at_once(message: &str) -> ! {
-    report(&format!("run-time error: {message}"));
+    exit_with(&format!("run-time error: {message}"))
+}
+
+fn exit_with(error: &str) -> ! {
+    crate::trace::failure(error);
+    report(error);
     sys::exit(1)
 }
 

@@ -117,8 +117,10 @@ impl<'a> Checker<'a> {
         arguments: Option<&'a [ast::Expr]>,
         span: Span,
     ) -> Inferred {
+        let any = self.solver.unknown();
         let mut type_of = |slot: &Slot| {
             let kind = match slot {
+                Slot::Any => return any,
                 Slot::Int => TypeKind::Int,
                 Slot::Char => TypeKind::Char,
                 Slot::Bool => TypeKind::Bool,

@@ -1,0 +1,112 @@
+//! Sinks, which collect the text of a value while the compiler's code walks over it.
+
+use crate::{Value, Worker};
+use slab::Slab;
+use std::fmt::Write;
+use std::sync::{Mutex, PoisonError};
+
+/// A function may be interrupted, and another may show a value meanwhile, so each has its own.
+static SINKS: Mutex<Slab<Sink>> = Mutex::new(Slab::new());
+
+struct Sink {
+    text: String,
+    /// In bytes. Text that passes it is cut short.
+    limit: usize,
+    /// Inside a list that turned out to hold characters. Polymorphic code cannot know that.
+    in_string: bool,
+}
+
+impl Sink {
+    fn is_full(&self) -> bool {
+        self.text.len() > self.limit
+    }
+
+    fn escaped(&mut self, char: char, quote: char) {
+        match char {
+            '\t' => self.text += "\\t",
+            '\n' => self.text += "\\n",
+            '\r' => self.text += "\\r",
+            '\x0c' => self.text += "\\f",
+            _ if char == quote || char == '\\' => self.text.extend(['\\', char]),
+            _ if char.is_control() => drop(write!(self.text, "{}", char.escape_unicode())),
+            _ => self.text.push(char),
+        }
+    }
+
+    fn quoted(&mut self, chars: impl Iterator<Item = char>, quote: char) {
+        self.text.push(quote);
+        for char in chars {
+            if self.is_full() {
+                return;
+            }
+            self.escaped(char, quote);
+        }
+        self.text.push(quote);
+    }
+}
+
+fn with_sinks<T>(action: impl FnOnce(&mut Slab<Sink>) -> T) -> T {
+    action(&mut SINKS.lock().unwrap_or_else(PoisonError::into_inner))
+}
+
+fn pour(sink: usize, action: impl FnOnce(&mut Sink)) -> i64 {
+    with_sinks(|sinks| {
+        action(&mut sinks[sink]);
+        (!sinks[sink].is_full()).into()
+    })
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn campl_show_begin(_: &Worker, limit: usize) -> usize {
+    with_sinks(|sinks| {
+        sinks.insert(Sink {
+            text: String::new(),
+            limit,
+            in_string: false,
+        })
+    })
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn campl_show_text(_: &Worker, sink: usize, text: Value) -> i64 {
+    pour(sink, |sink| {
+        if !sink.in_string {
+            sink.text.extend(text.chars());
+        } else if text.chars().eq([']']) {
+            sink.text.push('"');
+            sink.in_string = false;
+        }
+    })
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn campl_show_char(_: &Worker, sink: usize, code: i64) -> i64 {
+    let char = super::characters::scalar(code).unwrap_or_default();
+    pour(sink, |sink| {
+        if !sink.in_string && sink.text.ends_with('[') {
+            sink.text.pop();
+            sink.text.push('"');
+            sink.in_string = true;
+        }
+        match sink.in_string {
+            true => sink.escaped(char, '"'),
+            false => sink.quoted([char].into_iter(), '\''),
+        }
+    })
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn campl_show_string(_: &Worker, sink: usize, text: Value) -> i64 {
+    pour(sink, |sink| sink.quoted(text.chars(), '"'))
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn campl_show_end(worker: &Worker, sink: usize) -> Value {
+    let mut sink = with_sinks(|sinks| sinks.remove(sink));
+    if sink.is_full() {
+        sink.text
+            .truncate(sink.text.floor_char_boundary(sink.limit));
+        sink.text.push('…');
+    }
+    worker.string(&sink.text)
+}
