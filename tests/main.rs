@@ -2,10 +2,12 @@
 //! `camplc` as a user would. `docs/testing.md` explains how to run and add them.
 
 mod conformance;
+mod explain;
 mod format;
 mod generated;
 mod manual;
 mod paper;
 mod run;
 mod support;
+mod ui;
 mod workloads;

@@ -10,6 +10,7 @@ mod check;
 mod cli;
 mod derive;
 mod diagnostic;
+mod explain;
 mod format;
 mod lsp;
 mod modules;

@@ -63,6 +63,8 @@ struct Checker<'a> {
     early_uses: Vec<(TypeVariable, Type, Span)>,
     /// Definitions whose inferred type rests on a fault, so that uses are not judged by it.
     unreliable: FxHashSet<Meaning>,
+    /// The operators whose operands are Ints only because nothing else decided.
+    defaulted: FxHashSet<Option<Span>>,
     /// How many of the faults so far may have misled inference.
     misleading_faults: usize,
     /// Only kept for an editor.
@@ -88,7 +90,8 @@ impl<'a> Checker<'a> {
             signature_variables: Vec::new(),
             early_uses: Vec::new(),
             unreliable: FxHashSet::default(),
-            misleading_faults: 0,
+            defaulted: FxHashSet::default(),
+misleading_faults: 0,
             notes,
             diagnostics,
         };

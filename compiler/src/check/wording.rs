@@ -12,18 +12,23 @@ pub fn count(number: usize, noun: &str) -> String {
     }
 }
 
-/// "`a`", "`a` and `b`", "`a`, `b` and `c`". A long list ends in "and 20 more".
-pub fn quoted_list(items: impl IntoIterator<Item: Display>, conjunction: &str) -> String {
-    const SHOWN: usize = 9;
-    let mut items: Vec<String> = items.into_iter().map(|item| format!("`{item}`")).collect();
-    if items.len() > SHOWN + 1 {
-        let rest = items.drain(SHOWN..).count();
-        items.push(format!("{rest} more"));
+/// "a", "a and b", "a, b and c". A long list ends in "and 20 more".
+pub fn list(items: impl IntoIterator<Item = String>, conjunction: &str) -> String {
+    const SHOWN: usize = 10;
+    let mut items = items.into_iter();
+    let mut shown: Vec<String> = items.by_ref().take(SHOWN).collect();
+    match items.count() {
+        0 => {}
+        rest => shown.push(format!("{rest} more")),
     }
-    match items.pop() {
-        Some(last) if !items.is_empty() => format!("{} {conjunction} {last}", items.join(", ")),
+    match shown.pop() {
+        Some(last) if !shown.is_empty() => format!("{} {conjunction} {last}", shown.join(", ")),
         last => last.unwrap_or_default(),
     }
+}
+
+pub fn quoted_list(items: impl IntoIterator<Item: Display>, conjunction: &str) -> String {
+    list(items.into_iter().map(|item| format!("`{item}`")), conjunction)
 }
 
 /// The candidate that `name` is most likely a misspelling of.

@@ -1,5 +1,6 @@
 //! The command line. Help, the manual page and shell completions all come from here.
 
+use crate::diagnostic::Code;
 use crate::pipeline::Stage;
 use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint};
 use std::ffi::OsString;
@@ -39,6 +40,11 @@ pub enum Command {
         /// Many clients pass this, and there is no other way to talk
         #[arg(long, hide = true)]
         stdio: bool,
+    },
+    /// Explain an error or a warning, with a wrong and a right example
+    Explain {
+        /// Such as E0601; without one, all are listed
+        code: Option<Code>,
     },
     /// Print the script that makes a shell complete camplc's arguments
     Completions { shell: clap_complete::Shell },

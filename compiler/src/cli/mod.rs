@@ -7,6 +7,7 @@ mod fmt;
 mod report;
 mod trace;
 
+use crate::explain;
 use arguments::{Arguments, Command, Reporting};
 use clap::error::ErrorKind;
 use clap::{CommandFactory, Parser};
@@ -48,6 +49,10 @@ fn dispatch(command: &Command, reporting: Reporting) -> Result<(), Failure> {
             eprintln!("camplc lsp: {error}");
             Failure::Program
         }),
+        Command::Explain { code } => {
+            let text = code.map_or_else(explain::catalogue, explain::explanation);
+            print(text.as_bytes(), reporting)
+        }
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(*shell, &mut Arguments::command(), "camplc", &mut script);

@@ -8,6 +8,8 @@ macro_rules! codes {
         }
 
         impl Code {
+            pub const ALL: &[Code] = &[$(Code::$name,)*];
+
             pub fn number(self) -> &'static str {
                 match self {
                     $(Code::$name => stringify!($number),)*
@@ -112,4 +114,16 @@ codes! {
     // E09xx: the back end.
     E0901 NoRun,
     E0902 NotAService,
+}
+
+impl std::str::FromStr for Code {
+    type Err = &'static str;
+
+    /// Takes `E0201`, `e0201` or `201`.
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let number = format!("E{:0>4}", text.strip_prefix(['E', 'e']).unwrap_or(text));
+        let code = Code::ALL.iter().find(|code| code.number() == number);
+        code.copied()
+            .ok_or("no diagnostic has this code; `camplc explain` lists them")
+    }
 }

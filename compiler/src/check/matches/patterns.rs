@@ -27,8 +27,7 @@ impl<'a> Checker<'a> {
             ast::PatternKind::Wildcard => Some((PatternKind::Wildcard, ty)),
             ast::PatternKind::Variable(name) => {
                 let local = self.local(&name.text, span, ty);
-                self.bind(name, Meaning::Local(local), mark);
-                Some((PatternKind::Bind(local), ty))
+                self.bind(name, Meaning::Local(local), mark).then_some((PatternKind::Bind(local), ty))
             }
             ast::PatternKind::Literal(literal) => {
                 let (literal, ty) = self.literal(literal, span);
@@ -85,17 +84,19 @@ impl<'a> Checker<'a> {
         })
     }
 
-    fn bind(&mut self, name: &'a Name, mut meaning: Meaning, mark: usize) {
-        if let Some(first) = self.scope.latest_since(mark, Space::Value, &name.text) {
+    /// Gives whether the name is new in its phrase.
+    fn bind(&mut self, name: &'a Name, meaning: Meaning, mark: usize) -> bool {
+        let first = self.scope.latest_since(mark, Space::Value, &name.text);
+        if let Some(first) = first {
             self.report(
                 Diagnostic::error(Code::DuplicateVariable, format!("`{}` is bound twice in one phrase", name.text))
                     .label(name.span, "bound again here")
                     .label(first.definition, "first bound here")
                     .help("A repeated name does not test for equality. Use two names, and compare them with `==`."),
             );
-            meaning = Meaning::Broken;
-        }
-        self.define(Space::Value, name, meaning);
+            }
+        self.define(Space::Value, name, first.map_or(meaning, |_| Meaning::Broken));
+        first.is_none()
     }
 
     fn list_pattern(
@@ -199,7 +200,7 @@ impl<'a> Checker<'a> {
                 ast::PatternKind::Wildcard => {}
                 ast::PatternKind::Variable(variable) => {
                     let record = *record.get_or_insert_with(|| self.local("record", span, ty));
-                    self.bind(variable, Meaning::Field(record, member), mark);
+                    is_sound &= self.bind(variable, Meaning::Field(record, member), mark);
                 }
                 _ => {
                     let text = &name.text;

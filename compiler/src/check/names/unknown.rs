@@ -216,8 +216,8 @@ impl<'a> Checker<'a> {
             _ if is_operator(name) => Some(format!(
                 "If these are two operators, put a space between them. To define it, write `fun ({name}) = a, b -> …`."
             )),
-            _ => self
-                .similar(space, name)
+            (Space::Type, "List") => Some("A list type is written `[A]`.".to_owned()),
+_ => self.similar(space, name)
                 .map(|similar| format!("Did you mean `{similar}`?")),
         }
     }

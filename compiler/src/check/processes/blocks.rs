@@ -299,9 +299,11 @@ impl<'a> Checker<'a> {
             ),
             (_, &[first, ..]) => {
                 let names = quoted_list(open.iter().map(|channel| channel.name), "and");
-                let next = match self.solver.kind(first.ty) {
-                    Some(_) => format!(" Next on `{}`, {}.", first.name, self.next_step(first)),
-                    None => String::new(),
+                let name = first.name;
+                let next = match (self.handles_before(first, Action::Close).first(), self.solver.kind(first.ty)) {
+                    (Some(handle), _) if open.len() == 1 => format!(" Add `hput {handle} on {name}` and `halt {name}`."),
+                    (_, Some(_)) => format!(" Next on `{name}`, {}.", self.next_step(first)),
+                    (_, None) => String::new(),
                 };
                 (
                     format!("after this, it still holds {names}"),

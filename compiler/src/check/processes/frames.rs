@@ -1,5 +1,6 @@
 //! Which channels a block holds, and what became of the others.
 
+use super::Action;
 use crate::check::Checker;
 use crate::check::names::Space;
 use crate::check::wording::{closest, quoted_list};
@@ -294,8 +295,11 @@ impl<'a> Checker<'a> {
     /// How to finish with a channel before `halt` or `|=|`.
     pub(super) fn finishing_advice(&self, channel: Channel) -> String {
         let name = channel.name;
+        if let Some(handle) = self.handles_before(channel, Action::Close).first() {
+            return format!("Add `hput {handle} on {name}` and `close {name}` before this.");
+        }
         match self.action(channel.ty, channel.end) {
-            Some(super::Action::Close) => format!("Add `close {name}` before this."),
+            Some(Action::Close) => format!("Add `close {name}` before this."),
             _ if self.solver.kind(channel.ty).is_none() => {
                 format!("Finish with `{name}` first: close it, or pass it to another process.")
             }

@@ -1,6 +1,6 @@
 //! Explains two channel types that disagree, by the step at which they part.
 
-use super::{Action, Channel, End};
+use super::{Action, Channel};
 use crate::check::Checker;
 use crate::check::solver::Clash;
 use crate::check::wording::{count, encloses};
@@ -38,10 +38,11 @@ impl Checker<'_> {
         let (steps, types) = self.parting(clash);
         let name = ends[0].name;
         let actions = [0, 1].map(|side| self.action(types[side], ends[side].end));
-        let duties = [0, 1].map(|side| self.duty(types[side], ends[side].end));
+        let deeds = [0, 1].map(|side| self.deed(types[side], ends[side].end));
         let receives = |action| matches!(action, Some(Action::Get | Action::HandleCase));
         let sends = |action| matches!(action, Some(Action::Put | Action::PutHandle));
-        let (message, rule) = match actions {
+        let differ = format!("one end of `{name}` {}, but the other {}", deeds[0], deeds[1]);
+let (message, rule) = match actions {
             [a, b] if receives(a) && receives(b) => (
                 format!("both ends of `{name}` wait to receive"),
                 "Each would wait for the other for ever: one of them must send.",
@@ -58,12 +59,9 @@ impl Checker<'_> {
                 format!("both ends of `{name}` split"),
                 "Where one end splits, the other must fork.",
             ),
-            _ => (
-                format!(
-                    "one end of `{name}` is to {}, but the other is to {}",
-                    duties[0], duties[1]
-                ),
-                "The two ends take the same steps in the same order: `put` meets `get`, `hput` meets `hcase`, `fork` meets `split`, and both close.",
+            [Some(Action::Put), Some(Action::Get)] | [Some(Action::Get), Some(Action::Put)] => (differ, "What one end sends must have the type that the other receives."),
+[a, b] if a == Some(Action::PutHandle) && b == Some(Action::HandleCase) || b == Some(Action::PutHandle) && a == Some(Action::HandleCase) => (differ, "Both ends must use one protocol, with the same arguments."),
+_ => (differ, "The two ends take the same steps in the same order: `put` meets `get`, `hput` meets `hcase`, `fork` meets `split`, and both close.",
             ),
         };
         let mut diagnostic = Diagnostic::error(Code::EndsDisagree, message);
@@ -77,7 +75,7 @@ impl Checker<'_> {
             if let Some(place) = self.solver.performer(types[side]) {
                 diagnostic = diagnostic.label(
                     place,
-                    format!("the {} end is to {} here", ends[side].end, duties[side]),
+                    format!("here the {} end {}", ends[side].end, deeds[side]),
                 );
             }
         }
@@ -97,7 +95,7 @@ impl Checker<'_> {
         clash: &Clash,
     ) {
         let (steps, types) = self.parting(clash);
-        let (name, end): (_, End) = (channel.name, channel.end);
+        let (name, end) = (channel.name, channel.end);
         let (needed_text, found) = (self.show(needed), self.show(channel.ty));
         let [would, must] = types.map(|ty| self.duty(ty, end));
         let mut diagnostic = Diagnostic::error(
@@ -110,8 +108,7 @@ impl Checker<'_> {
             self.solver.origin(types[1]),
         ];
         for (place, label) in places.into_iter().zip([
-            format!("`{callee}` is to {would} here"),
-            format!("`{name}` is to {must} here"),
+            format!("here `{callee}` {}", self.deed(types[0], end)), format!("but `{name}` must {must}"),
         ]) {
             if let Some(place) = place.filter(|&place| !encloses(place, span)) {
                 diagnostic = diagnostic.label(place, label);

@@ -4,11 +4,12 @@ use super::frames::{Entry, hides, shared};
 use super::tree::Link;
 use super::{Channel, End, listed};
 use crate::check::Checker;
+use crate::check::names::Space;
 use crate::check::wording::{closest, count, keyword};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Span;
 use crate::syntax::ast::{Channels, CommandKind, Name, PlugPhrase};
-use crate::typed::LastKind;
+use crate::typed::{Block, LastKind};
 use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
@@ -56,14 +57,7 @@ impl<'a> Checker<'a> {
             .map(|(number, phrase)| self.wire(number, phrase, &mut wiring))
             .collect();
         let faults = self.diagnostics.len();
-        let mut blocks = Vec::new();
-        for (phrase, share) in phrases.iter().zip(shares) {
-            self.enter(
-                Entry::Phrase(channels_of(phrase).map_or(phrase.span, |list| list.span)),
-                share,
-            );
-            blocks.push(self.block_in_frame(&phrase.body));
-        }
+        let blocks = phrases.iter().zip(shares).map(|(phrase, share)| self.plug_phrase(phrase, share)).collect();
 
         let mut dropped = self.open_channels();
         dropped.retain(|channel| !wiring.taken.contains_key(channel.name));
@@ -115,7 +109,7 @@ impl<'a> Checker<'a> {
     ) -> Vec<Channel<'a>> {
         let mut share = Vec::new();
         for (name, side) in channels_of(phrase).into_iter().flat_map(listed) {
-            let Some(&(mut channel)) = self.frame().open.get(name.text.as_str()) else {
+            let Some(&channel) = self.frame().open.get(name.text.as_str()) else {
                 let ty = self.solver.unknown();
                 let channel = self.new_channel(name, side, ty);
                 let ends = wiring.new.entry(channel.name).or_default();
@@ -141,20 +135,25 @@ impl<'a> Checker<'a> {
                 });
                 self.lose_track();
             }
-            if phrase.channels.is_some() {
-                self.note_channel(name.span, channel);
-                if !self.require_side(name, side, channel) {
-                    channel.ty = self.solver.error;
-                }
-            }
             share.push(channel);
         }
-        if self.frame().is_unclear {
-            share
-                .iter_mut()
-                .for_each(|channel| channel.ty = self.solver.error);
-        }
         share
+    }
+
+    fn plug_phrase(&mut self, phrase: &'a PlugPhrase, mut share: Vec<Channel<'a>>) -> Block {
+        let error = self.solver.error;
+        if self.frame().is_unclear {
+            share.iter_mut().for_each(|channel| channel.ty = error);
+        }
+        // A call checks the sides of its own channels.
+        for ((name, side), channel) in phrase.channels.iter().flat_map(listed).zip(&mut share) {
+            self.note_channel(name.span, *channel);
+            if !self.require_side(name, side, *channel) {
+                channel.ty = error;
+            }
+        }
+        self.enter(Entry::Phrase(channels_of(phrase).map_or(phrase.span, |list| list.span)), share);
+        self.block_in_frame(&phrase.body)
     }
 
     /// Explains a new channel that does not have exactly one output end and one input end.
@@ -163,7 +162,7 @@ impl<'a> Checker<'a> {
         let side = first.channel.end;
         let (message, help) = match ends {
             [only] => {
-                let elsewhere = self.not_held(only.name).or_else(|| self.wrong_sort(crate::check::names::Space::Channel, only.name));
+                let elsewhere = self.not_held(only.name).or_else(|| self.wrong_sort(Space::Channel, only.name));
                 if let Some(diagnostic) = elsewhere {
                     return diagnostic;
                 }

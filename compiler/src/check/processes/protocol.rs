@@ -121,6 +121,28 @@ impl<'a> Checker<'a> {
         }
     }
 
+    /// What an end does next, as in "this end …".
+    pub(super) fn deed(&self, ty: Type, end: End) -> String {
+        let duty = self.duty(ty, end);
+        match duty.split_once(' ') {
+            Some(("be", rest)) => format!("is {rest}"),
+            Some(("receive", rest)) => format!("waits for {rest}"),
+            Some((verb, rest)) => format!("{verb}s {rest}"),
+            None => format!("{duty}s"),
+        }
+    }
+
+    /// The handles that this end could send now, and after which it could take `action`.
+    pub(super) fn handles_before(&self, channel: Channel, action: Action) -> Vec<&str> {
+        match self.solver.kind(channel.ty) {
+            Some(&TypeKind::Declared(id, _)) if self.action(channel.ty, channel.end) == Some(Action::PutHandle) => {
+                let handles = self.declaration(id).members.iter();
+                handles.filter(|handle| self.action(handle.result, channel.end) == Some(action)).map(|handle| handle.name.as_str()).collect()
+            }
+            _ => Vec::new(),
+        }
+    }
+
     /// The command that may come next, as advice.
     pub(in crate::check) fn next_step(&self, channel: Channel) -> String {
         let name = channel.name;
@@ -177,13 +199,13 @@ impl<'a> Checker<'a> {
 
     fn wrong_command(&self, channel: Channel, action: Action, span: Span) -> Diagnostic {
         let Channel { name, end, ty, .. } = channel;
-        let tried = if action == Action::Close {
-            "be closed".to_owned()
-        } else {
-            format!("take `{}`", action.keyword())
-        };
+        let tried = match action {
+ Action::Close => "close".to_owned(),
+ Action::Fork | Action::Split => format!("`{}`", action.keyword()),
+ _ => format!("`{}` on", action.keyword()),
+};
         let message = format!(
-            "`{name}` cannot {tried} here: its {end} end must {}",
+            "cannot {tried} `{name}` here: its {end} end must {} next",
             self.duty(ty, end)
         );
         let mut diagnostic = self.with_state(
@@ -194,6 +216,11 @@ impl<'a> Checker<'a> {
         let mut help = format!("Next, {}.", self.next_step(channel));
         if let Some(&TypeKind::Variable(variable)) = self.solver.kind(ty) {
             help = self.variable_help(variable);
+        } else if let [first, others @ ..] = self.handles_before(channel, action).as_slice() {
+            help = format!("Add `hput {first} on {name}` before this.");
+            if !others.is_empty() {
+                help += &format!(" (Or another handle that `{}` may follow: {}.)", action.keyword(), quoted_list(others, "or"));
+            }
         } else if self.action(ty, end.opposite()) == Some(action) {
             diagnostic = diagnostic.label(channel.bound_at, format!("`{name}` is an {end}"));
             help += &format!(

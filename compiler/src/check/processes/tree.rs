@@ -2,7 +2,7 @@
 
 use super::plug::channels_of;
 use crate::check::Checker;
-use crate::check::wording::quoted_list;
+use crate::check::wording::{list, quoted_list};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Span;
 use crate::syntax::ast::{CommandKind, PlugPhrase};
@@ -44,7 +44,7 @@ impl Checker<'_> {
         if cut_off.is_empty() {
             return;
         }
-        let names = quoted_list(cut_off.iter().map(|&number| title(phrases, number)), "and");
+        let names = list(cut_off.iter().map(|&number| title(phrases, number)), "and");
         let verb = if cut_off.len() == 1 { "is" } else { "are" };
         let mut diagnostic = Diagnostic::error(
             Code::PlugDisconnected,
@@ -54,7 +54,7 @@ impl Checker<'_> {
             diagnostic = diagnostic.label(
                 head(&phrases[number]),
                 format!(
-                    "no new channel leads from here to `{}`",
+                    "no new channel leads from here to {}",
                     title(phrases, main)
                 ),
             );
@@ -90,7 +90,7 @@ fn cycle(phrases: &[PlugPhrase], forest: &[Link], closing: &Link) -> Diagnostic 
     );
     for link in links.iter().rev().take(MAX_LABELS) {
         let [from, to] = link.phrases.map(|number| title(phrases, number));
-        diagnostic = diagnostic.label(link.places[1], format!("joins `{from}` and `{to}`"));
+        diagnostic = diagnostic.label(link.places[1], format!("joins {from} and {to}"));
     }
     diagnostic.help(if links.len() == 2 {
         "Two processes with two channels between them could each wait on a different one for ever. Use one channel: it can carry messages both ways."
@@ -99,14 +99,22 @@ fn cycle(phrases: &[PlugPhrase], forest: &[Link], closing: &Link) -> Diagnostic 
     })
 }
 
+/// A phrase by the process that it calls, if no other calls that too, or else by its number.
 fn title(phrases: &[PlugPhrase], number: usize) -> String {
-    let phrase = &phrases[number];
+    let is_unique = |name: &&str| phrases.iter().filter(|other| callee(other) == Some(name)).count() == 1;
+    match callee(&phrases[number]).filter(is_unique) {
+        Some(name) => format!("`{name}`"),
+        None => format!("phrase {}", number + 1),
+    }
+}
+
+fn callee(phrase: &PlugPhrase) -> Option<&str> {
     match (
         &phrase.channels,
         phrase.body.commands.first().map(|command| &command.kind),
     ) {
-        (None, Some(CommandKind::Call(path, ..))) => path.name.text.clone(),
-        _ => format!("phrase {}", number + 1),
+        (None, Some(CommandKind::Call(path, ..))) => Some(&path.name.text),
+        _ => None,
     }
 }
 

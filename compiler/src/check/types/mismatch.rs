@@ -53,6 +53,9 @@ impl<'a> Role<'a> {
             Role::Field(name) => format!("the field `{name}`"),
             Role::Message(channel) => format!("the message on `{channel}`"),
         };
+        if expected == found {
+            return format!("{subject} should be `{expected}`, but it is another type of that name");
+        }
         format!("{subject} should be `{expected}`, but it is `{found}`")
     }
 }
@@ -78,7 +81,7 @@ impl Checker<'_> {
             if let Some(origin) = self.solver.origin(part)
                 && !encloses(span, origin)
                 && !encloses(origin, span)
-                && origin != shown
+                && origin != shown && expected_text != found_text
             {
                 diagnostic = diagnostic.label(origin, format!("`{}` {verb}", self.show(part)));
                 shown = origin;
@@ -164,6 +167,7 @@ impl Checker<'_> {
                 "A string has double quotes, `\"a\"`, and a `Char` has single ones, `'a'`."
             }
             (Role::Pattern, ..) => return None,
+(_, TypeKind::Int, _) if self.defaulted.contains(&self.solver.origin(want.ty)) => "Where nothing decides the type of an operator's operands, they are Ints. To choose another, give that definition a signature.",
             (Role::Rest, ..) => {
                 "`:` puts one item in front of a list. To add one at the end, write `list ++ [item]`."
             }
@@ -190,7 +194,7 @@ impl Checker<'_> {
     /// Reports the first type that is past the limit. The others are likely built from it.
     pub(in crate::check) fn type_too_large(&mut self, span: Span) {
         self.report_size(
-            format!("the type of this has more than {MAX_TYPE_PARTS} parts"),
+            format!("the type of this has more than {},000 parts", MAX_TYPE_PARTS / 1000),
             span,
         );
     }

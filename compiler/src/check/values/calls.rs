@@ -255,8 +255,8 @@ impl<'a> Checker<'a> {
         if given.len() != parameters.len() {
             let mut diagnostic =
                 wrong_count(callee, definition, parameters.len(), given.len(), span);
-            if !parameters.is_empty() {
-                let types = self.show_list(parameters);
+            if parameters.iter().any(|&ty| self.solver.kind(ty).is_some()) {
+ let types = self.show_list(parameters);
                 diagnostic = diagnostic.help(format!("`{callee}` takes `{types}`."));
             }
             self.report(diagnostic);

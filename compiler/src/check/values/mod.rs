@@ -66,7 +66,7 @@ impl<'a> Checker<'a> {
             ast::ExprKind::Fold(subject, phrases) => self.fold(subject, phrases, want, span),
             ast::ExprKind::Unfold(seed, arms) => self.unfold(seed, arms, want, span),
             ast::ExprKind::StoreNamed(path) => self.store_named(path, span),
-            ast::ExprKind::StorePhrase(phrase) => Some(self.store_phrase(phrase, want.ty, span)),
+            ast::ExprKind::StorePhrase(phrase) => self.store_phrase(phrase, want.ty, span),
         };
         let (kind, mut ty) = inferred.unwrap_or((ExprKind::Tuple(Vec::new()), self.solver.error));
         if !self.require(ty, want, span) {
