@@ -8,6 +8,7 @@ mod generated;
 mod manual;
 mod paper;
 mod run;
+mod scale;
 mod support;
 mod ui;
 mod workloads;

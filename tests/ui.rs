@@ -34,8 +34,10 @@ fn diagnostics_match_their_snapshots() {
             .current_dir(case.parent().unwrap())
             .args(arguments)
             .finish();
-        if !matches!((&outcome.status, outcome.stderr.contains("error[")), (Ok(0), false) | (Ok(1 | 2), _))
-        {
+        if !matches!(
+            (&outcome.status, outcome.stderr.contains("error[")),
+            (Ok(0), false) | (Ok(1 | 2), _)
+        ) {
             return Err(format!(
                 "the status is {:?} after:\n{}",
                 outcome.status, outcome.stderr
@@ -62,7 +64,7 @@ fn expect_marks(name: &str, text: &str, stderr: &str) -> Verdict {
         .filter_map(|line| Some((place(line).unwrap_or(0), code_of(line)?)))
         .collect();
     raised.sort();
-marked.sort();
+    marked.sort();
     if marked.is_empty() || marked == raised {
         return Ok(());
     }

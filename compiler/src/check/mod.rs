@@ -65,7 +65,9 @@ struct Checker<'a> {
     unreliable: FxHashSet<Meaning>,
     /// The operators whose operands are Ints only because nothing else decided.
     defaulted: FxHashSet<Option<Span>>,
-    /// How many of the faults so far may have misled inference.
+    /// How many errors have been reported.
+    faults: usize,
+    /// How many of those may have misled inference.
     misleading_faults: usize,
     /// Only kept for an editor.
     notes: Option<Vec<Note<'a>>>,
@@ -91,7 +93,8 @@ impl<'a> Checker<'a> {
             early_uses: Vec::new(),
             unreliable: FxHashSet::default(),
             defaulted: FxHashSet::default(),
-misleading_faults: 0,
+            faults: 0,
+            misleading_faults: 0,
             notes,
             diagnostics,
         };
@@ -106,6 +109,7 @@ misleading_faults: 0,
             diagnostic.code,
             Code::UnknownName | Code::MissingCase | Code::SwitchWithoutTrue
         );
+        self.faults += usize::from(diagnostic.is_error());
         self.misleading_faults += usize::from(diagnostic.is_error() && !is_harmless);
         self.diagnostics.push(diagnostic);
     }

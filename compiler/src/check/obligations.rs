@@ -76,7 +76,7 @@ impl<'a> Checker<'a> {
             Shape::Unknown => {
                 let int = self.solver.known(TypeKind::Int, span);
                 self.solver.decide(ty, int);
-self.defaulted.insert(Some(span));
+                self.defaulted.insert(Some(span));
                 true
             }
             Shape::Known(TypeKind::Char) => orders,
@@ -100,9 +100,15 @@ self.defaulted.insert(Some(span));
                 Some(TypeKind::Bool) if orders => {
                     "Comparisons do not chain: write `a < b && b < c`.".to_owned()
                 }
-                _ if orders => "To order other values, write a function that compares them.".to_owned(),
-Some(TypeKind::Char) => "The Prelude converts between a `Char` and its number.".to_owned(),
-_ => format!("For other types, define an operator with a longer name, such as `{operator}#`."),
+                _ if orders => {
+                    "To order other values, write a function that compares them.".to_owned()
+                }
+                Some(TypeKind::Char) => {
+                    "The Prelude converts between a `Char` and its number.".to_owned()
+                }
+                _ => format!(
+                    "For other types, define an operator with a longer name, such as `{operator}#`."
+                ),
             };
             let shown = self.show(ty);
             self.report(

@@ -13,11 +13,10 @@ pub fn count(number: usize, noun: &str) -> String {
 }
 
 /// "a", "a and b", "a, b and c". A long list ends in "and 20 more".
-pub fn list(items: impl IntoIterator<Item = String>, conjunction: &str) -> String {
+pub fn list(mut items: impl ExactSizeIterator<Item = String>, conjunction: &str) -> String {
     const SHOWN: usize = 10;
-    let mut items = items.into_iter();
     let mut shown: Vec<String> = items.by_ref().take(SHOWN).collect();
-    match items.count() {
+    match items.len() {
         0 => {}
         rest => shown.push(format!("{rest} more")),
     }
@@ -27,8 +26,14 @@ pub fn list(items: impl IntoIterator<Item = String>, conjunction: &str) -> Strin
     }
 }
 
-pub fn quoted_list(items: impl IntoIterator<Item: Display>, conjunction: &str) -> String {
-    list(items.into_iter().map(|item| format!("`{item}`")), conjunction)
+pub fn quoted_list(
+    items: impl IntoIterator<Item: Display, IntoIter: ExactSizeIterator>,
+    conjunction: &str,
+) -> String {
+    list(
+        items.into_iter().map(|item| format!("`{item}`")),
+        conjunction,
+    )
 }
 
 /// The candidate that `name` is most likely a misspelling of.

@@ -2,10 +2,11 @@
 
 use super::{Module, ModuleId, Modules, Origin};
 use crate::diagnostic::{Code, Diagnostic};
-use crate::source::{EXTENSIONS, Files, Sources, Span, read_text};
+use crate::source::{EXTENSIONS, FileId, Files, Sources, Span, read_text};
 use crate::syntax::{self, ast};
 use rustc_hash::FxHashMap;
 use std::path::{Path, PathBuf};
+use std::sync::LazyLock;
 
 const SERVICES: &str = include_str!("../../prelude/Services.campl");
 const PRELUDE: &str = include_str!("../../prelude/Prelude.campl");
@@ -193,4 +194,11 @@ fn cycle(links: &[(Found, Span)], closing: Span) -> Diagnostic {
         .fold(fault, |fault, (_, span)| {
             fault.label(*span, "part of the cycle")
         })
+}
+
+/// The statements of the built-in Prelude, for advice to a program that has not included it.
+pub fn prelude_statements() -> &'static [ast::Statement] {
+    static PARSED: LazyLock<ast::File> =
+        LazyLock::new(|| syntax::parse(FileId::from_u32(0), PRELUDE, &mut Vec::new()));
+    &PARSED.statements
 }

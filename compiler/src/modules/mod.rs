@@ -2,7 +2,7 @@
 
 mod loader;
 
-pub use loader::load;
+pub use loader::{load, prelude_statements};
 
 use crate::source::{FileId, Span};
 use crate::syntax::ast;

@@ -10,7 +10,7 @@ use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
 /// The problem is NP-hard, so the search gives up after visiting this many patterns.
-pub const MAX_STEPS: usize = 20_000_000;
+const MAX_STEPS: usize = 5_000_000;
 /// How many missing values are looked for.
 const MAX_MISSING: usize = 3;
 

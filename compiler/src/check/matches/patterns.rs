@@ -27,7 +27,8 @@ impl<'a> Checker<'a> {
             ast::PatternKind::Wildcard => Some((PatternKind::Wildcard, ty)),
             ast::PatternKind::Variable(name) => {
                 let local = self.local(&name.text, span, ty);
-                self.bind(name, Meaning::Local(local), mark).then_some((PatternKind::Bind(local), ty))
+                self.bind(name, Meaning::Local(local), mark)
+                    .then_some((PatternKind::Bind(local), ty))
             }
             ast::PatternKind::Literal(literal) => {
                 let (literal, ty) = self.literal(literal, span);
@@ -94,8 +95,12 @@ impl<'a> Checker<'a> {
                     .label(first.definition, "first bound here")
                     .help("A repeated name does not test for equality. Use two names, and compare them with `==`."),
             );
-            }
-        self.define(Space::Value, name, first.map_or(meaning, |_| Meaning::Broken));
+        }
+        self.define(
+            Space::Value,
+            name,
+            first.map_or(meaning, |_| Meaning::Broken),
+        );
         first.is_none()
     }
 

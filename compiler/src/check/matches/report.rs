@@ -40,6 +40,9 @@ impl Subject<'_> {
             Subject::Command(word) => format!(
                 "The pattern of a `{word}` must match every value. Bind a variable, and then use `case` on it."
             ),
+            Subject::Keyword("fold") | Subject::Folded(_) => {
+                "Add a phrase for what is missing.".to_owned()
+            }
             _ => {
                 "Add a phrase for what is missing, or a last one with `_`, which matches anything."
                     .to_owned()

@@ -5,6 +5,7 @@ use crate::check::Checker;
 use crate::check::types::BUILT_IN_TYPES;
 use crate::check::wording::closest;
 use crate::diagnostic::{Code, Diagnostic};
+use crate::modules::prelude_statements;
 use crate::source::Span;
 use crate::syntax::ast::{Name, Statement, StatementKind, TypeSort};
 use crate::typed::is_operator;
@@ -45,10 +46,10 @@ impl<'a> Checker<'a> {
         {
             return;
         }
-        let diagnostic = if space == Space::Module {
-            self.unknown_module(name)
-        } else if self.diagnostics.len() > MAX_ADVISED_FAULTS {
+        let diagnostic = if !self.gives_advice() {
             not_defined(space, name)
+        } else if space == Space::Module {
+            self.unknown_module(name)
         } else {
             (self.wrong_sort(space, name))
                 .or_else(|| self.out_of_reach(space, name))
@@ -58,6 +59,10 @@ impl<'a> Checker<'a> {
                 })
         };
         self.report(diagnostic);
+    }
+
+    pub(in crate::check) fn gives_advice(&self) -> bool {
+        self.faults <= MAX_ADVISED_FAULTS
     }
 
     fn unknown_module(&self, name: &Name) -> Diagnostic {
@@ -193,16 +198,16 @@ impl<'a> Checker<'a> {
     }
 
     fn advice(&self, space: Space, name: &'a str) -> Option<String> {
+        let list = if space == Space::Process {
+            format!("| {name}")
+        } else {
+            format!("{name} |")
+        };
         for entry in self.scope.visible() {
             if let Meaning::Module(id) = entry.meaning
                 && self.interfaces[id].definitions.contains_key(&(space, name))
             {
                 let module = entry.name;
-                let list = if space == Space::Process {
-                    format!("| {name}")
-                } else {
-                    format!("{name} |")
-                };
                 return Some(format!(
                     "Write `{module}.{name}`, or list it: `include {module} ({list})`."
                 ));
@@ -216,10 +221,28 @@ impl<'a> Checker<'a> {
             _ if is_operator(name) => Some(format!(
                 "If these are two operators, put a space between them. To define it, write `fun ({name}) = a, b -> …`."
             )),
+            _ if self.is_only_in_prelude(space, name) => Some(match space {
+                Space::Value | Space::Process if !is_operator(name) => format!(
+                    "The Prelude has one. Add `include Prelude ({list})` at the top of the file."
+                ),
+                _ => {
+                    "The Prelude has one. Add `include Prelude` at the top of the file.".to_owned()
+                }
+            }),
             (Space::Type, "List") => Some("A list type is written `[A]`.".to_owned()),
-_ => self.similar(space, name)
+            _ => self
+                .similar(space, name)
                 .map(|similar| format!("Did you mean `{similar}`?")),
         }
+    }
+
+    /// Whether `include Prelude` would help with a name that is not in scope.
+    pub(in crate::check) fn is_only_in_prelude(&self, space: Space, name: &str) -> bool {
+        let is_included = self.scope.latest(Space::Module, "Prelude").is_some();
+        !is_included
+            && definition_in(prelude_statements().iter(), space, name)
+                .next()
+                .is_some()
     }
 
     pub(in crate::check) fn similar(&self, space: Space, name: &str) -> Option<&'a str> {

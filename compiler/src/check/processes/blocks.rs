@@ -136,7 +136,7 @@ impl<'a> Checker<'a> {
             }
             CommandKind::Fork(name, phrases) => Checked::Last(self.fork(name, phrases, span)),
             CommandKind::Plug(phrases) => Checked::Last(Some(self.plug(phrases, span))),
-            CommandKind::Race(arms) => Checked::Last(Some(self.race(arms, span))),
+            CommandKind::Race(arms) => Checked::Last(Some(self.race(arms))),
             CommandKind::Case(subject, arms) => {
                 let (subject, phrases) = self.case(subject, arms, span, Self::branch);
                 Checked::Last(Some(LastKind::Case(subject, phrases)))
@@ -252,14 +252,7 @@ impl<'a> Checker<'a> {
         Some(StepKind::Split(channel?.id, ids.try_into().ok()?))
     }
 
-    fn race(&mut self, arms: &'a [Arm<Name, ast::Block>], span: Span) -> LastKind {
-        if arms.is_empty() {
-            self.report(
-                Diagnostic::error(Code::PartCount, "this `race` has no channels, so it would wait for ever")
-                    .label(keyword(span, "race"), "")
-                    .help("The arms, `channel -> block`, go on the lines below, indented further than the block around them."),
-            );
-        }
+    fn race(&mut self, arms: &'a [Arm<Name, ast::Block>]) -> LastKind {
         let channels: Vec<_> = arms.iter().map(|arm| self.held(&arm.head)).collect();
         let mut first_arms = FxHashMap::default();
         let mut checked = Vec::new();
@@ -300,8 +293,13 @@ impl<'a> Checker<'a> {
             (_, &[first, ..]) => {
                 let names = quoted_list(open.iter().map(|channel| channel.name), "and");
                 let name = first.name;
-                let next = match (self.handles_before(first, Action::Close).first(), self.solver.kind(first.ty)) {
-                    (Some(handle), _) if open.len() == 1 => format!(" Add `hput {handle} on {name}` and `halt {name}`."),
+                let next = match (
+                    self.handles_before(first, Action::Close).first(),
+                    self.solver.kind(first.ty),
+                ) {
+                    (Some(handle), _) if open.len() == 1 => {
+                        format!(" Add `hput {handle} on {name}` and `halt {name}`.")
+                    }
                     (_, Some(_)) => format!(" Next on `{name}`, {}.", self.next_step(first)),
                     (_, None) => String::new(),
                 };

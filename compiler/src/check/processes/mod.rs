@@ -145,7 +145,8 @@ impl<'a> Checker<'a> {
         &mut self,
         phrase: &'a ProcessPhrase,
         hint: Type,
-        span: Span) -> Option<(ExprKind, Type)> {
+        span: Span,
+    ) -> Option<(ExprKind, Type)> {
         let mut signature = self.unknown_process(phrase.patterns.len(), &phrase.channels);
         if let Some(TypeKind::Store(hinted)) = self.solver.kind(hint)
             && (hinted.values.len(), sides(hinted)) == (signature.values.len(), sides(&signature))
@@ -162,10 +163,11 @@ impl<'a> Checker<'a> {
             phrases: Vec::new(),
         });
         let faults = self.misleading_faults;
-self.process_body(id, STORED, None, std::slice::from_ref(phrase));
+        self.process_body(id, STORED, None, std::slice::from_ref(phrase));
         let instance = Instance {
             id,
-            type_arguments: Vec::new() };
+            type_arguments: Vec::new(),
+        };
         let ty = self.solver.known(TypeKind::Store(signature), span);
         (self.misleading_faults == faults).then_some((ExprKind::Store(instance), ty))
     }

@@ -41,8 +41,11 @@ impl Checker<'_> {
         let deeds = [0, 1].map(|side| self.deed(types[side], ends[side].end));
         let receives = |action| matches!(action, Some(Action::Get | Action::HandleCase));
         let sends = |action| matches!(action, Some(Action::Put | Action::PutHandle));
-        let differ = format!("one end of `{name}` {}, but the other {}", deeds[0], deeds[1]);
-let (message, rule) = match actions {
+        let differ = format!(
+            "one end of `{name}` {}, but the other {}",
+            deeds[0], deeds[1]
+        );
+        let (message, rule) = match actions {
             [a, b] if receives(a) && receives(b) => (
                 format!("both ends of `{name}` wait to receive"),
                 "Each would wait for the other for ever: one of them must send.",
@@ -59,9 +62,22 @@ let (message, rule) = match actions {
                 format!("both ends of `{name}` split"),
                 "Where one end splits, the other must fork.",
             ),
-            [Some(Action::Put), Some(Action::Get)] | [Some(Action::Get), Some(Action::Put)] => (differ, "What one end sends must have the type that the other receives."),
-[a, b] if a == Some(Action::PutHandle) && b == Some(Action::HandleCase) || b == Some(Action::PutHandle) && a == Some(Action::HandleCase) => (differ, "Both ends must use one protocol, with the same arguments."),
-_ => (differ, "The two ends take the same steps in the same order: `put` meets `get`, `hput` meets `hcase`, `fork` meets `split`, and both close.",
+            [Some(Action::Put), Some(Action::Get)] | [Some(Action::Get), Some(Action::Put)] => (
+                differ,
+                "What one end sends must have the type that the other receives.",
+            ),
+            [a, b]
+                if a == Some(Action::PutHandle) && b == Some(Action::HandleCase)
+                    || b == Some(Action::PutHandle) && a == Some(Action::HandleCase) =>
+            {
+                (
+                    differ,
+                    "Both ends must use one protocol, with the same arguments.",
+                )
+            }
+            _ => (
+                differ,
+                "The two ends take the same steps in the same order: `put` meets `get`, `hput` meets `hcase`, `fork` meets `split`, and both close.",
             ),
         };
         let mut diagnostic = Diagnostic::error(Code::EndsDisagree, message);
@@ -108,7 +124,8 @@ _ => (differ, "The two ends take the same steps in the same order: `put` meets `
             self.solver.origin(types[1]),
         ];
         for (place, label) in places.into_iter().zip([
-            format!("here `{callee}` {}", self.deed(types[0], end)), format!("but `{name}` must {must}"),
+            format!("here `{callee}` {}", self.deed(types[0], end)),
+            format!("but `{name}` must {must}"),
         ]) {
             if let Some(place) = place.filter(|&place| !encloses(place, span)) {
                 diagnostic = diagnostic.label(place, label);

@@ -57,7 +57,11 @@ impl<'a> Checker<'a> {
             .map(|(number, phrase)| self.wire(number, phrase, &mut wiring))
             .collect();
         let faults = self.diagnostics.len();
-        let blocks = phrases.iter().zip(shares).map(|(phrase, share)| self.plug_phrase(phrase, share)).collect();
+        let blocks = phrases
+            .iter()
+            .zip(shares)
+            .map(|(phrase, share)| self.plug_phrase(phrase, share))
+            .collect();
 
         let mut dropped = self.open_channels();
         dropped.retain(|channel| !wiring.taken.contains_key(channel.name));
@@ -152,7 +156,10 @@ impl<'a> Checker<'a> {
                 channel.ty = error;
             }
         }
-        self.enter(Entry::Phrase(channels_of(phrase).map_or(phrase.span, |list| list.span)), share);
+        self.enter(
+            Entry::Phrase(channels_of(phrase).map_or(phrase.span, |list| list.span)),
+            share,
+        );
         self.block_in_frame(&phrase.body)
     }
 

@@ -135,9 +135,14 @@ impl<'a> Checker<'a> {
     /// The handles that this end could send now, and after which it could take `action`.
     pub(super) fn handles_before(&self, channel: Channel, action: Action) -> Vec<&str> {
         match self.solver.kind(channel.ty) {
-            Some(&TypeKind::Declared(id, _)) if self.action(channel.ty, channel.end) == Some(Action::PutHandle) => {
+            Some(&TypeKind::Declared(id, _))
+                if self.action(channel.ty, channel.end) == Some(Action::PutHandle) =>
+            {
                 let handles = self.declaration(id).members.iter();
-                handles.filter(|handle| self.action(handle.result, channel.end) == Some(action)).map(|handle| handle.name.as_str()).collect()
+                handles
+                    .filter(|handle| self.action(handle.result, channel.end) == Some(action))
+                    .map(|handle| handle.name.as_str())
+                    .collect()
             }
             _ => Vec::new(),
         }
@@ -200,10 +205,10 @@ impl<'a> Checker<'a> {
     fn wrong_command(&self, channel: Channel, action: Action, span: Span) -> Diagnostic {
         let Channel { name, end, ty, .. } = channel;
         let tried = match action {
- Action::Close => "close".to_owned(),
- Action::Fork | Action::Split => format!("`{}`", action.keyword()),
- _ => format!("`{}` on", action.keyword()),
-};
+            Action::Close => "close".to_owned(),
+            Action::Fork | Action::Split => format!("`{}`", action.keyword()),
+            _ => format!("`{}` on", action.keyword()),
+        };
         let message = format!(
             "cannot {tried} `{name}` here: its {end} end must {} next",
             self.duty(ty, end)
@@ -219,7 +224,11 @@ impl<'a> Checker<'a> {
         } else if let [first, others @ ..] = self.handles_before(channel, action).as_slice() {
             help = format!("Add `hput {first} on {name}` before this.");
             if !others.is_empty() {
-                help += &format!(" (Or another handle that `{}` may follow: {}.)", action.keyword(), quoted_list(others, "or"));
+                help += &format!(
+                    " (Or another handle that `{}` may follow: {}.)",
+                    action.keyword(),
+                    quoted_list(others, "or")
+                );
             }
         } else if self.action(ty, end.opposite()) == Some(action) {
             diagnostic = diagnostic.label(channel.bound_at, format!("`{name}` is an {end}"));

@@ -53,10 +53,7 @@ impl Checker<'_> {
         for &number in cut_off.iter().take(MAX_LABELS) {
             diagnostic = diagnostic.label(
                 head(&phrases[number]),
-                format!(
-                    "no new channel leads from here to {}",
-                    title(phrases, main)
-                ),
+                format!("no new channel leads from here to {}", title(phrases, main)),
             );
         }
         self.report(diagnostic.label(place, "its phrases must all be connected").help(
@@ -101,7 +98,13 @@ fn cycle(phrases: &[PlugPhrase], forest: &[Link], closing: &Link) -> Diagnostic 
 
 /// A phrase by the process that it calls, if no other calls that too, or else by its number.
 fn title(phrases: &[PlugPhrase], number: usize) -> String {
-    let is_unique = |name: &&str| phrases.iter().filter(|other| callee(other) == Some(name)).count() == 1;
+    let is_unique = |name: &&str| {
+        phrases
+            .iter()
+            .filter(|other| callee(other) == Some(name))
+            .count()
+            == 1
+    };
     match callee(&phrases[number]).filter(is_unique) {
         Some(name) => format!("`{name}`"),
         None => format!("phrase {}", number + 1),

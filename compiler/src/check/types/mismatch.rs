@@ -54,7 +54,9 @@ impl<'a> Role<'a> {
             Role::Message(channel) => format!("the message on `{channel}`"),
         };
         if expected == found {
-            return format!("{subject} should be `{expected}`, but it is another type of that name");
+            return format!(
+                "{subject} should be `{expected}`, but it is another type of that name"
+            );
         }
         format!("{subject} should be `{expected}`, but it is `{found}`")
     }
@@ -81,7 +83,8 @@ impl Checker<'_> {
             if let Some(origin) = self.solver.origin(part)
                 && !encloses(span, origin)
                 && !encloses(origin, span)
-                && origin != shown && expected_text != found_text
+                && origin != shown
+                && expected_text != found_text
             {
                 diagnostic = diagnostic.label(origin, format!("`{}` {verb}", self.show(part)));
                 shown = origin;
@@ -132,10 +135,21 @@ impl Checker<'_> {
     pub(in crate::check) fn variable_help(&self, variable: TypeVariable) -> String {
         let variable = &self.solver.variables[variable];
         let name = &variable.name;
+        let general = format!(
+            "In the signature `{name}` is a type variable: each caller chooses it, so the definition must work for every type. Write the type that you mean in its place."
+        );
+        if !self.gives_advice() {
+            return general;
+        }
         let is_below = |(span, _)| self.defined_below(Space::Type, name, span).is_some();
         if variable.written.is_some_and(is_below) {
             return format!(
                 "The type `{name}` is defined further down, so in this signature `{name}` is a type variable. Move the type up, or put both in one `defn` group."
+            );
+        }
+        if self.is_only_in_prelude(Space::Type, name) {
+            return format!(
+                "No type `{name}` is in scope, so in the signature it is a type variable. To use the Prelude's, add `include Prelude`."
             );
         }
         let familiar = match name.as_str() {
@@ -150,9 +164,7 @@ impl Checker<'_> {
             Some(similar) => format!(
                 "No type is called `{name}`, so in the signature it is a type variable. Did you mean `{similar}`?"
             ),
-            None => format!(
-                "In the signature `{name}` is a type variable: each caller chooses it, so the definition must work for every type. Write the type that you mean in its place."
-            ),
+            None => general,
         }
     }
 
@@ -167,7 +179,9 @@ impl Checker<'_> {
                 "A string has double quotes, `\"a\"`, and a `Char` has single ones, `'a'`."
             }
             (Role::Pattern, ..) => return None,
-(_, TypeKind::Int, _) if self.defaulted.contains(&self.solver.origin(want.ty)) => "Where nothing decides the type of an operator's operands, they are Ints. To choose another, give that definition a signature.",
+            (_, TypeKind::Int, _) if self.defaulted.contains(&self.solver.origin(want.ty)) => {
+                "Where nothing decides the type of an operator's operands, they are Ints. To choose another, give that definition a signature."
+            }
             (Role::Rest, ..) => {
                 "`:` puts one item in front of a list. To add one at the end, write `list ++ [item]`."
             }
@@ -194,7 +208,10 @@ impl Checker<'_> {
     /// Reports the first type that is past the limit. The others are likely built from it.
     pub(in crate::check) fn type_too_large(&mut self, span: Span) {
         self.report_size(
-            format!("the type of this has more than {},000 parts", MAX_TYPE_PARTS / 1000),
+            format!(
+                "the type of this has more than {},000 parts",
+                MAX_TYPE_PARTS / 1000
+            ),
             span,
         );
     }

@@ -76,10 +76,11 @@ impl<'a> Checker<'a> {
 
     fn variable_called(&self, name: &Name, local: LocalId) -> Diagnostic {
         let (text, binding) = (&name.text, &self.program.locals[local]);
-        let hides_function = self
-            .scope
-            .since(0)
-            .any(|entry| entry.name == text && matches!(entry.meaning, Meaning::Function(_)));
+        let hides_function = self.gives_advice()
+            && self
+                .scope
+                .since(0)
+                .any(|entry| entry.name == text && matches!(entry.meaning, Meaning::Function(_)));
         let help = match self.solver.kind(binding.ty) {
             Some(&TypeKind::Declared(id, _))
                 if self.declaration(id).kind == DeclarationKind::Codata =>
@@ -256,7 +257,7 @@ impl<'a> Checker<'a> {
             let mut diagnostic =
                 wrong_count(callee, definition, parameters.len(), given.len(), span);
             if parameters.iter().any(|&ty| self.solver.kind(ty).is_some()) {
- let types = self.show_list(parameters);
+                let types = self.show_list(parameters);
                 diagnostic = diagnostic.help(format!("`{callee}` takes `{types}`."));
             }
             self.report(diagnostic);

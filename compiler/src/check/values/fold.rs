@@ -9,7 +9,6 @@ use super::Inferred;
 use super::records::first_declaration;
 use crate::check::Checker;
 use crate::check::matches::Subject;
-use crate::check::obligations::Obligation;
 use crate::check::types::{Role, Want};
 use crate::check::wording::keyword;
 use crate::source::Span;
@@ -37,11 +36,6 @@ impl<'a> Checker<'a> {
     ) -> Inferred {
         let subject = self.infer(subject);
         let place = keyword(span, "fold");
-        if phrases.is_empty() {
-            self.obligations
-                .push(Obligation::NoValues(subject.ty, place));
-            return Some((ExprKind::Case(Box::new(subject), Vec::new()), want.ty));
-        }
         let resolved = self.resolve_phrases(phrases, DeclarationKind::Data);
         let first = first_declaration(&resolved)?;
         let start = match self.solver.kind(subject.ty) {

@@ -186,13 +186,6 @@ impl<'a> Checker<'a> {
             .iter()
             .map(|arm| self.resolve_phrases(&arm.body, DeclarationKind::Codata))
             .collect();
-        if arms.is_empty() || resolved.iter().any(Vec::is_empty) {
-            self.report(
-                Diagnostic::error(Code::MissingCase, "this `unfold` does not cover any field")
-                    .label(place, "its phrases are missing")
-                    .help("Under `unfold seed of` comes `pattern of`, and under that, indented further, `Destructor : -> value`."),
-            );
-        }
         let start = first_declaration(resolved.first()?)?;
         let (_, arguments) = self.declared(start, want.ty, span);
 
