@@ -12,3 +12,4 @@ mod scale;
 mod support;
 mod ui;
 mod workloads;
+mod world;

@@ -2,10 +2,12 @@
 
 mod cases;
 mod compiler;
+mod live;
 mod process;
 
 pub use cases::{
     Verdict, check_all, expect_file, expect_same, long_mode, read, root, shared, sources_in,
 };
 pub use compiler::{Executable, WORKER_COUNTS, camplc, check_text};
+pub use live::{Live, eventually};
 pub use process::{Outcome, Run};

@@ -5,8 +5,8 @@ use crate::diagnostic::{Code, Diagnostic, Severity};
 use crate::source::Span;
 use crate::typed::{Program, Type, TypeKind};
 
-const SERVICES: &str = "the inputs of `run` may be `Console`, `IntConsole`, `CharConsole` and \
-    `Timer`, and its outputs `StringTerminal`, `IntTerminal` and `CharTerminal`";
+const SERVICES: &str = "The inputs of `run` may be `Console`, `IntConsole`, `CharConsole` and \
+    `Timer`, and its outputs `StringTerminal`, `IntTerminal` and `CharTerminal`.";
 
 /// Reports each argument and channel of `run` that is no service. That is only a warning for a
 /// check, since another file may call this `run` like any other process.
@@ -20,7 +20,7 @@ pub fn judge(program: &mut Program, severity: Severity) -> Vec<Diagnostic> {
     if let Some(argument) = phrase.patterns.first() {
         let fault = Diagnostic::error(Code::NotAService, "`run` cannot take arguments")
             .label(argument.span, "nothing supplies this")
-            .help("to read the command line, send `ConsoleArguments` on a `Console`");
+            .help("To read the command line, send `ConsoleArguments` on a `Console`.");
         faults.push(fault);
     }
     let ends = phrase.body.channels.clone();
@@ -42,7 +42,7 @@ pub fn missing_run(start: Span) -> Diagnostic {
     let message = "this file is a library: it has no process called `run`";
     Diagnostic::error(Code::NoRun, message)
         .label(start, "")
-        .help("a program starts at `proc run`; to check a library, use `camplc check`")
+        .help("A program starts at `proc run`; to check a library, use `camplc check`.")
 }
 
 /// A label and a help, if `ty` cannot be served on that side.
@@ -59,11 +59,11 @@ fn objection(program: &mut Program, ty: Type, side: Side) -> Option<(String, &'s
         Some(served) if served == side => None,
         Some(Side::Input) => Some((
             format!("`{name}` is served as an input, and this is an output"),
-            "move it to the left of `=>`",
+            "Move it to the left of `=>`.",
         )),
         Some(Side::Output) => Some((
             format!("`{name}` is served as an output, and this is an input"),
-            "move it to the right of `=>`",
+            "Move it to the right of `=>`.",
         )),
         None => Some((
             format!("no handle of `{name}` has the name and type of a service's"),

@@ -1,0 +1,178 @@
+//! `camplc run --trace`: the story inside the page, and the page in a browser.
+
+use std::fs;
+use std::os::unix::process::ExitStatusExt;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use rustix::process::Signal;
+use serde_json::Value;
+use tempfile::TempDir;
+
+use crate::support::{Live, Outcome, Run, camplc, check_all, expect_file, expect_same, read, root, sources_in};
+
+struct Page(TempDir);
+
+impl Page {
+    fn new() -> Self {
+        Page(TempDir::new().unwrap())
+    }
+
+    fn path(&self) -> PathBuf {
+        self.0.path().join("run.html")
+    }
+
+    fn record(source: &Path, workers: &str) -> (Self, Outcome) {
+        let page = Page::new();
+        let run = camplc().current_dir(source.parent().unwrap());
+        let run = run.env("CAMPL_WORKERS", workers).env("CAMPL_CHECK_LEAKS", "1");
+        for entry in fs::read_dir(source.with_extension("terminals")).into_iter().flatten() {
+            let file = entry.unwrap().path();
+            fs::copy(&file, page.0.path().join(file.file_name().unwrap())).unwrap();
+        }
+        let run = run.env("CAMPL_TERMINALS", format!("dir:{}", page.0.path().display()));
+        let run = run.input(fs::read(source.with_extension("in")).unwrap_or_default());
+        let run = run.args(["run", "--trace"]).arg(page.path());
+        let outcome = run.arg(source.file_name().unwrap()).finish();
+        (page, outcome)
+    }
+
+    fn story(&self) -> Value {
+        let page = read(self.path());
+        let (_, rest) = page.split_once("type=\"application/json\">").unwrap();
+        serde_json::from_str(rest.split_once("</script>").unwrap().0).unwrap()
+    }
+
+    fn captions(&self) -> String {
+        let steps = self.story()["steps"].as_array().unwrap().clone();
+        let captions = steps.iter().map(|step| step["caption"].as_str().unwrap());
+        captions.flat_map(|caption| [caption, "\n"]).collect()
+    }
+
+    fn outcome(&self) -> String {
+        self.story()["outcome"].as_str().unwrap().to_owned()
+    }
+
+    /// Opens the page with `script` after its own, and gives what that reports through `say`.
+    fn browse(&self, script: &str) -> String {
+        let driver = format!(
+            "<pre id=said></pre><script>const at = (id) => document.getElementById(id);
+             const say = (text) => at('said').append(text + '\\n'); {script}</script></body>"
+        );
+        let driven = self.0.path().join("driven.html");
+        fs::write(&driven, read(self.path()).replace("</body>", &driver)).unwrap();
+        let browser = Run::new("chromium")
+            .args(["--headless", "--disable-gpu", "--no-first-run", "--disable-sync"])
+            .args(["--disable-background-networking", "--disable-component-update"])
+            .args(rustix::process::geteuid().is_root().then_some("--no-sandbox"))
+            .arg(format!("--user-data-dir={}/profile", self.0.path().display()))
+            .args(["--window-size=1440,900", "--virtual-time-budget=5000", "--dump-dom"]);
+        let dom = browser.arg(driven).finish().with_status(0).unwrap().stdout;
+        let (_, said) = dom.split_once("<pre id=\"said\">").unwrap();
+        said.split_once("</pre>").unwrap().0.to_owned()
+    }
+}
+
+#[test]
+fn every_command_is_told() {
+    let source = root().join("tests/world/story.campl");
+    let (page, outcome) = Page::record(&source, "1");
+    outcome.with_status(0).unwrap();
+    let captions = page.captions();
+    // Steps that do not depend on each other may come in either order.
+    let mut sorted = Vec::from_iter(captions.split_inclusive('\n'));
+    sorted.sort_unstable();
+    expect_file(&source.with_extension("captions"), &sorted.concat()).unwrap();
+}
+
+#[test]
+fn a_traced_example_does_the_same_and_its_network_ends_empty() {
+    check_all(&sources_in("examples"), |source| {
+        let (page, outcome) = Page::record(source, "2");
+        let expected = fs::read_to_string(source.with_extension("out")).unwrap_or_default();
+        expect_same(&expected, &outcome.with_status(0)?.stdout)?;
+        let story = page.story();
+        let parts = ["processes", "links"].into_iter().flat_map(|part| story[part].as_array().unwrap());
+        let left = Vec::from_iter(parts.filter(|part| part["ended"].is_null()));
+        left.is_empty().then_some(()).ok_or(format!("never ended: {left:?}"))
+    });
+}
+
+#[test]
+fn a_failed_run_has_a_page() {
+    let (page, outcome) = Page::record(&root().join("tests/run/prelude/error_place.campl"), "1");
+    let errors = outcome.with_status(1).unwrap().stderr;
+    assert_eq!(page.outcome(), format!("The program failed: {}", errors.trim_end()));
+    assert!(page.captions().contains("run sends ConsolePut \"2\" to Console"));
+}
+
+#[test]
+fn an_endless_run_is_cut_and_can_be_interrupted() {
+    let page = Page::new();
+    let mut camplc = Command::new(env!("CARGO_BIN_EXE_camplc"));
+    camplc.args(["run", "--trace"]).arg(page.path());
+    let mut flood = Live::start(camplc.arg(root().join("tests/world/flood.campl")));
+    while flood.read_line() != "20000" {}
+    flood.signal(Signal::INT);
+    assert_eq!(flood.finish().0.signal(), Some(Signal::INT.as_raw()));
+    assert_eq!(
+        page.outcome(),
+        "The trace is cut after the first 50000 events. The program was interrupted by signal 2."
+    );
+}
+
+#[test]
+fn a_page_that_cannot_be_written_is_refused_before_the_run() {
+    let hello = root().join("examples/hello.campl");
+    let folder = TempDir::new().unwrap();
+    for page in ["missing/run.html", "main.campl"] {
+        let run = camplc().args(["run", "--trace"]).arg(folder.path().join(page));
+        let outcome = run.arg(&hello).finish();
+        assert!(outcome.status != Ok(0) && outcome.stdout.is_empty(), "{outcome}");
+    }
+}
+
+#[test]
+#[ignore = "needs Chromium"]
+fn the_page_steps_scrubs_and_plays() {
+    let (page, _) = Page::record(&root().join("examples/sieve.campl"), "1");
+    let captions = page.captions();
+    let captions = Vec::from_iter(captions.lines());
+    let third = captions.iter().position(|line| line.starts_with("sieve sends ConsolePut \"5\""));
+    let third = third.unwrap();
+    let said = page.browse(&format!(
+        "at('next').click(); say(at('caption').textContent);
+         at('scrub').value = {third}; at('scrub').dispatchEvent(new Event('input'));
+         say([...document.querySelectorAll('#network .box title')].map((t) => t.textContent).filter((t) => t.startsWith('remove')).sort());
+         say(document.querySelector('#chart .now .halo').textContent);
+         say(document.querySelector('.line.now').textContent.trim());
+         at('back').click(); say(at('caption').textContent);
+         at('speed').value = 50; at('play').click();
+         setTimeout(() => say(at('caption').textContent + at('play').textContent), 4500);"
+    ));
+    let expected = [
+        captions[1],
+        "remove(2),remove(3)",
+        "ConsolePut \"5\"",
+        "hput ConsolePut on console",
+        captions[third - 1],
+        &format!("{}Play", captions[captions.len() - 1]),
+    ];
+    assert_eq!(Vec::from_iter(said.lines()), expected);
+}
+
+#[test]
+#[ignore = "needs Chromium"]
+fn the_programs_strings_stay_text() {
+    let (page, _) = Page::record(&root().join("tests/world/story.campl"), "1");
+    let said = page.browse(
+        "let seen = false;
+         for (let step = 0; step <= at('scrub').max; step++) {
+             seen ||= at('caption').textContent.includes('<img src=x>');
+             if (document.querySelector('img')) say('markup');
+             at('next').click();
+         }
+         say(seen);",
+    );
+    assert_eq!(said, "true\n");
+}
