@@ -37,7 +37,11 @@ impl Live {
         let mut child = command.stderr(Stdio::piped()).spawn().unwrap();
         let (sender, lines) = mpsc::sync_channel(0);
         let output = BufReader::new(child.stdout.take().unwrap());
-        thread::spawn(move || output.lines().try_for_each(|line| sender.send(line.unwrap())));
+        thread::spawn(move || {
+            output
+                .lines()
+                .try_for_each(|line| sender.send(line.unwrap()))
+        });
         Live {
             input: child.stdin.take(),
             lines: Some(lines),
@@ -75,7 +79,12 @@ impl Live {
     pub fn statistic(&self, name: &str) -> u64 {
         let status = super::read(format!("/proc/{}/status", self.id()));
         let line = status.lines().find_map(|line| line.strip_prefix(name));
-        line.unwrap().split_whitespace().nth(1).unwrap().parse().unwrap()
+        line.unwrap()
+            .split_whitespace()
+            .nth(1)
+            .unwrap()
+            .parse()
+            .unwrap()
     }
 
     #[track_caller]

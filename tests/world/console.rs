@@ -31,7 +31,10 @@ fn input_is_read_however_it_was_saved() {
 
 #[test]
 fn a_filter_runs_in_constant_memory() {
-    let (copy, input) = (build("tests/world/copy"), "a line of text\n".repeat(1_000_000));
+    let (copy, input) = (
+        build("tests/world/copy"),
+        "a line of text\n".repeat(1_000_000),
+    );
     let outcome = copy.on_workers(2).input(&input[..]).megabytes(12).finish();
     assert!(outcome.with_status(0).unwrap().stdout == input);
 }
@@ -73,7 +76,10 @@ fn a_closed_pipe_ends_the_program_quietly() {
     assert_eq!(flood.read_line(), "0");
     flood.close_output();
     let (status, errors) = flood.finish();
-    assert_eq!((status.signal(), &errors[..]), (Some(Signal::PIPE.as_raw()), ""));
+    assert_eq!(
+        (status.signal(), &errors[..]),
+        (Some(Signal::PIPE.as_raw()), "")
+    );
 }
 
 #[test]
@@ -93,7 +99,11 @@ fn a_stalled_pipe_costs_no_memory_and_loses_nothing() {
 fn a_full_disk_is_an_error() {
     let hello = build("examples/hello");
     let full = File::create("/dev/full").unwrap();
-    let output = isolated(&hello).stdin(Stdio::null()).stdout(full).output().unwrap();
+    let output = isolated(&hello)
+        .stdin(Stdio::null())
+        .stdout(full)
+        .output()
+        .unwrap();
     assert_eq!(output.status.code(), Some(1));
     assert_eq!(
         String::from_utf8_lossy(&output.stderr),
@@ -104,7 +114,13 @@ fn a_full_disk_is_an_error() {
 #[test]
 fn output_and_errors_keep_their_order() {
     let program = build("tests/run/services/console");
-    let both = Run::new("sh").args(["-c", "exec \"$0\" 2>&1"]).arg(program.path());
+    let both = Run::new("sh")
+        .args(["-c", "exec \"$0\" 2>&1"])
+        .arg(program.path());
     let outcome = both.finish().with_status(42).unwrap();
-    assert!(outcome.stdout.starts_with("no newline, then one\na warning\n[]\n"));
+    assert!(
+        outcome
+            .stdout
+            .starts_with("no newline, then one\na warning\n[]\n")
+    );
 }

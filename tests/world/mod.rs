@@ -19,7 +19,14 @@ fn build(name: &str) -> Executable {
 /// A run that cannot reach the tmux server or the display of whoever runs the tests.
 fn isolated(program: &Executable) -> Command {
     let mut command = Command::new(program.path());
-    for name in ["TMUX", "TMUX_PANE", "DISPLAY", "WAYLAND_DISPLAY", "TERMINAL", "CAMPL_TERMINALS"] {
+    for name in [
+        "TMUX",
+        "TMUX_PANE",
+        "DISPLAY",
+        "WAYLAND_DISPLAY",
+        "TERMINAL",
+        "CAMPL_TERMINALS",
+    ] {
         command.env_remove(name);
     }
     command.env("CAMPL_WORKERS", "1");

@@ -38,7 +38,11 @@ fn printing(include: &str, text: &str) -> Result<Executable, String> {
 
 #[test]
 fn what_is_not_used_costs_nothing() {
-    let size = |include| fs::metadata(printing(include, "\"hi\"").unwrap().path()).unwrap().len();
+    let size = |include| {
+        fs::metadata(printing(include, "\"hi\"").unwrap().path())
+            .unwrap()
+            .len()
+    };
     assert_eq!(size("include Prelude"), size(""));
 }
 
@@ -49,10 +53,16 @@ fn a_partial_function_fails_at_its_call() {
         ("head([])", "an empty list has no `head`"),
         ("maximum([])", "an empty list has no `maximum`"),
         ("chr(55296) : []", "55296 is not the code of a character"),
-        ("show(sort([id, id]))", "records and stored processes cannot be compared"),
+        (
+            "show(sort([id, id]))",
+            "records and stored processes cannot be compared",
+        ),
     ];
     check_all(&cases, |(text, message)| {
-        let program = printing("include Prelude (chr, error, head, id, maximum, show, sort |)", text)?;
+        let program = printing(
+            "include Prelude (chr, error, head, id, maximum, show, sort |)",
+            text,
+        )?;
         let errors = program.on_workers(1).finish().with_status(1)?.stderr;
         let fits = errors.starts_with("main.campl:4:") && errors.ends_with(&format!("{message}\n"));
         fits.then_some(()).ok_or(errors)

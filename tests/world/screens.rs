@@ -19,7 +19,9 @@ impl Scratch {
 
     fn run(&self, program: &Executable) -> Command {
         let mut command = isolated(program);
-        command.current_dir(self.0.path()).env("TMPDIR", self.0.path());
+        command
+            .current_dir(self.0.path())
+            .env("TMPDIR", self.0.path());
         command
     }
 
@@ -28,7 +30,9 @@ impl Scratch {
         let folder = self.0.path().to_str().unwrap();
         let processes = fs::read_dir("/proc").unwrap().flatten();
         let lines = processes.filter_map(|entry| fs::read(entry.path().join("cmdline")).ok());
-        lines.filter(|line| String::from_utf8_lossy(line).contains(folder)).count()
+        lines
+            .filter(|line| String::from_utf8_lossy(line).contains(folder))
+            .count()
     }
 
     #[track_caller]
@@ -51,13 +55,24 @@ impl Tmux {
         let tmux = Tmux {
             folder: TempDir::new().unwrap(),
         };
-        tmux.ask(&["-f", "/dev/null", "new-session", "-d", "-x", "160", "-y", "48", "cat"]);
+        tmux.ask(&[
+            "-f",
+            "/dev/null",
+            "new-session",
+            "-d",
+            "-x",
+            "160",
+            "-y",
+            "48",
+            "cat",
+        ]);
         tmux
     }
 
     fn ask(&self, arguments: &[&str]) -> String {
         let mut tmux = Command::new("tmux");
-        tmux.env_remove("TMUX").env("TMUX_TMPDIR", self.folder.path());
+        tmux.env_remove("TMUX")
+            .env("TMUX_TMPDIR", self.folder.path());
         output_of(tmux.args(arguments))
     }
 
@@ -73,7 +88,9 @@ impl Tmux {
     fn pane(&self, title: &str) -> String {
         eventually(title, || {
             let panes = self.ask(&["list-panes", "-a", "-F", "#{pane_title}#{pane_id}"]);
-            panes.lines().find_map(|line| line.strip_prefix(title).map(str::to_owned))
+            panes
+                .lines()
+                .find_map(|line| line.strip_prefix(title).map(str::to_owned))
         })
     }
 
@@ -112,7 +129,12 @@ fn panes_talk_and_stay_readable() {
 fn panes_go_when_the_program_is_cut_short() {
     const CLOSED: &str = "run-time error: terminal 2 was closed while the program was using it\n";
     let program = build("tests/world/relay");
-    for (way, message) in [("interrupt", "interrupted\n"), ("kill", ""), ("close", CLOSED), ("Ctrl-C", CLOSED)] {
+    for (way, message) in [
+        ("interrupt", "interrupted\n"),
+        ("kill", ""),
+        ("close", CLOSED),
+        ("Ctrl-C", CLOSED),
+    ] {
         let (tmux, scratch) = (Tmux::start(), Scratch::new());
         let (relay, [_, second]) = tmux.run(scratch.run(&program));
         match way {
@@ -124,7 +146,9 @@ fn panes_go_when_the_program_is_cut_short() {
         let (status, errors) = relay.finish();
         assert_eq!((status.success(), &errors[..]), (false, message), "{way}");
         scratch.expect_nothing_left();
-        eventually("the panes to go", || (tmux.ask(&["list-panes"]).lines().count() == 1).then_some(()));
+        eventually("the panes to go", || {
+            (tmux.ask(&["list-panes"]).lines().count() == 1).then_some(())
+        });
     }
 }
 
@@ -133,11 +157,18 @@ fn panes_go_when_the_program_is_cut_short() {
 fn outside_tmux_panes_get_a_session() {
     let (program, tmux, scratch) = (build("tests/world/relay"), Tmux::start(), Scratch::new());
     let mut command = scratch.run(&program);
-    let relay = Live::start(command.env("CAMPL_TERMINALS", "tmux").env("TMUX_TMPDIR", tmux.folder.path()));
+    let relay = Live::start(
+        command
+            .env("CAMPL_TERMINALS", "tmux")
+            .env("TMUX_TMPDIR", tmux.folder.path()),
+    );
     let session = format!("campl-{}", relay.id());
     tmux.press(&tmux.pane("Terminal 1"), &["bye", "Enter"]);
     let (status, errors) = relay.finish();
-    assert!(status.success() && errors.contains(&format!("tmux attach -t {session}")), "{errors}");
+    assert!(
+        status.success() && errors.contains(&format!("tmux attach -t {session}")),
+        "{errors}"
+    );
     assert_eq!(tmux.ask(&["list-panes", "-t", &session]).lines().count(), 2);
 }
 
@@ -155,7 +186,11 @@ impl Display {
     }
 
     fn ask(&self, arguments: &[&str]) -> String {
-        output_of(Command::new("xdotool").env("DISPLAY", &self.name).args(arguments))
+        output_of(
+            Command::new("xdotool")
+                .env("DISPLAY", &self.name)
+                .args(arguments),
+        )
     }
 
     fn window(&self, title: &str) -> String {
@@ -165,7 +200,15 @@ impl Display {
 
     /// With no window manager, the keyboard belongs to the window under the pointer.
     fn type_line(&self, window: &str, text: &str) {
-        self.ask(&["windowraise", window, "mousemove", "--window", window, "20", "20"]);
+        self.ask(&[
+            "windowraise",
+            window,
+            "mousemove",
+            "--window",
+            window,
+            "20",
+            "20",
+        ]);
         self.ask(&["type", &format!("{text}\n")]);
     }
 }
@@ -181,8 +224,14 @@ impl Drop for Display {
 #[test]
 #[ignore = "needs xterm, Xvfb and xdotool"]
 fn windows_talk_and_stay_until_enter() {
-    let (program, display, scratch) = (build("tests/world/relay"), Display::start(), Scratch::new());
-    let relay = Live::start(scratch.run(&program).env("DISPLAY", &display.name).env("TERMINAL", "xterm"));
+    let (program, display, scratch) =
+        (build("tests/world/relay"), Display::start(), Scratch::new());
+    let relay = Live::start(
+        scratch
+            .run(&program)
+            .env("DISPLAY", &display.name)
+            .env("TERMINAL", "xterm"),
+    );
     let windows = ["Terminal 1", "Terminal 2"].map(|title| display.window(title));
     display.type_line(&windows[0], "bye");
     assert!(relay.finish().0.success());
@@ -196,8 +245,14 @@ fn windows_talk_and_stay_until_enter() {
 #[test]
 #[ignore = "needs xterm, Xvfb and xdotool"]
 fn a_window_closed_by_hand_ends_the_program() {
-    let (program, display, scratch) = (build("tests/world/relay"), Display::start(), Scratch::new());
-    let relay = Live::start(scratch.run(&program).env("DISPLAY", &display.name).env("TERMINAL", "xterm"));
+    let (program, display, scratch) =
+        (build("tests/world/relay"), Display::start(), Scratch::new());
+    let relay = Live::start(
+        scratch
+            .run(&program)
+            .env("DISPLAY", &display.name)
+            .env("TERMINAL", "xterm"),
+    );
     display.window("Terminal 2");
     assert!(scratch.helpers() > 0);
     display.ask(&["windowkill", &display.window("Terminal 1")]);

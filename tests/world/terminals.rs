@@ -12,7 +12,11 @@ use super::{build, isolated};
 use crate::support::{Executable, Live, Outcome};
 
 fn run(program: &Executable, mode: &str, input: &str) -> Outcome {
-    program.on_workers(2).env("CAMPL_TERMINALS", mode).input(input).finish()
+    program
+        .on_workers(2)
+        .env("CAMPL_TERMINALS", mode)
+        .input(input)
+        .finish()
 }
 
 #[test]
@@ -22,7 +26,10 @@ fn inline_lines_are_marked_and_addressed() {
     let shown = run(&chat, "inline", input).with_status(0).unwrap().stdout;
     let on = |mark| Vec::from_iter(shown.lines().filter_map(|line| line.strip_prefix(mark)));
     assert_eq!(on("[2] "), ["Bob: from Bob", "Bob: (has left)"]);
-    assert_eq!(on("[4] "), ["Ada: from Ada", "Ada: at 12:30", "Ada: ", "Ada: (has left)"]);
+    assert_eq!(
+        on("[4] "),
+        ["Ada: from Ada", "Ada: at 12:30", "Ada: ", "Ada: (has left)"]
+    );
 }
 
 #[test]
@@ -32,21 +39,36 @@ fn inline_lines_without_a_number_go_to_a_console_that_reads() {
     let shown = outcome.with_status(0).unwrap().stdout;
     let mut lines = Vec::from_iter(shown.lines());
     lines.sort_unstable();
-    assert_eq!(lines, ["[1] of run", "[2] got second", "[3] got third", "got console"]);
+    assert_eq!(
+        lines,
+        [
+            "[1] of run",
+            "[2] got second",
+            "[3] got third",
+            "got console"
+        ]
+    );
 }
 
 #[test]
 fn with_nothing_better_terminals_are_inline_and_an_interrupt_is_told() {
     let program = build("tests/world/relay");
     // An emulator that fails, as on a display that has gone.
-    let mut relay = Live::start(isolated(&program).env("WAYLAND_DISPLAY", "none").env("TERMINAL", "false"));
+    let mut relay = Live::start(
+        isolated(&program)
+            .env("WAYLAND_DISPLAY", "none")
+            .env("TERMINAL", "false"),
+    );
     assert_eq!(relay.read_line(), "[1] $(touch pwned) #(touch pwned)");
     assert_eq!(relay.read_line(), "[1] ready");
     relay.type_line("1: hello");
     assert_eq!(relay.read_line(), "[2] heard hello");
     relay.signal(Signal::INT);
     let (status, errors) = relay.finish();
-    assert_eq!((status.signal(), &errors[..]), (Some(Signal::INT.as_raw()), "interrupted\n"));
+    assert_eq!(
+        (status.signal(), &errors[..]),
+        (Some(Signal::INT.as_raw()), "interrupted\n")
+    );
 }
 
 #[test]
@@ -74,13 +96,28 @@ fn a_terminal_that_cannot_be_had_is_a_clear_error() {
     let place = folder.path().display();
     fs::write(folder.path().join("file"), "").unwrap();
     for (mode, cause) in [
-        ("tmax".to_owned(), "CAMPL_TERMINALS is `tmax`, but must be auto, inline,".to_owned()),
-        (format!("dir:{place}/file"), format!("cannot open terminal 1: cannot create {place}/file")),
-        (format!("dir:{place}/new"), format!("cannot read {place}/new/1.in: No such file")),
-        ("inline".to_owned(), "cannot read past the end of input on terminal 1".to_owned()),
+        (
+            "tmax".to_owned(),
+            "CAMPL_TERMINALS is `tmax`, but must be auto, inline,".to_owned(),
+        ),
+        (
+            format!("dir:{place}/file"),
+            format!("cannot open terminal 1: cannot create {place}/file"),
+        ),
+        (
+            format!("dir:{place}/new"),
+            format!("cannot read {place}/new/1.in: No such file"),
+        ),
+        (
+            "inline".to_owned(),
+            "cannot read past the end of input on terminal 1".to_owned(),
+        ),
     ] {
         let errors = run(&program, &mode, "").with_status(1).unwrap().stderr;
-        assert!(errors.starts_with("relay.campl:") && errors.contains(&cause), "{errors}");
+        assert!(
+            errors.starts_with("relay.campl:") && errors.contains(&cause),
+            "{errors}"
+        );
     }
 }
 

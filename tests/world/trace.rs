@@ -9,7 +9,9 @@ use rustix::process::Signal;
 use serde_json::Value;
 use tempfile::TempDir;
 
-use crate::support::{Live, Outcome, Run, camplc, check_all, expect_file, expect_same, read, root, sources_in};
+use crate::support::{
+    Live, Outcome, Run, camplc, check_all, expect_file, expect_same, read, root, sources_in,
+};
 
 struct Page(TempDir);
 
@@ -25,12 +27,20 @@ impl Page {
     fn record(source: &Path, workers: &str) -> (Self, Outcome) {
         let page = Page::new();
         let run = camplc().current_dir(source.parent().unwrap());
-        let run = run.env("CAMPL_WORKERS", workers).env("CAMPL_CHECK_LEAKS", "1");
-        for entry in fs::read_dir(source.with_extension("terminals")).into_iter().flatten() {
+        let run = run
+            .env("CAMPL_WORKERS", workers)
+            .env("CAMPL_CHECK_LEAKS", "1");
+        for entry in fs::read_dir(source.with_extension("terminals"))
+            .into_iter()
+            .flatten()
+        {
             let file = entry.unwrap().path();
             fs::copy(&file, page.0.path().join(file.file_name().unwrap())).unwrap();
         }
-        let run = run.env("CAMPL_TERMINALS", format!("dir:{}", page.0.path().display()));
+        let run = run.env(
+            "CAMPL_TERMINALS",
+            format!("dir:{}", page.0.path().display()),
+        );
         let run = run.input(fs::read(source.with_extension("in")).unwrap_or_default());
         let run = run.args(["run", "--trace"]).arg(page.path());
         let outcome = run.arg(source.file_name().unwrap()).finish();
@@ -62,11 +72,30 @@ impl Page {
         let driven = self.0.path().join("driven.html");
         fs::write(&driven, read(self.path()).replace("</body>", &driver)).unwrap();
         let browser = Run::new("chromium")
-            .args(["--headless", "--disable-gpu", "--no-first-run", "--disable-sync"])
-            .args(["--disable-background-networking", "--disable-component-update"])
-            .args(rustix::process::geteuid().is_root().then_some("--no-sandbox"))
-            .arg(format!("--user-data-dir={}/profile", self.0.path().display()))
-            .args(["--window-size=1440,900", "--virtual-time-budget=5000", "--dump-dom"]);
+            .args([
+                "--headless",
+                "--disable-gpu",
+                "--no-first-run",
+                "--disable-sync",
+            ])
+            .args([
+                "--disable-background-networking",
+                "--disable-component-update",
+            ])
+            .args(
+                rustix::process::geteuid()
+                    .is_root()
+                    .then_some("--no-sandbox"),
+            )
+            .arg(format!(
+                "--user-data-dir={}/profile",
+                self.0.path().display()
+            ))
+            .args([
+                "--window-size=1440,900",
+                "--virtual-time-budget=5000",
+                "--dump-dom",
+            ]);
         let dom = browser.arg(driven).finish().with_status(0).unwrap().stdout;
         let (_, said) = dom.split_once("<pre id=\"said\">").unwrap();
         said.split_once("</pre>").unwrap().0.to_owned()
@@ -92,9 +121,13 @@ fn a_traced_example_does_the_same_and_its_network_ends_empty() {
         let expected = fs::read_to_string(source.with_extension("out")).unwrap_or_default();
         expect_same(&expected, &outcome.with_status(0)?.stdout)?;
         let story = page.story();
-        let parts = ["processes", "links"].into_iter().flat_map(|part| story[part].as_array().unwrap());
+        let parts = ["processes", "links"]
+            .into_iter()
+            .flat_map(|part| story[part].as_array().unwrap());
         let left = Vec::from_iter(parts.filter(|part| part["ended"].is_null()));
-        left.is_empty().then_some(()).ok_or(format!("never ended: {left:?}"))
+        left.is_empty()
+            .then_some(())
+            .ok_or(format!("never ended: {left:?}"))
     });
 }
 
@@ -102,8 +135,14 @@ fn a_traced_example_does_the_same_and_its_network_ends_empty() {
 fn a_failed_run_has_a_page() {
     let (page, outcome) = Page::record(&root().join("tests/run/prelude/error_place.campl"), "1");
     let errors = outcome.with_status(1).unwrap().stderr;
-    assert_eq!(page.outcome(), format!("The program failed: {}", errors.trim_end()));
-    assert!(page.captions().contains("run sends ConsolePut \"2\" to Console"));
+    assert_eq!(
+        page.outcome(),
+        format!("The program failed: {}", errors.trim_end())
+    );
+    assert!(
+        page.captions()
+            .contains("run sends ConsolePut \"2\" to Console")
+    );
 }
 
 #[test]
@@ -126,9 +165,14 @@ fn a_page_that_cannot_be_written_is_refused_before_the_run() {
     let hello = root().join("examples/hello.campl");
     let folder = TempDir::new().unwrap();
     for page in ["missing/run.html", "main.campl"] {
-        let run = camplc().args(["run", "--trace"]).arg(folder.path().join(page));
+        let run = camplc()
+            .args(["run", "--trace"])
+            .arg(folder.path().join(page));
         let outcome = run.arg(&hello).finish();
-        assert!(outcome.status != Ok(0) && outcome.stdout.is_empty(), "{outcome}");
+        assert!(
+            outcome.status != Ok(0) && outcome.stdout.is_empty(),
+            "{outcome}"
+        );
     }
 }
 
@@ -138,7 +182,9 @@ fn the_page_steps_scrubs_and_plays() {
     let (page, _) = Page::record(&root().join("examples/sieve.campl"), "1");
     let captions = page.captions();
     let captions = Vec::from_iter(captions.lines());
-    let third = captions.iter().position(|line| line.starts_with("sieve sends ConsolePut \"5\""));
+    let third = captions
+        .iter()
+        .position(|line| line.starts_with("sieve sends ConsolePut \"5\""));
     let third = third.unwrap();
     let said = page.browse(&format!(
         "at('next').click(); say(at('caption').textContent);

@@ -1,0 +1,194 @@
+//! Does to the network what each event says, and tells it as a step of the story.
+
+mod messages;
+mod shape;
+
+use super::log::{Event, Log};
+use super::network::{EndIndex, Network};
+use super::schedule::{self, Move};
+use super::site::{Command, FIRST_PROCESS, Tracing};
+use super::story::{File, Kind, Place, ProcessIndex, Step, Story};
+use crate::source::{FileId, Sources, Span};
+use crate::typed::ChannelId;
+use indexmap::IndexSet;
+use std::mem::take;
+
+pub struct Replay<'a> {
+    pub network: Network<'a>,
+    log: Log<'a>,
+    tracing: &'a Tracing,
+    sources: &'a Sources,
+    files: IndexSet<FileId>,
+    /// The lines of the step being told.
+    places: Vec<Place>,
+}
+
+pub fn replay<'a>(log: Log<'a>, tracing: &'a Tracing, sources: &'a Sources) -> Story {
+    let mut replay = Replay {
+        network: Network::default(),
+        log,
+        tracing,
+        sources,
+        files: IndexSet::new(),
+        places: Vec::new(),
+    };
+    let first = replay.network.add(0, false);
+    replay.network.rename(first, "run", "");
+    replay.assign(first, FIRST_PROCESS);
+    schedule::play(&mut replay, first);
+    let files = replay.files.iter().map(|&file| File {
+        path: sources[file].path.display().to_string(),
+        text: sources[file].text.clone(),
+    });
+    Story {
+        files: files.collect(),
+        ..replay.network.story
+    }
+}
+
+impl<'a> Replay<'a> {
+    /// Plays the next event of `process`, and returns the process that it leaves at work.
+    pub fn perform(&mut self, process: ProcessIndex, chosen: Move) -> ProcessIndex {
+        let event = self.network.processes[process].events[0];
+        let name = self.network.name(process).to_owned();
+        match &event.site.command {
+            Command::Send(..) | Command::Fork(..) => return self.send(process, chosen.partner),
+            Command::Receive(..) | Command::Split(..) => match chosen.partner {
+                Some(sender) if !self.network.is_service(sender) => {
+                    return self.send(sender, Some(process));
+                }
+                service => self.receive_from_service(process, service),
+            },
+            Command::Start(channels, inputs) => self.start(process, channels, *inputs),
+            Command::Call(_) | Command::Enter(..) => {
+                self.call(process);
+                let new_name = self.network.name(process);
+                if new_name != name {
+                    let label = format!("becomes {new_name}");
+                    self.tell(Kind::Call, process, &label, format!("{name} {label}."));
+                }
+                self.places.clear();
+            }
+            Command::Plug(new, phrases) => self.plug(process, new, phrases),
+            Command::Join(a, b) => self.join(process, [*a, *b]),
+            Command::Close(channel) => self.close(process, *channel, false),
+            Command::Halt(channel) => self.close(process, *channel, true),
+            Command::Race(winner, runners) => {
+                self.consume(process);
+                let winner = &self.tracing.channels[*winner].name;
+                let runners = runners
+                    .iter()
+                    .map(|&one| &self.tracing.channels[one].name[..]);
+                let caption = format!("{name} races {}: {winner} wins.", list(runners));
+                self.tell(
+                    Kind::Race,
+                    process,
+                    &format!("race: {winner} wins"),
+                    caption,
+                );
+            }
+        }
+        process
+    }
+
+    fn assign(&mut self, process: ProcessIndex, number: i64) {
+        let events = self.log.processes.remove(&number);
+        self.network.processes[process].events = events.unwrap_or_default();
+    }
+
+    /// Takes the next event of a process, whose line then belongs to the step being told.
+    fn consume(&mut self, process: ProcessIndex) -> Event<'a> {
+        let event = self.network.processes[process].events.pop_front();
+        let event = event.expect("only a process with events is scheduled");
+        let file = self.files.insert_full(event.site.span.file).0;
+        let line = self.line(event.site.span);
+        let mut places = self.places.iter_mut();
+        match places.find(|place| place.process == process && place.file == file) {
+            Some(place) => place.lines.push(line),
+            None => self.places.push(Place {
+                process,
+                file,
+                lines: vec![line],
+            }),
+        }
+        event
+    }
+
+    fn line(&self, span: Span) -> usize {
+        self.sources.line_column(span).0
+    }
+
+    fn tell(
+        &mut self,
+        kind: Kind,
+        process: ProcessIndex,
+        label: &str,
+        caption: String,
+    ) -> &mut Step {
+        self.network.story.steps.push_mut(Step {
+            kind,
+            process,
+            receiver: None,
+            children: Vec::new(),
+            label: label.to_owned(),
+            caption,
+            places: take(&mut self.places),
+        })
+    }
+
+    fn start(&mut self, run: ProcessIndex, channels: &[ChannelId], inputs: usize) {
+        self.consume(run);
+        for (position, &channel) in channels.iter().enumerate() {
+            let [output, input] = self.network.open(&self.tracing.channels[channel].name);
+            let (near, far) = if position < inputs {
+                (input, output)
+            } else {
+                (output, input)
+            };
+            let service = self.network.add(position + 1, true);
+            self.serve(service, far, channel);
+            self.network.give(near, run, Some(channel));
+        }
+        self.tell(
+            Kind::Start,
+            run,
+            "start",
+            "The program starts as the process run.".into(),
+        );
+    }
+
+    /// Gives a service the far end of `channel`.
+    fn serve(&mut self, service: ProcessIndex, end: EndIndex, channel: ChannelId) {
+        self.network
+            .rename(service, &self.tracing.channels[channel].service, "");
+        self.network.give(end, service, None);
+    }
+
+    /// Plays a call and the entry that follows it. `run` is entered without a call.
+    fn call(&mut self, process: ProcessIndex) {
+        let call = self.consume(process);
+        let (Command::Call(passed), Some(enter)) = (
+            &call.site.command,
+            self.network.processes[process].events.front(),
+        ) else {
+            return;
+        };
+        if let Command::Enter(name, parameters) = &enter.site.command {
+            self.network.processes[process].events.pop_front();
+            let ends = passed
+                .iter()
+                .map(|&channel| self.network.take(process, channel));
+            let channels = parameters.iter().copied().zip(ends).collect();
+            self.network.processes[process].channels = channels;
+            self.network.rename(process, name, call.text);
+        }
+    }
+}
+
+/// `a`, `a and b`, or `a, b and c`.
+fn list<'n>(names: impl Iterator<Item = &'n str>) -> String {
+    match &names.collect::<Vec<_>>()[..] {
+        [most @ .., last] if !most.is_empty() => format!("{} and {last}", most.join(", ")),
+        few => few.concat(),
+    }
+}
