@@ -1,13 +1,15 @@
 //! The way through the stages, shared by the command line and the language server.
 
 use crate::check;
+use crate::codegen::{self, Output};
 use crate::derive;
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::modules::{self, Module, Modules};
 use crate::services;
 use crate::source::{Files, Sources, Span};
 use crate::trace::{self, Tracing};
-use crate::typed::Program;
+use crate::typed::{ProcessId, Program};
+use crate::{lower, optimise, ownership};
 use std::path::Path;
 use std::thread;
 
@@ -93,10 +95,29 @@ impl Compilation {
                     run = trace::instrument(&mut program, run, tracing);
                 }
                 derive::expand(&mut program, &self.sources);
-                let _entry = services::connect(&mut program, run);
-                todo!("HOOK(core): lower, optimise, ownership, codegen")
+                let root = services::connect(&mut program, run);
+                let code = self.generate(&program, root, stage);
+                code.map_err(|error| self.diagnostics.push(error)).ok()
             }
         }
+    }
+
+    fn generate(
+        &self,
+        typed: &Program,
+        root: ProcessId,
+        stage: Stage,
+    ) -> Result<Vec<u8>, Diagnostic> {
+        let mut program = lower::lower(typed, root)?;
+        optimise::optimise(&mut program);
+        ownership::count_references(&mut program);
+        let output = match stage {
+            Stage::Clif => Output::Clif,
+            Stage::Asm => Output::Assembly,
+            Stage::Obj => Output::Object,
+            _ => return Ok(program.to_string().into_bytes()),
+        };
+        codegen::generate(&program, &self.sources, output)
     }
 
     fn has_errors(&self) -> bool {

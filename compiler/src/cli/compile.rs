@@ -6,6 +6,7 @@ use super::print;
 use super::report::Failure;
 use super::trace::{self, Recorder};
 use crate::diagnostic::{Code, Diagnostic, Severity};
+use crate::link::link;
 use crate::pipeline::{Compilation, Stage};
 use crate::source::Disk;
 use crate::source::cause;
@@ -98,10 +99,6 @@ fn unusable_temporary_directory(error: io::Error) -> Diagnostic {
         format!("cannot run a program from `{}`: {cause}", folder.display()),
     )
     .help("set `TMPDIR` to a directory that allows executables, or build with `camplc -o`")
-}
-
-fn link(_object: &[u8], _output: &Path) -> Result<(), Diagnostic> {
-    todo!("HOOK(core): replace this function by link::link")
 }
 
 fn finish<T>(

@@ -114,6 +114,8 @@ codes! {
     // E09xx: the back end.
     E0901 NoRun,
     E0902 NotAService,
+    E0903 TooLarge,
+    E0904 LinkFailed,
 }
 
 impl std::str::FromStr for Code {

@@ -1,0 +1,205 @@
+//! How continuations end: jumps, switches, calls and returns, and the checks that keep them fair.
+
+use super::data::{Address, Table};
+use super::emitter::Emitter;
+use super::translate::Translator;
+use super::unit::{machine_type, signature};
+use crate::abi::{self, Context, Header, Routine, WORD};
+use crate::cps::{Atom, Callee, ContId, Domain, Exit, Switch, atoms};
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::types::{I16, I64};
+use cranelift_codegen::ir::{Block, InstBuilder, Value};
+use cranelift_codegen::isa::CallConv;
+use std::mem::offset_of;
+
+/// Up to here, comparing in turn beats a table's indirect jump.
+const MAX_COMPARISONS: usize = 4;
+
+impl Emitter<'_, '_> {
+    /// Without a default, the last case is taken for all other values.
+    pub fn switch(&mut self, on: Value, mut cases: Vec<(i64, Block)>, default: Option<Block>) {
+        // Testing for zero is the cheapest, and lets a comparison branch by itself.
+        cases.sort_by_key(|&(case, _)| case != 0);
+        let Some(default) = default.or_else(|| cases.pop().map(|(_, block)| block)) else {
+            return self.unreachable();
+        };
+        match cases[..] {
+            [(0, zero)] => self.branch(on, default, zero),
+            _ if cases.len() <= MAX_COMPARISONS => {
+                for (case, block) in cases {
+                    let matches = self.compare(IntCC::Equal, on, case);
+                    self.leave_if(matches, block);
+                }
+                self.jump(default, &[]);
+            }
+            _ => {
+                let mut table = cranelift_frontend::Switch::new();
+                cases
+                    .into_iter()
+                    .for_each(|(case, block)| table.set_entry((case as u64).into(), block));
+                table.emit(&mut self.builder, on, default);
+            }
+        }
+    }
+
+    /// The code of a record's method, or the start of a stored process.
+    pub fn method(&mut self, record: Value, index: usize) -> Value {
+        let table = self.address(Address(Table::Methods, index * WORD));
+        let tag = self.load_wide(I16, record, offset_of!(Header, tag));
+        let entry = self.element(table, tag);
+        self.load(I64, entry, 0)
+    }
+
+    /// The address of a word in an array.
+    pub fn element(&mut self, array: Value, index: Value) -> Value {
+        let offset = self.ins().ishl_imm_u(index, i64::from(WORD.ilog2()));
+        self.ins().iadd(array, offset)
+    }
+}
+
+impl Translator<'_, '_, '_> {
+    pub(super) fn exit(&mut self, exit: &Exit) {
+        match *exit {
+            Exit::Jump(target, ref arguments) => {
+                let arguments = self.values_of(arguments);
+                self.go_to(target, arguments);
+            }
+            Exit::Switch(ref switch) => self.switch(switch),
+            Exit::Call(callee, ref arguments, None) if self.function.is_process() => {
+                self.become_process(callee, arguments)
+            }
+            Exit::Call(callee, ref arguments, then) => self.call(callee, arguments, then),
+            Exit::Return(_) if self.function.is_process() => self.run_next_process(),
+            Exit::Return(ref results) => {
+                let results = self.values_of(results);
+                self.out.ins().return_(&results);
+            }
+            Exit::Race(ref arms) => self.race(arms),
+            Exit::Fail(span, ref message) => self.out.fail(span, message),
+            Exit::Unreachable => self.out.unreachable(),
+        }
+        self.end_cont(exit);
+    }
+
+    fn go_to(&mut self, target: ContId, mut arguments: Vec<Value>) {
+        let carried = atoms(&self.block_params(target)[arguments.len()..]);
+        arguments.extend(self.values_of(&carried));
+        let block = self.block(target);
+        self.out.jump(block, &arguments);
+    }
+
+    fn switch(&mut self, switch: &Switch) {
+        let on = self.value(switch.on);
+        let cases: Vec<(i64, Block)> = switch
+            .cases
+            .iter()
+            .map(|&(case, arm)| (case, self.block(arm)))
+            .collect();
+        let default = switch.default.map(|arm| self.block(arm));
+        let Domain::Tag(has_fields) = &switch.domain else {
+            return self.out.switch(on, cases, default);
+        };
+
+        let (objects, immediates): (Vec<_>, Vec<_>) = cases
+            .into_iter()
+            .partition(|&(tag, _)| has_fields[tag as usize]);
+        let object_kinds = has_fields.iter().filter(|&&has_fields| has_fields).count();
+        let other_object = default.filter(|_| objects.len() < object_kinds);
+        let other_immediate =
+            default.filter(|_| immediates.len() < has_fields.len() - object_kinds);
+        if !immediates.is_empty() || other_immediate.is_some() {
+            let (immediate, object) = (self.out.block([]), self.out.block([]));
+            let is_immediate = self.out.ins().band_imm_u(on, 1);
+            self.out.branch(is_immediate, immediate, object);
+            self.out.enter(immediate);
+            let words = immediates
+                .into_iter()
+                .map(|(tag, block)| (abi::immediate(tag as u32) as i64, block));
+            self.out.switch(on, words.collect(), other_immediate);
+            self.out.enter(object);
+        }
+        let tag = self.out.load_wide(I16, on, offset_of!(Header, tag));
+        self.out.switch(tag, objects, other_object);
+    }
+
+    fn call(&mut self, callee: Callee, arguments: &[Atom], then: Option<ContId>) {
+        if !self.function.is_process() && !self.polled[self.here] {
+            self.poll();
+        }
+        let values = self.values_of(arguments);
+        let call = match callee {
+            Callee::Direct(id) => {
+                let callee = self.out.callee(self.out.unit.functions[&id]);
+                if then.is_some() {
+                    self.out.ins().call(callee, &values)
+                } else {
+                    self.out.ins().return_call(callee, &values)
+                }
+            }
+            Callee::Method(index) => {
+                let function = self.function;
+                let results = match then {
+                    Some(then) => function.conts[then]
+                        .params
+                        .iter()
+                        .map(|&var| function.vars[var])
+                        .collect(),
+                    None => function.results().to_vec(),
+                };
+                let params = arguments
+                    .iter()
+                    .map(|&argument| machine_type(function.repr(argument)));
+                let signature = self.out.builder.import_signature(signature(
+                    CallConv::Tail,
+                    params,
+                    results.into_iter().map(machine_type),
+                ));
+                let code = self.out.method(values[0], index);
+                if then.is_some() {
+                    self.out.ins().call_indirect(signature, code, &values)
+                } else {
+                    self.out
+                        .ins()
+                        .return_call_indirect(signature, code, &values)
+                }
+            }
+        };
+        if let Some(then) = then {
+            let results = self.out.builder.inst_results(call).to_vec();
+            self.go_to(then, results);
+        }
+    }
+
+    /// Nothing runs for long without passing a check: there is one in each loop, and one before
+    /// a function's first call.
+    pub(super) fn poll_on_entry(&mut self) {
+        let predecessors = &self.graph.predecessors[self.here];
+        self.polled[self.here] =
+            !predecessors.is_empty() && predecessors.iter().all(|&from| self.polled[from]);
+        if self.graph.is_loop_header(self.here) {
+            if self.function.is_process() {
+                self.yield_if_interrupted()
+            } else {
+                self.poll()
+            }
+        }
+    }
+
+    /// One comparison finds both a full stack and an interrupt, which raises the limit.
+    fn poll(&mut self) {
+        let context = self.out.context();
+        let limit = self
+            .out
+            .load(I64, context, offset_of!(Context, interrupt.stack_limit));
+        let stack_pointer = self.out.ins().get_stack_pointer(I64);
+        let is_past = self
+            .out
+            .ins()
+            .icmp(IntCC::UnsignedLessThan, stack_pointer, limit);
+        self.out.rarely_if(is_past, |out| {
+            let place = out.place(self.function.span);
+            out.call_quietly(Routine::Poll, &[place]);
+        });
+        self.polled[self.here] = true;
+    }
+}

@@ -1,0 +1,317 @@
+//! Static data: literals, texts, and the tables that describe objects and frames to the runtime.
+
+use super::Fault;
+use super::unit::Unit;
+use crate::abi::{self, FRAME_HEADER_WORDS, Header, Resumption, STRING_CELL, Shape, WORD};
+use crate::cps::{Atom, FunctionId, FunctionKind, LayoutId, LayoutKind, Repr, StaticId};
+use cranelift_module::{DataDescription, DataId, FuncId, Linkage, Module};
+use indexmap::IndexSet;
+use rustc_hash::FxHashMap;
+use std::mem::offset_of;
+
+/// Each is one symbol, however many entries it has.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Table {
+    /// Literals, texts and resumptions, which are all reached by their address.
+    Constants,
+    Shapes,
+    Methods,
+}
+
+/// An offset in a table.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Address(pub Table, pub usize);
+
+#[derive(Clone, Copy)]
+pub enum Target {
+    Code(FuncId),
+    Data(Address),
+}
+
+struct Section {
+    id: DataId,
+    bytes: Vec<u8>,
+    pointers: Vec<(usize, Target)>,
+}
+
+pub struct Tables {
+    sections: [Section; 3],
+    shapes: IndexSet<Shape>,
+    headers: FxHashMap<LayoutId, u64>,
+    statics: FxHashMap<StaticId, Address>,
+    texts: FxHashMap<String, Address>,
+    starts: FxHashMap<FunctionId, Address>,
+    /// What there was more of than a header can number.
+    overflow: Option<&'static str>,
+}
+
+impl Tables {
+    pub fn declare(module: &mut impl Module) -> Result<Tables, Fault> {
+        let mut section = |name| {
+            let id = module.declare_data(name, Linkage::Local, false, false);
+            id.map(|id| Section {
+                id,
+                bytes: Vec::new(),
+                pointers: Vec::new(),
+            })
+            .map_err(Box::new)
+        };
+        let mut tables = Tables {
+            sections: [
+                section("campl_constants")?,
+                section("campl_shapes")?,
+                section("campl_methods")?,
+            ],
+            shapes: IndexSet::new(),
+            headers: FxHashMap::default(),
+            statics: FxHashMap::default(),
+            texts: FxHashMap::default(),
+            starts: FxHashMap::default(),
+            overflow: None,
+        };
+        tables.shape(STRING_CELL);
+        Ok(tables)
+    }
+
+    pub fn id(&self, table: Table) -> DataId {
+        self.sections[table as usize].id
+    }
+
+    /// Zeroed and aligned room at the end of a table.
+    pub fn reserve(&mut self, table: Table, size: usize) -> Address {
+        let bytes = &mut self.sections[table as usize].bytes;
+        let start = bytes.len();
+        bytes.resize(start + size.next_multiple_of(WORD), 0);
+        Address(table, start)
+    }
+
+    fn write(&mut self, Address(table, start): Address, offset: usize, bytes: &[u8]) {
+        self.sections[table as usize].bytes[start + offset..][..bytes.len()].copy_from_slice(bytes);
+    }
+
+    pub fn point(&mut self, Address(table, start): Address, offset: usize, target: Target) {
+        self.sections[table as usize]
+            .pointers
+            .push((start + offset, target));
+    }
+
+    pub fn text(&mut self, text: &str) -> Address {
+        if let Some(&address) = self.texts.get(text) {
+            return address;
+        }
+        let address = self.reserve(Table::Constants, text.len() + 1);
+        self.write(address, 0, text.as_bytes());
+        self.texts.insert(text.to_owned(), address);
+        address
+    }
+
+    fn shape(&mut self, shape: Shape) -> usize {
+        let (index, is_new) = self.shapes.insert_full(shape);
+        if is_new {
+            let address = self.reserve(Table::Shapes, size_of::<Shape>());
+            self.write(
+                address,
+                offset_of!(Shape, pointers),
+                &shape.pointers.to_le_bytes(),
+            );
+            self.write(
+                address,
+                offset_of!(Shape, floats),
+                &shape.floats.to_le_bytes(),
+            );
+            self.write(
+                address,
+                offset_of!(Shape, words),
+                &shape.words.to_le_bytes(),
+            );
+            self.write(
+                address,
+                offset_of!(Shape, opaque),
+                &shape.opaque.to_le_bytes(),
+            );
+        }
+        index
+    }
+
+    /// Describes a frame with these variables, which `code` goes on from at `entry`.
+    pub fn resumption(
+        &mut self,
+        code: FuncId,
+        entry: usize,
+        variables: &[Repr],
+        service: bool,
+    ) -> Address {
+        let address = self.reserve(Table::Constants, size_of::<Resumption>());
+        self.point(address, offset_of!(Resumption, code), Target::Code(code));
+        for (offset, value) in [
+            (offset_of!(Resumption, entry), entry),
+            (offset_of!(Resumption, ends), count(variables, Repr::End)),
+            (
+                offset_of!(Resumption, values),
+                count(variables, Repr::Pointer),
+            ),
+            (
+                offset_of!(Resumption, words),
+                FRAME_HEADER_WORDS + variables.len(),
+            ),
+            (offset_of!(Resumption, service), service.into()),
+        ] {
+            self.write(address, offset, &(value as u32).to_le_bytes());
+        }
+        address
+    }
+
+    pub fn define(&mut self, module: &mut impl Module) -> Result<(), Fault> {
+        if let Some(what) = self.overflow {
+            return Err(format!("the program has more than {} {what}", u16::MAX).into());
+        }
+        let ids = self.sections.each_ref().map(|section| section.id);
+        for section in &mut self.sections {
+            let mut data = DataDescription::new();
+            data.define(std::mem::take(&mut section.bytes).into());
+            data.set_align(WORD as u64);
+            let tables = ids.map(|id| module.declare_data_in_data(id, &mut data));
+            for &(offset, target) in &section.pointers {
+                let offset = u32::try_from(offset)?;
+                match target {
+                    Target::Data(Address(table, addend)) => {
+                        data.write_data_addr(offset, tables[table as usize], addend as i64)
+                    }
+                    Target::Code(function) => {
+                        let function = module.declare_func_in_data(function, &mut data);
+                        data.write_function_addr(offset, function);
+                    }
+                }
+            }
+            module.define_data(section.id, &data)?;
+        }
+        Ok(())
+    }
+}
+
+fn count(reprs: &[Repr], wanted: Repr) -> usize {
+    reprs.iter().filter(|&&repr| repr == wanted).count()
+}
+
+impl Unit<'_> {
+    /// The resumption at which a process starts.
+    pub fn start_of(&mut self, id: FunctionId) -> Address {
+        if let Some(&address) = self.tables.starts.get(&id) {
+            return address;
+        }
+        let process = &self.program.functions[id];
+        let params: Vec<Repr> = process
+            .params()
+            .iter()
+            .map(|&param| process.vars[param])
+            .collect();
+        let service = process.kind == FunctionKind::Process { service: true };
+        let address = self
+            .tables
+            .resumption(self.functions[&id], 0, &params, service);
+        self.tables.starts.insert(id, address);
+        address
+    }
+
+    /// The first word of an object of this layout.
+    pub fn header(&mut self, id: LayoutId, references: i32) -> u64 {
+        let kind = self
+            .tables
+            .headers
+            .get(&id)
+            .copied()
+            .unwrap_or_else(|| self.describe(id));
+        self.tables.headers.insert(id, kind);
+        kind | u64::from(references as u32) << (8 * offset_of!(Header, count))
+    }
+
+    fn describe(&mut self, id: LayoutId) -> u64 {
+        let layout = &self.program.constants.layouts[id];
+        let (tag, counted) = match &layout.kind {
+            LayoutKind::Product => (0, ""),
+            LayoutKind::Variant(tag) => (*tag as usize, "constructors in one type"),
+            LayoutKind::Record(methods) => (
+                self.method_table(methods),
+                "fields of records and stored processes",
+            ),
+        };
+        let shape = self.tables.shape(Shape {
+            pointers: count(&layout.fields, Repr::Pointer) as u32,
+            floats: count(&layout.fields, Repr::Float) as u32,
+            words: layout.words() as u32,
+            opaque: matches!(layout.kind, LayoutKind::Record(_)).into(),
+        });
+        for (number, what) in [(tag, counted), (shape, "shapes of object")] {
+            if number > u16::MAX.into() {
+                self.tables.overflow = Some(what);
+            }
+        }
+        (tag as u64) << (8 * offset_of!(Header, tag))
+            | (shape as u64) << (8 * offset_of!(Header, shape))
+    }
+
+    /// Lists some methods, and returns the position of the first.
+    fn method_table(&mut self, methods: &[FunctionId]) -> usize {
+        let address = self.tables.reserve(Table::Methods, methods.len() * WORD);
+        for (index, &method) in methods.iter().enumerate() {
+            // A record that the optimiser has found is never built is still taken apart by its methods.
+            let Some(&code) = self.functions.get(&method) else {
+                continue;
+            };
+            let target = match self.program.functions[method].kind {
+                FunctionKind::Function { .. } => Target::Code(code),
+                FunctionKind::Process { .. } => Target::Data(self.start_of(method)),
+            };
+            self.tables.point(address, index * WORD, target);
+        }
+        address.1 / WORD
+    }
+
+    /// Lays out a static object and all that it refers to.
+    pub fn static_object(&mut self, id: StaticId) -> Address {
+        let constants = &self.program.constants;
+        let mut unwritten = Vec::new();
+        let place = |tables: &mut Tables, unwritten: &mut Vec<_>, id: StaticId| {
+            tables.statics.get(&id).copied().unwrap_or_else(|| {
+                let address = tables.reserve(
+                    Table::Constants,
+                    constants.layouts[constants.statics[id].0].words() * WORD,
+                );
+                tables.statics.insert(id, address);
+                unwritten.push((id, address));
+                address
+            })
+        };
+        let root = place(&mut self.tables, &mut unwritten, id);
+        while let Some((id, address)) = unwritten.pop() {
+            let (layout, fields) = &constants.statics[id];
+            let header = self.header(*layout, abi::STATIC);
+            self.tables.write(address, 0, &header.to_le_bytes());
+            for (&field, &position) in fields.iter().zip(&constants.layouts[*layout].positions) {
+                match field {
+                    Atom::Static(child) => {
+                        let child = place(&mut self.tables, &mut unwritten, child);
+                        self.tables
+                            .point(address, position * WORD, Target::Data(child));
+                    }
+                    _ => self
+                        .tables
+                        .write(address, position * WORD, &bits(field).to_le_bytes()),
+                }
+            }
+        }
+        root
+    }
+}
+
+/// The word for a constant that is no address.
+pub fn bits(constant: Atom) -> u64 {
+    match constant {
+        Atom::Word(word) => word as u64,
+        Atom::Float(bits) => bits,
+        Atom::Immediate(tag) => abi::immediate(tag),
+        Atom::Var(_) | Atom::Static(_) | Atom::Placeholder => {
+            unreachable!("{constant} is known only at run time")
+        }
+    }
+}

@@ -1,0 +1,216 @@
+//! Shorthand over Cranelift's builder, for the patterns that all generated code is made of.
+
+use super::data::Address;
+use super::stubs::Stub;
+use super::unit::{Unit, signature};
+use crate::abi::Routine;
+use crate::source::Span;
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::types::I64;
+use cranelift_codegen::ir::{
+    Block, BlockArg, FuncRef, GlobalValue, GlobalValueData, InstBuilder, MemFlagsData, Signature,
+    TrapCode, Type, Value,
+};
+use cranelift_frontend::{FuncInstBuilder, FunctionBuilder};
+use cranelift_module::{FuncId, Linkage, Module};
+use rustc_hash::FxHashMap;
+
+pub const TRUSTED: MemFlagsData = MemFlagsData::trusted();
+
+pub struct Emitter<'f, 'a> {
+    pub builder: FunctionBuilder<'f>,
+    pub unit: &'f mut Unit<'a>,
+    callees: FxHashMap<FuncId, FuncRef>,
+    addresses: FxHashMap<Address, GlobalValue>,
+}
+
+fn block_arguments(values: &[Value]) -> Vec<BlockArg> {
+    values.iter().copied().map(BlockArg::Value).collect()
+}
+
+impl<'f, 'a> Emitter<'f, 'a> {
+    pub fn new(builder: FunctionBuilder<'f>, unit: &'f mut Unit<'a>) -> Self {
+        Emitter {
+            builder,
+            unit,
+            callees: FxHashMap::default(),
+            addresses: FxHashMap::default(),
+        }
+    }
+
+    pub fn ins(&mut self) -> FuncInstBuilder<'_, 'f> {
+        self.builder.ins()
+    }
+
+    pub fn word(&mut self, word: usize) -> Value {
+        self.ins().iconst(I64, word as i64)
+    }
+
+    /// The worker's [`crate::abi::Context`].
+    pub fn context(&mut self) -> Value {
+        self.ins().get_pinned_reg(I64)
+    }
+
+    pub fn load(&mut self, ty: Type, base: Value, offset: usize) -> Value {
+        self.ins().load(ty, TRUSTED, base, offset as i32)
+    }
+
+    /// Loads a narrow unsigned number as a word.
+    pub fn load_wide(&mut self, ty: Type, base: Value, offset: usize) -> Value {
+        let narrow = self.load(ty, base, offset);
+        self.ins().uextend(I64, narrow)
+    }
+
+    pub fn store(&mut self, value: Value, base: Value, offset: usize) {
+        self.ins().store(TRUSTED, value, base, offset as i32);
+    }
+
+    pub fn store_constant(&mut self, ty: Type, constant: u64, base: Value, offset: usize) {
+        let value = self.ins().iconst(ty, constant as i64);
+        self.store(value, base, offset);
+    }
+
+    pub fn compare(&mut self, condition: IntCC, value: Value, constant: i64) -> Value {
+        self.ins().icmp_imm_s(condition, value, constant)
+    }
+
+    pub fn address(&mut self, address: Address) -> Value {
+        let global = *self.addresses.entry(address).or_insert_with(|| {
+            let global = self
+                .unit
+                .module
+                .declare_data_in_func(self.unit.tables.id(address.0), self.builder.func);
+            if let GlobalValueData::Symbol { offset, .. } =
+                &mut self.builder.func.global_values[global]
+            {
+                *offset = (address.1 as i64).into();
+            }
+            global
+        });
+        self.ins().symbol_value(I64, global)
+    }
+
+    pub fn text(&mut self, text: &str) -> Value {
+        let address = self.unit.tables.text(text);
+        self.address(address)
+    }
+
+    pub fn place(&mut self, span: Span) -> Value {
+        self.text(&self.unit.sources.location(span))
+    }
+
+    pub fn block(&mut self, params: impl IntoIterator<Item = Type>) -> Block {
+        let block = self.builder.create_block();
+        params
+            .into_iter()
+            .for_each(|ty| _ = self.builder.append_block_param(block, ty));
+        block
+    }
+
+    /// A block that is placed out of the way of the usual path.
+    pub fn cold_block(&mut self) -> Block {
+        let block = self.block([]);
+        self.builder.set_cold_block(block);
+        block
+    }
+
+    /// Goes on writing in a block, and returns its parameters.
+    pub fn enter(&mut self, block: Block) -> Vec<Value> {
+        self.builder.switch_to_block(block);
+        self.builder.block_params(block).to_vec()
+    }
+
+    pub fn jump(&mut self, block: Block, arguments: &[Value]) {
+        self.ins().jump(block, &block_arguments(arguments));
+    }
+
+    pub fn branch(&mut self, condition: Value, if_true: Block, if_false: Block) {
+        self.ins().brif(condition, if_true, &[], if_false, &[]);
+    }
+
+    /// Jumps if the condition holds, and otherwise goes on in a new block.
+    pub fn leave_if(&mut self, condition: Value, block: Block) {
+        let otherwise = self.block([]);
+        self.branch(condition, block, otherwise);
+        self.enter(otherwise);
+    }
+
+    /// Writes a path that is seldom taken and does not come back.
+    pub fn divert_if(&mut self, condition: Value, write: impl FnOnce(&mut Self)) {
+        let (rare, usual) = (self.cold_block(), self.block([]));
+        self.branch(condition, rare, usual);
+        self.enter(rare);
+        write(self);
+        self.enter(usual);
+    }
+
+    /// Writes a step that is seldom needed.
+    pub fn rarely_if(&mut self, condition: Value, write: impl FnOnce(&mut Self)) {
+        let (rare, done) = (self.cold_block(), self.block([]));
+        self.branch(condition, rare, done);
+        self.enter(rare);
+        write(self);
+        self.jump(done, &[]);
+        self.enter(done);
+    }
+
+    /// Everything is linked into one executable, so even the runtime is called directly.
+    pub fn callee(&mut self, id: FuncId) -> FuncRef {
+        *self.callees.entry(id).or_insert_with(|| {
+            let callee = self.unit.module.declare_func_in_func(id, self.builder.func);
+            self.builder.func.dfg.ext_funcs[callee].colocated = true;
+            callee
+        })
+    }
+
+    pub fn call(&mut self, id: FuncId, arguments: &[Value]) -> Vec<Value> {
+        let callee = self.callee(id);
+        let call = self.ins().call(callee, arguments);
+        self.builder.inst_results(call).to_vec()
+    }
+
+    pub fn import(&mut self, symbol: &str, signature: &Signature) -> FuncId {
+        self.unit
+            .module
+            .declare_function(symbol, Linkage::Import, signature)
+            .expect("a symbol of the runtime has one signature")
+    }
+
+    pub fn routine(&mut self, routine: Routine) -> FuncId {
+        let (symbol, arguments, has_result) = routine.signature();
+        self.import(
+            symbol,
+            &signature(
+                self.unit.system_convention(),
+                vec![I64; 1 + arguments],
+                has_result.then_some(I64),
+            ),
+        )
+    }
+
+    pub fn call_runtime(&mut self, routine: Routine, arguments: &[Value]) -> Vec<Value> {
+        let (id, context) = (self.routine(routine), self.context());
+        self.call(id, &[&[context], arguments].concat())
+    }
+
+    /// Calls the runtime without disturbing any register, so that a rare call costs the code
+    /// around it nothing.
+    pub fn call_quietly(&mut self, routine: Routine, arguments: &[Value]) {
+        self.call_stub(Stub::Quiet(routine), arguments);
+    }
+
+    pub fn call_stub(&mut self, stub: Stub, arguments: &[Value]) {
+        let id = stub.declare(self.unit);
+        self.call(id, arguments);
+    }
+
+    pub fn fail(&mut self, span: Span, message: &str) {
+        let arguments = [self.place(span), self.text(message)];
+        self.call_runtime(Routine::Fail, &arguments);
+        self.unreachable();
+    }
+
+    pub fn unreachable(&mut self) {
+        self.ins().trap(TrapCode::unwrap_user(1));
+    }
+}

@@ -1,0 +1,174 @@
+//! Allocation and reference counts: the paths that are inline.
+
+use super::emitter::Emitter;
+use super::stubs::Stub;
+use super::translate::Translator;
+use super::unit::machine_type;
+use crate::abi::{Context, Family, Header, Routine, WORD, free_list};
+use crate::cps::{Atom, LayoutId, Repr, Unpack};
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::types::{I32, I64};
+use cranelift_codegen::ir::{Block, InstBuilder, Value};
+use std::mem::offset_of;
+
+const COUNT: usize = offset_of!(Header, count);
+
+fn list_offset(list: usize) -> usize {
+    offset_of!(Context, free) + list * WORD
+}
+
+impl Emitter<'_, '_> {
+    pub fn allocate(&mut self, family: Family, words: usize) -> Value {
+        let Some(list) = free_list(family, words) else {
+            let arguments = [self.word(family as usize), self.word(words)];
+            return self.call_runtime(Routine::AllocateLarge, &arguments)[0];
+        };
+        let (empty, take) = (self.cold_block(), self.block([I64]));
+        let context = self.context();
+        let first = self.load(I64, context, list_offset(list));
+        self.ins().brif(first, take, &[first.into()], empty, &[]);
+
+        self.enter(empty);
+        let number = self.word(list);
+        self.call_quietly(Routine::Refill, &[number]);
+        let first = self.load(I64, context, list_offset(list));
+        self.jump(take, &[first]);
+
+        let cell = self.enter(take)[0];
+        let next = self.load(I64, cell, 0);
+        self.store(next, context, list_offset(list));
+        cell
+    }
+
+    pub fn free(&mut self, family: Family, words: usize, cell: Value) {
+        let Some(list) = free_list(family, words) else {
+            let arguments = [self.word(family as usize), self.word(words), cell];
+            return self.call_quietly(Routine::FreeLarge, &arguments);
+        };
+        let context = self.context();
+        let first = self.load(I64, context, list_offset(list));
+        self.store(first, cell, 0);
+        self.store(cell, context, list_offset(list));
+    }
+
+    /// Adds to the count of an object if it is positive and stays so, and else calls a stub.
+    fn adjust_count(&mut self, object: Value, change: i64, stub: Stub, done: Block) {
+        let count = self.load(I32, object, COUNT);
+        let is_special = self.compare(IntCC::SignedLessThanOrEqual, count, (-change).max(0));
+        self.divert_if(is_special, |this| {
+            this.call_stub(stub, &[object]);
+            this.jump(done, &[]);
+        });
+        let count = self.ins().iadd_imm_s(count, change);
+        self.store(count, object, COUNT);
+        self.jump(done, &[]);
+        self.enter(done);
+    }
+
+    fn unless_immediate(&mut self, value: Value, change: i64, stub: Stub) {
+        let done = self.block([]);
+        let is_immediate = self.ins().band_imm_u(value, 1);
+        self.leave_if(is_immediate, done);
+        self.adjust_count(value, change, stub, done);
+    }
+
+    pub fn retain(&mut self, value: Value) {
+        self.unless_immediate(value, 1, Stub::RetainShared);
+    }
+
+    pub fn drop_value(&mut self, value: Value) {
+        self.unless_immediate(value, -1, Stub::DropLastOrShared);
+    }
+
+    fn write_header(&mut self, cell: Value, layout: LayoutId) {
+        let header = self.unit.header(layout, 1);
+        self.store_constant(I64, header, cell, 0);
+    }
+}
+
+impl Translator<'_, '_, '_> {
+    pub(super) fn construct(&mut self, layout: LayoutId, fields: &[Atom]) -> Value {
+        let cell = self.out.allocate(Family::Object, 1 + fields.len());
+        self.fill(cell, None, layout, fields.iter().copied().map(Some))
+    }
+
+    /// Makes a cell, which `was` an object or is fresh, into an object.
+    pub(super) fn fill(
+        &mut self,
+        cell: Value,
+        was: Option<LayoutId>,
+        layout: LayoutId,
+        fields: impl Iterator<Item = Option<Atom>>,
+    ) -> Value {
+        if was != Some(layout) {
+            self.out.write_header(cell, layout);
+        }
+        for (field, position) in fields.zip(&self.layout(layout).positions) {
+            if let Some(field) = field.filter(|&field| field != Atom::Placeholder) {
+                let value = self.value(field);
+                self.out.store(value, cell, position * WORD);
+            }
+        }
+        cell
+    }
+
+    pub(super) fn field_offset(&self, layout: LayoutId, index: usize) -> usize {
+        self.layout(layout).positions[index] * WORD
+    }
+
+    pub(super) fn field(&mut self, layout: LayoutId, object: Atom, index: usize) -> Value {
+        let (object, offset) = (self.value(object), self.field_offset(layout, index));
+        self.out.load(
+            machine_type(self.layout(layout).fields[index]),
+            object,
+            offset,
+        )
+    }
+
+    pub(super) fn unpack(&mut self, unpack: &Unpack) {
+        let layout = self.layout(unpack.layout);
+        let object = self.value(unpack.object);
+        let (unique, shared) = (self.out.block([]), self.out.cold_block());
+        let done = self.out.block(unpack.cell.map(|_| I64));
+        let count = self.out.load(I32, object, COUNT);
+        let is_unique = self.out.compare(IntCC::Equal, count, 1);
+        self.out.branch(is_unique, unique, shared);
+
+        self.out.enter(unique);
+        for (index, position) in layout.positions.iter().enumerate() {
+            if layout.fields[index] == Repr::Pointer
+                && unpack.kept.iter().all(|&(kept, _)| kept != index)
+            {
+                let field = self.out.load(I64, object, position * WORD);
+                self.out.drop_value(field);
+            }
+        }
+        if unpack.cell.is_none() {
+            self.out.free(Family::Object, layout.words(), object);
+        }
+        self.out.jump(done, unpack.cell.map(|_| object).as_slice());
+
+        self.out.enter(shared);
+        for &(_, field) in &unpack.kept {
+            let field = self.value(field);
+            self.out.retain(field);
+        }
+        let copy = unpack.cell.map(|_| {
+            let copy = self.out.allocate(Family::Object, layout.words());
+            self.out.write_header(copy, unpack.layout);
+            for offset in (1..layout.words()).map(|position| position * WORD) {
+                let word = self.out.load(I64, object, offset);
+                self.out.store(word, copy, offset);
+            }
+            copy
+        });
+        let dropped = self.out.block([]);
+        self.out
+            .adjust_count(object, -1, Stub::DropLastOrShared, dropped);
+        self.out.jump(done, copy.as_slice());
+
+        let results = self.out.enter(done);
+        self.values
+            .extend(unpack.cell.zip(results.first().copied()));
+    }
+}

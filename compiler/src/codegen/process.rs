@@ -1,0 +1,333 @@
+//! Suspending and resuming processes.
+//!
+//! A process has no stack of its own. To wait, it saves its live variables in a frame and jumps to
+//! the next ready process. Its native function begins by asking the frame where to go on from.
+
+use super::data::Address;
+use super::emitter::Emitter;
+use super::translate::Translator;
+use super::unit::{machine_type, process_signature};
+use crate::abi::{Context, FRAME_HEADER_WORDS, Family, Frame, Resumption, Routine, WORD};
+use crate::cps::*;
+use cranelift_codegen::ir::types::{I32, I64};
+use cranelift_codegen::ir::{Block, InstBuilder, Value};
+use cranelift_entity::SecondaryMap;
+use rustc_hash::FxHashMap;
+use std::mem::offset_of;
+
+pub const NEXT: usize = offset_of!(Frame, next);
+const READY: usize = offset_of!(Context, ready);
+
+/// What is known about the places where a process can be suspended. A function has none.
+#[derive(Default)]
+pub struct Suspensions {
+    liveness: Option<Liveness>,
+    last_use: FxHashMap<Var, usize>,
+    /// Resuming gives a variable a second value, so each path brings its own to a continuation.
+    /// One with a single predecessor finds them here; the others take them as parameters.
+    brought: FxHashMap<ContId, FxHashMap<Var, Value>>,
+    /// Whether some path from a continuation loops or starts a process, rather than ending.
+    goes_on: SecondaryMap<ContId, bool>,
+    points: Vec<ResumePoint>,
+    /// The block that runs the next ready process.
+    dispatch: Option<Block>,
+}
+
+#[derive(Clone)]
+pub struct ResumePoint {
+    pub block: Block,
+    pub saved: Vec<Var>,
+    /// The ends that may still name the frame as their waiter.
+    pub watched: Vec<Var>,
+}
+
+impl Suspensions {
+    pub fn new(function: &Function, graph: &Graph) -> Suspensions {
+        if !function.is_process() {
+            return Suspensions::default();
+        }
+        let mut goes_on = SecondaryMap::new();
+        for &id in graph.order.iter().rev() {
+            let cont = &function.conts[id];
+            goes_on[id] = matches!(cont.exit, Exit::Call(_, _, None))
+                || cont
+                    .statements
+                    .iter()
+                    .any(|statement| matches!(statement, Statement::Spawn(..)))
+                || cont
+                    .exit
+                    .targets()
+                    .into_iter()
+                    .any(|target| graph.is_back_edge(id, target) || goes_on[target]);
+        }
+        Suspensions {
+            liveness: Some(Liveness::new(function, graph, |_| true)),
+            goes_on,
+            ..Suspensions::default()
+        }
+    }
+
+    /// The variables that a continuation's block takes besides the continuation's own parameters.
+    pub fn carried_into(&self, graph: &Graph, cont: ContId) -> impl Iterator<Item = Var> {
+        let liveness = self
+            .liveness
+            .iter()
+            .filter(move |_| graph.predecessors[cont].len() > 1);
+        liveness.flat_map(move |liveness| liveness.live_in[cont].iter().copied())
+    }
+
+    pub fn goes_on(&self, cont: ContId) -> bool {
+        self.goes_on[cont]
+    }
+}
+
+impl Emitter<'_, '_> {
+    pub fn code_of(&mut self, frame: Value) -> Value {
+        let resumption = self.load(I64, frame, offset_of!(Frame, resumption));
+        self.load(I64, resumption, offset_of!(Resumption, code))
+    }
+
+    pub fn push_ready(&mut self, frame: Value) {
+        let context = self.context();
+        let next = self.load(I64, context, READY);
+        self.store(next, frame, NEXT);
+        self.store(frame, context, READY);
+    }
+
+    fn interrupted(&mut self) -> Value {
+        let context = self.context();
+        self.load(I32, context, offset_of!(Context, interrupt.reasons))
+    }
+
+    /// Jumps to the next ready process, or returns to the scheduler if there is none or it is needed.
+    pub fn dispatch(&mut self) {
+        let (leave, switch) = (self.cold_block(), self.block([]));
+        let interrupted = self.interrupted();
+        self.leave_if(interrupted, leave);
+        let context = self.context();
+        let frame = self.load(I64, context, READY);
+        self.branch(frame, switch, leave);
+
+        self.enter(switch);
+        let next = self.load(I64, frame, NEXT);
+        self.store(next, context, READY);
+        self.resume(frame);
+
+        self.enter(leave);
+        self.ins().return_(&[]);
+    }
+
+    fn resume(&mut self, frame: Value) {
+        let (signature, code) = (
+            self.builder.import_signature(process_signature()),
+            self.code_of(frame),
+        );
+        self.ins().return_call_indirect(signature, code, &[frame]);
+    }
+
+    fn give_way(&mut self, frame: Value) {
+        self.call_runtime(Routine::Yield, &[frame]);
+        self.ins().return_(&[]);
+    }
+}
+
+impl Translator<'_, '_, '_> {
+    pub(super) fn process(&mut self, frame: Value) {
+        let choose_entry = self.out.block([]);
+        self.out.jump(choose_entry, &[]);
+        let start = ResumePoint {
+            block: self.block(self.function.entry),
+            saved: self.function.params().to_vec(),
+            watched: Vec::new(),
+        };
+        self.suspensions.points.push(start);
+        self.conts();
+
+        if let Some(dispatch) = self.suspensions.dispatch {
+            self.out.enter(dispatch);
+            self.out.dispatch();
+        }
+        let points = std::mem::take(&mut self.suspensions.points);
+        let mut cases: Vec<(i64, Block)> = (0..)
+            .zip(&points)
+            .map(|(entry, point)| (entry, self.restore(frame, point)))
+            .collect();
+        self.out.enter(choose_entry);
+        let resumption = self.out.load(I64, frame, offset_of!(Frame, resumption));
+        let entry = self
+            .out
+            .load_wide(I32, resumption, offset_of!(Resumption, entry));
+        let (_, start) = cases.remove(0);
+        self.out.switch(entry, cases, Some(start));
+    }
+
+    /// Writes a block that takes the variables out of a frame, frees it, and goes on.
+    fn restore(&mut self, frame: Value, point: &ResumePoint) -> Block {
+        let block = self.out.block([]);
+        self.out.enter(block);
+        let reprs = self.reprs(&atoms(&point.saved));
+        let slots = reprs.iter().zip(positions(&reprs, FRAME_HEADER_WORDS));
+        let values: Vec<Value> = slots
+            .map(|(&repr, position)| self.out.load(machine_type(repr), frame, position * WORD))
+            .collect();
+        self.out
+            .free(Family::Process, FRAME_HEADER_WORDS + values.len(), frame);
+        for (_, &end) in point
+            .saved
+            .iter()
+            .zip(&values)
+            .filter(|(var, _)| point.watched.contains(var))
+        {
+            self.out.stop_watching(end);
+        }
+        self.out.jump(point.block, &values);
+        block
+    }
+
+    fn reprs(&self, atoms: &[Atom]) -> Vec<Repr> {
+        atoms.iter().map(|&atom| self.function.repr(atom)).collect()
+    }
+
+    pub(super) fn begin_cont(&mut self) {
+        if let Some(liveness) = &self.suspensions.liveness {
+            self.suspensions.last_use = liveness.last_uses(self.function, self.here);
+            self.values = self
+                .suspensions
+                .brought
+                .remove(&self.here)
+                .unwrap_or_default();
+        }
+    }
+
+    pub(super) fn end_cont(&mut self, exit: &Exit) {
+        let Some(liveness) = &self.suspensions.liveness else {
+            return;
+        };
+        for target in exit
+            .targets()
+            .into_iter()
+            .filter(|&target| self.graph.predecessors[target].len() == 1)
+        {
+            let values = liveness.live_in[target]
+                .iter()
+                .map(|var| (*var, self.values[var]));
+            self.suspensions.brought.insert(target, values.collect());
+        }
+    }
+
+    /// The variables that this step or a later one needs, and a block that takes them.
+    pub(super) fn resume_point(&mut self) -> ResumePoint {
+        self.values.retain(|var, _| {
+            self.suspensions
+                .last_use
+                .get(var)
+                .is_some_and(|&last| last >= self.step)
+        });
+        let mut saved: Vec<Var> = self.values.keys().copied().collect();
+        saved.sort();
+        ResumePoint {
+            block: self.block_for(&saved),
+            saved,
+            watched: Vec::new(),
+        }
+    }
+
+    /// Goes on writing where a process arrives both directly and when it is resumed.
+    pub(super) fn arrive_at(&mut self, point: &ResumePoint) {
+        let values = self.values_of(&atoms(&point.saved));
+        self.out.jump(point.block, &values);
+        let values = self.out.enter(point.block);
+        self.values.extend(point.saved.iter().copied().zip(values));
+    }
+
+    /// Builds the frame that resumes at a point.
+    pub(super) fn suspend(&mut self, point: ResumePoint) -> Value {
+        let saved = atoms(&point.saved);
+        let service = self.function.kind == FunctionKind::Process { service: true };
+        let (code, entry) = (
+            self.out.unit.functions[&self.id],
+            self.suspensions.points.len(),
+        );
+        let reprs = self.reprs(&saved);
+        let resumption = self
+            .out
+            .unit
+            .tables
+            .resumption(code, entry, &reprs, service);
+        self.suspensions.points.push(point);
+        self.frame_at(resumption, &saved)
+    }
+
+    fn frame_at(&mut self, resumption: Address, variables: &[Atom]) -> Value {
+        let resumption = self.out.address(resumption);
+        self.frame(resumption, variables)
+    }
+
+    fn frame(&mut self, resumption: Value, variables: &[Atom]) -> Value {
+        let frame = self
+            .out
+            .allocate(Family::Process, FRAME_HEADER_WORDS + variables.len());
+        self.out
+            .store(resumption, frame, offset_of!(Frame, resumption));
+        for (&variable, position) in variables
+            .iter()
+            .zip(positions(&self.reprs(variables), FRAME_HEADER_WORDS))
+        {
+            let value = self.value(variable);
+            self.out.store(value, frame, position * WORD);
+        }
+        frame
+    }
+
+    pub(super) fn run_next_process(&mut self) {
+        let dispatch = *self
+            .suspensions
+            .dispatch
+            .get_or_insert_with(|| self.out.block([]));
+        self.out.jump(dispatch, &[]);
+    }
+
+    /// Resumes after the check, so that a process which is interrupted all the time still gets on.
+    pub(super) fn yield_if_interrupted(&mut self) {
+        let point = self.resume_point();
+        let (give_way, go_on) = (self.out.cold_block(), self.out.block([]));
+        let interrupted = self.out.interrupted();
+        self.out.branch(interrupted, give_way, go_on);
+
+        self.out.enter(give_way);
+        let frame = self.suspend(point.clone());
+        self.out.give_way(frame);
+
+        self.out.enter(go_on);
+        self.arrive_at(&point);
+    }
+
+    pub(super) fn spawn(&mut self, callee: FunctionId, arguments: &[Atom]) {
+        let start = self.out.unit.start_of(callee);
+        let frame = self.frame_at(start, arguments);
+        self.out.push_ready(frame);
+    }
+
+    pub(super) fn become_process(&mut self, callee: Callee, arguments: &[Atom]) {
+        let start = match callee {
+            Callee::Direct(id) => {
+                let start = self.out.unit.start_of(id);
+                self.out.address(start)
+            }
+            Callee::Method(index) => {
+                let stored = self.value(arguments[0]);
+                self.out.method(stored, index)
+            }
+        };
+        let frame = self.frame(start, arguments);
+        let interrupted = self.out.interrupted();
+        self.out.divert_if(interrupted, |out| out.give_way(frame));
+        match callee {
+            Callee::Direct(id) => {
+                let callee = self.out.callee(self.out.unit.functions[&id]);
+                self.out.ins().return_call(callee, &[frame]);
+            }
+            Callee::Method(_) => self.out.resume(frame),
+        }
+    }
+}

@@ -1,0 +1,242 @@
+//! Walks a CPS function, and writes the code for its statements.
+
+use super::Fault;
+use super::data::bits;
+use super::emitter::Emitter;
+use super::process::Suspensions;
+use super::unit::{Unit, machine_type, signature};
+use crate::abi::{Family, Primitive, Routine, WORD};
+use crate::cps::*;
+use crate::source::Span;
+use cranelift_codegen::ir::types::I64;
+use cranelift_codegen::ir::{Block, InstBuilder, StackSlotData, StackSlotKind, Value};
+use cranelift_entity::SecondaryMap;
+use rustc_hash::FxHashMap;
+
+pub struct Translator<'t, 'f, 'a> {
+    pub out: &'t mut Emitter<'f, 'a>,
+    pub id: FunctionId,
+    pub function: &'a Function,
+    pub graph: &'t Graph,
+    pub blocks: FxHashMap<ContId, Block>,
+    pub values: FxHashMap<Var, Value>,
+    /// The continuation being written, and the statement in it; the exit comes after the last.
+    pub here: ContId,
+    pub step: usize,
+    /// Whether every path to the end of a continuation has checked the stack.
+    pub polled: SecondaryMap<ContId, bool>,
+    pub suspensions: Suspensions,
+}
+
+pub fn function(unit: &mut Unit, id: FunctionId) -> Result<(), Fault> {
+    let function = &unit.program.functions[id];
+    let graph = Graph::new(function);
+    unit.define(unit.functions[&id], |out, params| {
+        let mut translator = Translator {
+            out,
+            id,
+            function,
+            graph: &graph,
+            blocks: FxHashMap::default(),
+            values: FxHashMap::default(),
+            here: function.entry,
+            step: 0,
+            polled: SecondaryMap::new(),
+            suspensions: Suspensions::new(function, &graph),
+        };
+        if function.is_process() {
+            translator.process(params[0]);
+        } else {
+            let entry = translator.block(function.entry);
+            translator.out.jump(entry, params);
+            translator.conts();
+        }
+    })
+}
+
+impl<'a> Translator<'_, '_, 'a> {
+    pub(super) fn conts(&mut self) {
+        for &id in &self.graph.order {
+            (self.here, self.step) = (id, 0);
+            let block = self.block(id);
+            let values = self.out.enter(block);
+            self.begin_cont();
+            self.values
+                .extend(self.block_params(id).into_iter().zip(values));
+            self.poll_on_entry();
+            let cont = &self.function.conts[id];
+            for statement in &cont.statements {
+                self.statement(statement);
+                self.step += 1;
+            }
+            self.exit(&cont.exit);
+        }
+    }
+
+    /// The variables that a continuation's block takes.
+    pub(super) fn block_params(&self, cont: ContId) -> Vec<Var> {
+        let own = self.function.conts[cont].params.iter().copied();
+        own.chain(self.suspensions.carried_into(self.graph, cont))
+            .collect()
+    }
+
+    pub(super) fn block(&mut self, cont: ContId) -> Block {
+        if let Some(&block) = self.blocks.get(&cont) {
+            return block;
+        }
+        let block = self.block_for(&self.block_params(cont));
+        if matches!(
+            self.function.conts[cont].exit,
+            Exit::Fail(..) | Exit::Unreachable
+        ) {
+            self.out.builder.set_cold_block(block);
+        }
+        self.blocks.insert(cont, block);
+        block
+    }
+
+    pub(super) fn block_for(&mut self, vars: &[Var]) -> Block {
+        self.out.block(
+            vars.iter()
+                .map(|&var| machine_type(self.function.vars[var])),
+        )
+    }
+
+    pub(super) fn layout(&self, id: LayoutId) -> &'a Layout {
+        &self.out.unit.program.constants.layouts[id]
+    }
+
+    pub(super) fn value(&mut self, atom: Atom) -> Value {
+        match atom {
+            Atom::Var(var) => self.values[&var],
+            Atom::Float(bits) => self.out.ins().f64const(f64::from_bits(bits)),
+            Atom::Static(id) => {
+                let address = self.out.unit.static_object(id);
+                self.out.address(address)
+            }
+            _ => self.out.ins().iconst(I64, bits(atom) as i64),
+        }
+    }
+
+    pub(super) fn values_of(&mut self, atoms: &[Atom]) -> Vec<Value> {
+        atoms.iter().map(|&atom| self.value(atom)).collect()
+    }
+
+    fn statement(&mut self, statement: &Statement) {
+        match *statement {
+            Statement::Let(var, ref op) => {
+                let value = self.op(op, self.function.vars[var]);
+                self.values.insert(var, value);
+            }
+            Statement::Fill(hole, value) => {
+                let (hole, value) = (self.value(hole), self.value(value));
+                self.out.store(value, hole, 0);
+            }
+            Statement::Open(one, other) => self.open(one, other),
+            Statement::Send(end, ref words) => self.send(end, words),
+            Statement::Receive(var, end) => self.receive(var, end),
+            Statement::Close(end) => _ = self.call_runtime(Routine::Close, &[end]),
+            Statement::Join(one, other) => _ = self.call_runtime(Routine::Join, &[one, other]),
+            Statement::Spawn(callee, ref arguments) => self.spawn(callee, arguments),
+            Statement::Retain(value) => {
+                let value = self.value(value);
+                self.out.retain(value);
+            }
+            Statement::Drop(value) => {
+                let value = self.value(value);
+                self.out.drop_value(value);
+            }
+            Statement::Unpack(ref unpack) => self.unpack(unpack),
+            Statement::Free(cell, words) => {
+                let cell = self.value(cell);
+                self.out.free(Family::Object, words, cell);
+            }
+        }
+    }
+
+    fn call_runtime(&mut self, routine: Routine, arguments: &[Atom]) -> Vec<Value> {
+        let arguments = self.values_of(arguments);
+        self.out.call_runtime(routine, &arguments)
+    }
+
+    fn op(&mut self, op: &Op, repr: Repr) -> Value {
+        match *op {
+            Op::Arithmetic(op, a, b) => {
+                let (a, b) = (self.value(a), self.value(b));
+                self.out.arithmetic(op, a, b)
+            }
+            Op::Compare(comparison, a, b) => {
+                let (a, b) = (self.value(a), self.value(b));
+                self.out.comparison(comparison, a, b)
+            }
+            Op::Unary(op, a) => {
+                let a = self.value(a);
+                self.out.unary(op, a)
+            }
+            Op::Checked(op, a, b, span) => {
+                let constant = if let Atom::Word(word) = b {
+                    Some(word)
+                } else {
+                    None
+                };
+                let (a, b) = (self.value(a), self.value(b));
+                self.out.checked(op, a, b, constant, span)
+            }
+            Op::CompareStrings(a, b) => self.call_runtime(Routine::CompareStrings, &[a, b])[0],
+            Op::Primitive(primitive, ref arguments, span) => {
+                self.primitive(primitive, arguments, repr, span)
+            }
+            Op::Construct(layout, ref fields) => self.construct(layout, fields),
+            Op::Reuse {
+                cell,
+                was,
+                layout,
+                ref fields,
+            } => {
+                let cell = self.value(cell);
+                self.fill(cell, Some(was), layout, fields.iter().copied())
+            }
+            Op::Field(layout, object, index) => self.field(layout, object, index),
+            Op::Hole(layout, object, index) => {
+                let (object, offset) = (self.value(object), self.field_offset(layout, index));
+                self.out.ins().iadd_imm_u(object, offset as i64)
+            }
+            Op::NewHole => {
+                let slot = StackSlotData::new(
+                    StackSlotKind::ExplicitSlot,
+                    WORD as u32,
+                    WORD.ilog2() as u8,
+                );
+                let slot = self.out.builder.create_sized_stack_slot(slot);
+                self.out.ins().stack_addr(I64, slot, 0)
+            }
+            Op::Filled(hole) => {
+                let hole = self.value(hole);
+                self.out.load(I64, hole, 0)
+            }
+        }
+    }
+
+    fn primitive(
+        &mut self,
+        primitive: Primitive,
+        arguments: &[Atom],
+        result: Repr,
+        span: Span,
+    ) -> Value {
+        let declared = primitive.signature();
+        let mut values = vec![self.out.context()];
+        values.extend(declared.can_fail.then(|| self.out.place(span)));
+        values.extend(self.values_of(arguments));
+        let params = values
+            .iter()
+            .map(|&value| self.out.builder.func.dfg.value_type(value));
+        let signature = signature(
+            self.out.unit.system_convention(),
+            params,
+            [machine_type(result)],
+        );
+        let id = self.out.import(declared.symbol, &signature);
+        self.out.call(id, &values)[0]
+    }
+}

@@ -1,0 +1,197 @@
+//! What a continuation does.
+
+use super::{ContId, FunctionId, LayoutId, StaticId, Var};
+use crate::abi::Primitive;
+use crate::source::Span;
+
+#[derive(Clone, Debug, Default)]
+pub struct Cont {
+    pub params: Vec<Var>,
+    pub statements: Vec<Statement>,
+    pub exit: Exit,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Atom {
+    Var(Var),
+    Word(i64),
+    /// The bits of a Double.
+    Float(u64),
+    /// A constructor without fields, by its tag.
+    Immediate(u32),
+    Static(StaticId),
+    /// The field of a [`Op::Hole`], until it is filled.
+    Placeholder,
+}
+
+impl Atom {
+    pub fn var(self) -> Option<Var> {
+        match self {
+            Atom::Var(var) => Some(var),
+            _ => None,
+        }
+    }
+}
+
+pub fn atoms(vars: &[Var]) -> Vec<Atom> {
+    vars.iter().copied().map(Atom::Var).collect()
+}
+
+#[derive(Clone, Debug)]
+pub enum Statement {
+    Let(Var, Op),
+    /// Stores a value in a [`Op::Hole`].
+    Fill(Atom, Atom),
+
+    Open(Var, Var),
+    /// Publishes all the words at once.
+    Send(Atom, Vec<Atom>),
+    Receive(Var, Atom),
+    Close(Atom),
+    Join(Atom, Atom),
+    Spawn(FunctionId, Vec<Atom>),
+
+    // Only after `ownership`:
+    Retain(Atom),
+    Drop(Atom),
+    /// Drops an object of known layout, and keeps a count of some of its fields.
+    Unpack(Unpack),
+    /// Frees a cell of this many words that an `Unpack` kept, and that was not reused after all.
+    Free(Atom, usize),
+}
+
+#[derive(Clone, Debug)]
+pub struct Unpack {
+    pub object: Atom,
+    pub layout: LayoutId,
+    /// The positions among the layout's fields, and their values.
+    pub kept: Vec<(usize, Atom)>,
+    /// Receives an unshared cell with the object's contents: the object itself, or else a copy.
+    pub cell: Option<Var>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Op {
+    /// On two words or two floats.
+    Arithmetic(Arithmetic, Atom, Atom),
+    Compare(Comparison, Atom, Atom),
+    Unary(Unary, Atom),
+    Checked(Checked, Atom, Atom, Span),
+    /// Negative, zero or positive.
+    CompareStrings(Atom, Atom),
+    Primitive(Primitive, Vec<Atom>, Span),
+
+    Construct(LayoutId, Vec<Atom>),
+    /// Builds in the cell of an [`Unpack`]. A field that is `None` is right already.
+    Reuse {
+        cell: Atom,
+        was: LayoutId,
+        layout: LayoutId,
+        fields: Vec<Option<Atom>>,
+    },
+    Field(LayoutId, Atom, usize),
+
+    /// The address of a field that is yet to be filled.
+    Hole(LayoutId, Atom, usize),
+    /// A hole on the stack, and its value once it has been filled.
+    NewHole,
+    Filled(Atom),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Arithmetic {
+    Add,
+    Subtract,
+    Multiply,
+    /// Of floats only; that of words is [`Checked`].
+    Divide,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Comparison {
+    Equal,
+    NotEqual,
+    Less,
+    LessOrEqual,
+    Greater,
+    GreaterOrEqual,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Unary {
+    Negate,
+    ToFloat,
+    SquareRoot,
+}
+
+/// An operation that can end in a run-time error.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Checked {
+    Divide,
+    Remainder,
+    Power,
+    /// Of two pointers, by structure.
+    Equal,
+}
+
+impl Op {
+    /// Whether it can be dropped or moved: it has no effect, and cannot fail.
+    pub fn is_pure(&self) -> bool {
+        match *self {
+            Op::Checked(Checked::Divide | Checked::Remainder, _, Atom::Word(divisor), _) => {
+                divisor > 0
+            }
+            Op::Checked(..) | Op::Primitive(..) => false,
+            _ => true,
+        }
+    }
+}
+
+/// Only `Jump` can lead to a continuation that has other predecessors.
+#[derive(Clone, Debug, Default)]
+pub enum Exit {
+    Jump(ContId, Vec<Atom>),
+    Switch(Switch),
+    /// Without a continuation it is a tail call, as every call of a process is.
+    Call(Callee, Vec<Atom>, Option<ContId>),
+    /// A process returns nothing, and ends.
+    Return(Vec<Atom>),
+    Race(Vec<(Atom, ContId)>),
+    Fail(Span, String),
+    #[default]
+    Unreachable,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Callee {
+    Direct(FunctionId),
+    /// Of the record that is the first argument.
+    Method(usize),
+}
+
+#[derive(Clone, Debug)]
+pub struct Switch {
+    pub on: Atom,
+    pub domain: Domain,
+    pub cases: Vec<(i64, ContId)>,
+    /// None if the cases cover all values.
+    pub default: Option<ContId>,
+}
+
+/// What the cases of a switch are compared with.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Domain {
+    Word,
+    /// The tag of a pointer. For each constructor of the type, whether it has fields.
+    Tag(std::rc::Rc<[bool]>),
+}
+
+impl Switch {
+    pub fn target(&self, value: i64) -> Option<ContId> {
+        self.cases
+            .iter()
+            .find(|&&(case, _)| case == value)
+            .map(|&(_, cont)| cont)
+            .or(self.default)
+    }
+}

@@ -1,0 +1,237 @@
+//! Process commands.
+
+use super::Lowering;
+use super::free::Definition;
+use crate::cps::{
+    Atom, Callee, ContId, Domain, Exit, Function, FunctionId, Repr, Statement, Switch,
+};
+use crate::source::Span;
+use crate::typed::{
+    Block, ChannelId, Expr, ExprKind, Instance, Last, LastKind, MemberId, Operator, ProcessId,
+    Step, StepKind,
+};
+
+impl Lowering<'_> {
+    pub(super) fn block(&mut self, block: &Block) {
+        block.steps.iter().for_each(|step| self.step(step));
+        self.last(&block.last);
+    }
+
+    fn step(&mut self, step: &Step) {
+        match &step.kind {
+            StepKind::Put(channel, value) => {
+                let value = self.expr(value);
+                self.send(*channel, value);
+            }
+            StepKind::PutHandle(channel, handle) => {
+                self.send(*channel, Atom::Word(handle.index.into()))
+            }
+            StepKind::Get(channel, pattern) => {
+                let (end, repr) = (self.channel(*channel), self.repr(pattern.ty));
+                let value = self.receive(end, repr);
+                self.destructure(value, pattern);
+            }
+            // The first half of a fork goes on using the channel, and the second arrives on it.
+            StepKind::Split(channel, [first, second]) => {
+                let end = self.channel(*channel);
+                let other = self.receive(end, Repr::End);
+                self.define(*first, end);
+                self.define(*second, other);
+            }
+            StepKind::Close(channel) => self.close(*channel),
+            StepKind::Let(pattern, value) => {
+                let value = self.expr(value);
+                self.destructure(value, pattern);
+            }
+            StepKind::Await(primitive, arguments) => {
+                let signal = self.primitive(*primitive, arguments, Repr::End, step.span);
+                self.receive(signal, Repr::Word);
+                self.emit(Statement::Close(signal));
+            }
+        }
+    }
+
+    fn last(&mut self, last: &Last) {
+        match &last.kind {
+            LastKind::Halt(channel) => {
+                self.close(*channel);
+                self.exit(Exit::Return(Vec::new()));
+            }
+            LastKind::Call(callee, values, channels) => {
+                let (callee, arguments) = self.process_call(callee, values, channels);
+                self.exit(Exit::Call(Callee::Direct(callee), arguments, None));
+            }
+            LastKind::Use(stored, values, channels) => {
+                let mut arguments = vec![self.expr(stored)];
+                arguments.extend(self.exprs(values));
+                arguments.extend(channels.iter().map(|&channel| self.channel(channel)));
+                self.exit(Exit::Call(Callee::Method(0), arguments, None));
+            }
+            LastKind::Join(one, other) => {
+                let join = Statement::Join(self.channel(*one), self.channel(*other));
+                self.emit(join);
+                self.exit(Exit::Return(Vec::new()));
+            }
+            LastKind::Plug(channels, phrases) => {
+                for &[output, input] in channels {
+                    let (one, other) = self.open();
+                    self.define(output, one);
+                    self.define(input, other);
+                }
+                self.run_together(phrases.iter());
+            }
+            LastKind::Fork(channel, arms) => {
+                let [(first, _), (second, _)] = **arms;
+                let (near, far) = self.open();
+                self.send(*channel, far);
+                let end = self.channel(*channel);
+                self.define(first, end);
+                self.define(second, near);
+                self.run_together(arms.iter().map(|(_, block)| block));
+            }
+            LastKind::HandleCase(channel, arms) => self.handle_case(*channel, arms, last.span),
+            LastKind::Race(arms) => {
+                let targets: Vec<(Atom, ContId)> = arms
+                    .iter()
+                    .map(|(channel, _)| (self.channel(*channel), self.label()))
+                    .collect();
+                self.exit(Exit::Race(targets.clone()));
+                for ((_, cont), (_, block)) in targets.into_iter().zip(arms) {
+                    self.enter(cont);
+                    self.block(block);
+                }
+            }
+            LastKind::Case(subject, phrases) => {
+                let subject = self.expr(subject);
+                self.compile_match(&[subject], phrases, Self::block);
+            }
+            LastKind::If(arms, otherwise) => self.choose(arms, otherwise, Self::block),
+            LastKind::Fail(message) => self.exit(Exit::Fail(last.span, message.clone())),
+        }
+    }
+
+    fn handle_case(&mut self, channel: ChannelId, arms: &[(MemberId, Block)], span: Span) {
+        let end = self.channel(channel);
+        let on = self.receive(end, Repr::Word);
+        let source = self.source;
+        let handles = arms.first().map_or(&[][..], |(handle, _)| {
+            &source.declarations[handle.declaration].members
+        });
+        let cases: Vec<(i64, ContId)> = (0..)
+            .zip(handles)
+            .map(|(index, _)| (index, self.label()))
+            .collect();
+        self.exit(match handles {
+            [] => Exit::Fail(
+                span,
+                "this `hcase` has no phrase for the handle that arrived".to_owned(),
+            ),
+            _ => Exit::Switch(Switch {
+                on,
+                domain: Domain::Word,
+                cases: cases.clone(),
+                default: None,
+            }),
+        });
+        for (&(_, cont), handle) in cases.iter().zip(handles) {
+            self.enter(cont);
+            self.exit(Exit::Fail(
+                span,
+                format!(
+                    "this `hcase` has no phrase for the handle `{}`",
+                    handle.name
+                ),
+            ));
+        }
+        for (handle, block) in arms {
+            self.enter(cases[handle.index as usize].1);
+            self.block(block);
+        }
+    }
+
+    /// Becomes the first phrase. The others are started last first, so that they run in their order.
+    fn run_together<'b>(&mut self, mut phrases: impl DoubleEndedIterator<Item = &'b Block>) {
+        let first = phrases.next();
+        phrases.rev().for_each(|phrase| self.spawn(phrase));
+        match first {
+            Some(first) => self.block(first),
+            None => self.exit(Exit::Return(Vec::new())),
+        }
+    }
+
+    fn spawn(&mut self, phrase: &Block) {
+        let (callee, arguments) = match &phrase.last.kind {
+            LastKind::Call(callee, values, channels)
+                if phrase.steps.is_empty() && values.iter().all(is_cheap) =>
+            {
+                self.process_call(callee, values, channels)
+            }
+            _ => {
+                let parent = self.function();
+                let child =
+                    Function::new(parent.name.clone(), phrase.last.span, parent.kind.clone());
+                self.begin(child);
+                self.block(phrase);
+                let mut body = self.end();
+                let (arguments, params) = body
+                    .captures
+                    .iter()
+                    .map(|&(outer, inner)| (Atom::Var(outer), inner))
+                    .unzip();
+                body.function.conts[body.function.entry].params = params;
+                (self.functions.push(body.function), arguments)
+            }
+        };
+        self.emit(Statement::Spawn(callee, arguments));
+    }
+
+    fn process_call(
+        &mut self,
+        callee: &Instance<ProcessId>,
+        values: &[Expr],
+        channels: &[ChannelId],
+    ) -> (FunctionId, Vec<Atom>) {
+        let definition = Definition::Process(callee.id);
+        let mut arguments = self.captured_arguments(definition);
+        arguments.extend(self.exprs(values));
+        arguments.extend(channels.iter().map(|&channel| self.channel(channel)));
+        (self.version(definition, &callee.type_arguments), arguments)
+    }
+
+    fn open(&mut self) -> (Atom, Atom) {
+        let [one, other] = [(); 2].map(|()| self.function().vars.push(Repr::End));
+        self.emit(Statement::Open(one, other));
+        (Atom::Var(one), Atom::Var(other))
+    }
+
+    fn send(&mut self, channel: ChannelId, word: Atom) {
+        let end = self.channel(channel);
+        self.emit(Statement::Send(end, vec![word]));
+    }
+
+    fn receive(&mut self, end: Atom, repr: Repr) -> Atom {
+        let var = self.function().vars.push(repr);
+        self.emit(Statement::Receive(var, end));
+        Atom::Var(var)
+    }
+
+    fn close(&mut self, channel: ChannelId) {
+        let end = self.channel(channel);
+        self.emit(Statement::Close(end));
+    }
+}
+
+/// Whether a parent can evaluate an argument for its child: it must neither fail nor take long.
+fn is_cheap(expr: &Expr) -> bool {
+    match &expr.kind {
+        ExprKind::Literal(_) | ExprKind::Local(_) | ExprKind::Record(_) | ExprKind::Store(_) => {
+            true
+        }
+        ExprKind::Binary(Operator::Add | Operator::Subtract | Operator::Multiply, _, operands) => {
+            operands.iter().all(is_cheap)
+        }
+        ExprKind::Tuple(parts) | ExprKind::Construct(_, parts) => parts.iter().all(is_cheap),
+        ExprKind::List(items, tail) => items.iter().chain(tail.as_deref()).all(is_cheap),
+        _ => false,
+    }
+}

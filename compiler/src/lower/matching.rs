@@ -1,0 +1,336 @@
+//! Matches, compiled to decision trees.
+//!
+//! A row of patterns is first flattened into tests and bindings on *paths* into the subjects. The
+//! tree then switches on the first test of the first row, and sorts all rows by their answer to it.
+
+use super::Lowering;
+use super::represent::list_domain;
+use crate::abi::{CONS_TAG, NIL_TAG};
+use crate::cps::{
+    Atom, Callee, ContId, Domain, Exit, Interner, LayoutId, LayoutKind, Op, Repr, Switch,
+};
+use crate::typed::{Literal, LocalId, Pattern, PatternKind, Phrase};
+use cranelift_entity::entity_impl;
+use indexmap::IndexMap;
+
+/// A tree can be exponential in its rows. Once it has this many switches for each test that was
+/// written, the remaining rows are tried one after another instead.
+const SWITCHES_PER_TEST: usize = 8;
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct PathId(u32);
+entity_impl!(PathId);
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Path {
+    Subject(Atom),
+    Field(PathId, LayoutId, usize),
+    /// What a record's method gives.
+    Ask(PathId, usize, Repr),
+}
+
+#[derive(Clone)]
+struct Test {
+    path: PathId,
+    value: i64,
+    domain: Domain,
+    /// How many values the path can have, unless that is more than a program can list.
+    alternatives: Option<usize>,
+}
+
+#[derive(Clone, Default)]
+struct Row {
+    /// A path's test comes before those of its fields.
+    tests: Vec<Test>,
+    index: usize,
+}
+
+struct Leaf {
+    bindings: Vec<(LocalId, PathId)>,
+    cont: ContId,
+}
+
+#[derive(Default)]
+struct Match {
+    paths: Interner<PathId, Path>,
+    leaves: Vec<Leaf>,
+    /// The paths that have been read on the way to the current node, and the order of that.
+    loaded: IndexMap<PathId, Atom>,
+    budget: usize,
+}
+
+impl Lowering<'_> {
+    /// Lowers each body once, where its phrase has matched.
+    pub(super) fn compile_match<B>(
+        &mut self,
+        subjects: &[Atom],
+        phrases: &[Phrase<B>],
+        mut lower: impl FnMut(&mut Self, &B),
+    ) {
+        let leaves = self.decide(subjects, phrases.iter().map(|phrase| &phrase.patterns[..]));
+        for (leaf, phrase) in leaves.into_iter().zip(phrases) {
+            self.enter(leaf);
+            lower(self, &phrase.body);
+        }
+    }
+
+    /// Binds the variables of a pattern that cannot fail.
+    pub(super) fn destructure(&mut self, subject: Atom, pattern: &Pattern) {
+        match pattern.kind {
+            PatternKind::Wildcard => {}
+            PatternKind::Bind(local) => self.define(local, subject),
+            _ => {
+                let leaves = self.decide(&[subject], [std::slice::from_ref(pattern)].into_iter());
+                self.enter(leaves[0]);
+            }
+        }
+    }
+
+    /// Writes the tree, and returns for each row a continuation that has its variables in scope.
+    fn decide<'p>(
+        &mut self,
+        subjects: &[Atom],
+        rows: impl Iterator<Item = &'p [Pattern]>,
+    ) -> Vec<ContId> {
+        let mut tree = Match::default();
+        let mut flat = Vec::new();
+        for (index, patterns) in rows.enumerate() {
+            let mut flattener = Flattener {
+                paths: &mut tree.paths,
+                tests: Vec::new(),
+                bindings: Vec::new(),
+            };
+            for (&subject, pattern) in subjects.iter().zip(patterns) {
+                let path = flattener.paths.intern(Path::Subject(subject));
+                flattener.pattern(self, path, pattern);
+            }
+            let Flattener {
+                tests, bindings, ..
+            } = flattener;
+            let reprs: Vec<Repr> = bindings
+                .iter()
+                .map(|&(local, _)| self.repr(self.source.locals[local].ty))
+                .collect();
+            let (cont, params) = self.cont(&reprs);
+            bindings
+                .iter()
+                .zip(params)
+                .for_each(|(&(local, _), param)| self.define(local, param));
+            tree.budget += SWITCHES_PER_TEST * tests.len();
+            tree.leaves.push(Leaf { bindings, cont });
+            flat.push(Row { tests, index });
+        }
+        tree.node(self, flat, None);
+        tree.leaves.into_iter().map(|leaf| leaf.cont).collect()
+    }
+}
+
+impl Match {
+    /// Goes to the first row that matches, or else to `otherwise`.
+    fn node(&mut self, lowering: &mut Lowering, rows: Vec<Row>, otherwise: Option<ContId>) {
+        let loaded = self.loaded.len();
+        match rows.first() {
+            None => lowering
+                .exit(otherwise.map_or(Exit::Unreachable, |cont| Exit::Jump(cont, Vec::new()))),
+            Some(first) if first.tests.is_empty() => {
+                let paths: Vec<PathId> = self.leaves[first.index]
+                    .bindings
+                    .iter()
+                    .map(|&(_, path)| path)
+                    .collect();
+                let values = paths
+                    .into_iter()
+                    .map(|path| self.load(lowering, path))
+                    .collect();
+                lowering.exit(Exit::Jump(self.leaves[first.index].cont, values));
+            }
+            Some(_) if self.budget == 0 && rows.len() > 1 => {
+                for row in rows {
+                    let next = lowering.label();
+                    self.node(lowering, vec![row], Some(next));
+                    lowering.enter(next);
+                }
+                self.node(lowering, Vec::new(), otherwise);
+            }
+            Some(first) => self.switch(lowering, first.tests[0].clone(), rows, otherwise),
+        }
+        self.loaded.truncate(loaded);
+    }
+
+    fn switch(
+        &mut self,
+        lowering: &mut Lowering,
+        test: Test,
+        rows: Vec<Row>,
+        otherwise: Option<ContId>,
+    ) {
+        self.budget = self.budget.saturating_sub(1);
+        let mut by_value = IndexMap::<i64, Vec<Row>>::new();
+        let mut indifferent = Vec::new();
+        for mut row in rows {
+            match row.tests.iter().position(|other| other.path == test.path) {
+                Some(position) => {
+                    let value = row.tests.remove(position).value;
+                    by_value
+                        .entry(value)
+                        .or_insert_with(|| indifferent.clone())
+                        .push(row);
+                }
+                None => {
+                    by_value
+                        .values_mut()
+                        .for_each(|rows| rows.push(row.clone()));
+                    indifferent.push(row);
+                }
+            }
+        }
+        let on = self.load(lowering, test.path);
+        let cases: Vec<(i64, ContId)> = by_value
+            .keys()
+            .map(|&value| (value, lowering.label()))
+            .collect();
+        let default = (test.alternatives != Some(cases.len())).then(|| lowering.label());
+        let arms: Vec<ContId> = cases.iter().map(|&(_, cont)| cont).chain(default).collect();
+        lowering.exit(Exit::Switch(Switch {
+            on,
+            domain: test.domain,
+            cases,
+            default,
+        }));
+        for (arm, rows) in arms
+            .into_iter()
+            .zip(by_value.into_values().chain([indifferent]))
+        {
+            lowering.enter(arm);
+            self.node(lowering, rows, otherwise);
+        }
+    }
+
+    /// Reads a path as late as possible, since asking a record may never return.
+    fn load(&mut self, lowering: &mut Lowering, path: PathId) -> Atom {
+        if let Some(&value) = self.loaded.get(&path) {
+            return value;
+        }
+        let value = match self.paths[path] {
+            Path::Subject(subject) => subject,
+            Path::Field(parent, layout, index) => {
+                let object = self.load(lowering, parent);
+                lowering.bind(
+                    lowering.constants.layouts[layout].fields[index],
+                    Op::Field(layout, object, index),
+                )
+            }
+            Path::Ask(parent, method, repr) => {
+                let record = self.load(lowering, parent);
+                lowering.call(Callee::Method(method), vec![record], repr)
+            }
+        };
+        self.loaded.insert(path, value);
+        value
+    }
+}
+
+struct Flattener<'a> {
+    paths: &'a mut Interner<PathId, Path>,
+    tests: Vec<Test>,
+    bindings: Vec<(LocalId, PathId)>,
+}
+
+impl Flattener<'_> {
+    fn pattern(&mut self, lowering: &mut Lowering, mut path: PathId, pattern: &Pattern) {
+        match &pattern.kind {
+            PatternKind::Wildcard => {}
+            PatternKind::Bind(local) => self.bindings.push((*local, path)),
+            PatternKind::Literal(Literal::Int(int)) => self.test(path, *int, Domain::Word, None),
+            PatternKind::Literal(Literal::Char(char)) => {
+                self.test(path, *char as i64, Domain::Word, None)
+            }
+            PatternKind::Literal(Literal::Bool(bool)) => {
+                self.test(path, (*bool).into(), Domain::Word, Some(2))
+            }
+            PatternKind::Literal(Literal::Double(_)) => {
+                unreachable!("the checker refuses a Double as a pattern")
+            }
+            PatternKind::Literal(Literal::String(text)) => {
+                for char in text.chars() {
+                    let head = self.uncons(lowering, &mut path, Repr::Word);
+                    self.test(head, char as i64, Domain::Word, None);
+                }
+                self.test(path, NIL_TAG.into(), list_domain(), Some(2));
+            }
+            PatternKind::List(items, tail) => {
+                for item in items {
+                    let element = lowering.repr(item.ty);
+                    let head = self.uncons(lowering, &mut path, element);
+                    self.pattern(lowering, head, item);
+                }
+                match tail {
+                    Some(tail) => self.pattern(lowering, path, tail),
+                    None => self.test(path, NIL_TAG.into(), list_domain(), Some(2)),
+                }
+            }
+            PatternKind::Tuple(parts) => self.fields(lowering, path, LayoutKind::Product, parts),
+            PatternKind::Construct(member, fields) => {
+                let alternatives = lowering.source.declarations[member.declaration]
+                    .members
+                    .len();
+                if alternatives > 1 {
+                    self.test(
+                        path,
+                        member.index.into(),
+                        lowering.domain(member.declaration),
+                        Some(alternatives),
+                    );
+                }
+                self.fields(lowering, path, lowering.constructor_kind(*member), fields);
+            }
+            PatternKind::Record(local, fields) => {
+                self.bindings.extend(local.map(|local| (local, path)));
+                for (member, field) in fields {
+                    let answer = self.paths.intern(Path::Ask(
+                        path,
+                        member.index as usize,
+                        lowering.repr(field.ty),
+                    ));
+                    self.pattern(lowering, answer, field);
+                }
+            }
+        }
+    }
+
+    fn test(&mut self, path: PathId, value: i64, domain: Domain, alternatives: Option<usize>) {
+        self.tests.push(Test {
+            path,
+            value,
+            domain,
+            alternatives,
+        });
+    }
+
+    /// Tests that a list is not empty, moves on to its tail, and returns its head.
+    fn uncons(&mut self, lowering: &mut Lowering, list: &mut PathId, element: Repr) -> PathId {
+        self.test(*list, CONS_TAG.into(), list_domain(), Some(2));
+        let layout = lowering.cons_layout(element);
+        let head = self.paths.intern(Path::Field(*list, layout, 0));
+        *list = self.paths.intern(Path::Field(*list, layout, 1));
+        head
+    }
+
+    fn fields(
+        &mut self,
+        lowering: &mut Lowering,
+        path: PathId,
+        kind: LayoutKind,
+        fields: &[Pattern],
+    ) {
+        if fields.is_empty() {
+            return;
+        }
+        let reprs = fields.iter().map(|field| lowering.repr(field.ty)).collect();
+        let layout = lowering.layout(kind, reprs);
+        for (index, field) in fields.iter().enumerate() {
+            let field_path = self.paths.intern(Path::Field(path, layout, index));
+            self.pattern(lowering, field_path, field);
+        }
+    }
+}

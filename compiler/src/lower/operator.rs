@@ -1,0 +1,63 @@
+//! The strict built-in operators, which the representation of their operands selects.
+
+use super::Lowering;
+use crate::cps::{Arithmetic, Atom, Callee, Checked, Comparison, Op, Repr};
+use crate::source::Span;
+use crate::typed::{Expr, Operator, TypeKind};
+
+impl Lowering<'_> {
+    pub(super) fn operator(
+        &mut self,
+        operator: Operator,
+        span: Span,
+        [left, right]: &[Expr; 2],
+    ) -> Atom {
+        let repr = self.repr(left.ty);
+        let (a, b) = (self.expr(left), self.expr(right));
+        let op = match operator {
+            Operator::Add => Op::Arithmetic(Arithmetic::Add, a, b),
+            Operator::Subtract => Op::Arithmetic(Arithmetic::Subtract, a, b),
+            Operator::Multiply => Op::Arithmetic(Arithmetic::Multiply, a, b),
+            Operator::Divide if repr == Repr::Float => Op::Arithmetic(Arithmetic::Divide, a, b),
+            Operator::Divide => Op::Checked(Checked::Divide, a, b, span),
+            Operator::Remainder => Op::Checked(Checked::Remainder, a, b, span),
+            Operator::Power => Op::Checked(Checked::Power, a, b, span),
+            Operator::Equal => return self.compare(Comparison::Equal, a, b, span),
+            Operator::NotEqual => return self.compare(Comparison::NotEqual, a, b, span),
+            Operator::Less => return self.compare(Comparison::Less, a, b, span),
+            Operator::LessOrEqual => return self.compare(Comparison::LessOrEqual, a, b, span),
+            Operator::Greater => return self.compare(Comparison::Greater, a, b, span),
+            Operator::GreaterOrEqual => {
+                return self.compare(Comparison::GreaterOrEqual, a, b, span);
+            }
+            Operator::Append => {
+                let TypeKind::List(element) = self.source.types[left.ty] else {
+                    unreachable!("`++` takes lists")
+                };
+                let element = self.repr(element);
+                let append = self.append(element, span);
+                return self.call(Callee::Direct(append), vec![a, b], Repr::Pointer);
+            }
+            Operator::And | Operator::Or => unreachable!("lowered as control flow"),
+        };
+        self.bind(repr, op)
+    }
+
+    fn compare(&mut self, comparison: Comparison, a: Atom, b: Atom, span: Span) -> Atom {
+        let is_equality = matches!(comparison, Comparison::Equal | Comparison::NotEqual);
+        // A constructor without fields is equal only to the very same word.
+        let is_immediate = |atom| matches!(atom, Atom::Immediate(_));
+        let (a, b) = match self.function().repr(a) {
+            Repr::Pointer if !is_equality => (
+                self.bind(Repr::Word, Op::CompareStrings(a, b)),
+                Atom::Word(0),
+            ),
+            Repr::Pointer if !is_immediate(a) && !is_immediate(b) => (
+                self.bind(Repr::Word, Op::Checked(Checked::Equal, a, b, span)),
+                Atom::Word(1),
+            ),
+            _ => (a, b),
+        };
+        self.bind(Repr::Word, Op::Compare(comparison, a, b))
+    }
+}

@@ -1,0 +1,78 @@
+//! Copying code, with fresh variables for those that it binds.
+
+use crate::cps::{Atom, Cont, ContId, Exit, Function, Repr, Var};
+use cranelift_entity::{EntityRef, PrimaryMap};
+use rustc_hash::FxHashMap;
+
+/// Replaces the jump that ends `from` with a copy of its target, whose variables must not be used
+/// anywhere else.
+pub fn absorb_target(function: &mut Function, from: ContId) {
+    let Exit::Jump(target, arguments) = std::mem::take(&mut function.conts[from].exit) else {
+        unreachable!("only a jump has a target to absorb")
+    };
+    let mut copy = function.conts[target].clone();
+    let mut renamed: FxHashMap<Var, Atom> = std::mem::take(&mut copy.params)
+        .into_iter()
+        .zip(arguments)
+        .collect();
+    copy.for_each_bound_mut(|var| {
+        let fresh = function.vars.push(function.vars[*var]);
+        renamed.insert(std::mem::replace(var, fresh), Atom::Var(fresh));
+    });
+    copy.substitute(|var| renamed.get(&var).copied());
+    if let Exit::Switch(_) = copy.exit {
+        // The arms of a switch are its own.
+        copy.exit.for_each_target_mut(|arm| {
+            let mut arm_copy = function.conts[*arm].clone();
+            arm_copy.substitute(|var| renamed.get(&var).copied());
+            *arm = function.conts.push(arm_copy);
+        });
+    }
+    let from = &mut function.conts[from];
+    from.statements.append(&mut copy.statements);
+    from.exit = copy.exit;
+}
+
+/// Copies the body of `callee` into `caller`, and returns its entry. It ends by jumping to `then`,
+/// or without that as the caller does.
+pub fn body(caller: &mut Function, callee: &Function, then: Option<ContId>) -> ContId {
+    let first = caller.conts.len();
+    let moved = |cont: ContId| ContId::new(first + cont.index());
+    let mut renamed = FxHashMap::default();
+    let mut fresh = |vars: &mut PrimaryMap<Var, Repr>, var: Var| {
+        *renamed
+            .entry(var)
+            .or_insert_with(|| vars.push(callee.vars[var]))
+    };
+    for original in callee.conts.values() {
+        let mut cont: Cont = original.clone();
+        cont.for_each_bound_mut(|var| *var = fresh(&mut caller.vars, *var));
+        cont.for_each_atom_mut(|atom| {
+            *atom = atom
+                .var()
+                .map_or(*atom, |var| Atom::Var(fresh(&mut caller.vars, var)))
+        });
+        cont.exit
+            .for_each_target_mut(|target| *target = moved(*target));
+        caller.conts.push(cont);
+    }
+    if let Some(then) = then {
+        for cont in callee.conts.keys().map(moved) {
+            redirect_return(caller, cont, callee.results(), then);
+        }
+    }
+    moved(callee.entry)
+}
+
+/// Makes a continuation that returns, or makes a tail call, go on to `then` instead.
+pub fn redirect_return(function: &mut Function, cont: ContId, results: &[Repr], then: ContId) {
+    function.conts[cont].exit = match std::mem::take(&mut function.conts[cont].exit) {
+        Exit::Return(values) => Exit::Jump(then, values),
+        Exit::Call(callee, arguments, None) => {
+            let values = function.new_vars(results);
+            let exit = Exit::Jump(then, crate::cps::atoms(&values));
+            Exit::Call(callee, arguments, Some(function.new_cont(values, exit)))
+        }
+        other => other,
+    };
+}

@@ -1,0 +1,209 @@
+//! Computes at compile time what is already known: arithmetic on constants, the fields and the
+//! constructor of an object that was just built or tested, and the methods of a known record.
+
+use crate::cps::*;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+/// Calls of the `unseen` methods stay indirect.
+pub fn fold(
+    function: &mut Function,
+    constants: &mut Constants,
+    unseen: &FxHashSet<FunctionId>,
+) -> bool {
+    let graph = Graph::new(function);
+    let mut folder = Folder {
+        graph: &graph,
+        constants,
+        here: function.entry,
+        definitions: FxHashMap::default(),
+        loads: FxHashMap::default(),
+        tested: FxHashMap::default(),
+    };
+    let mut replaced = FxHashMap::<Var, Atom>::default();
+    let mut changed = false;
+    for &id in &graph.order {
+        folder.here = id;
+        let cont = &mut function.conts[id];
+        cont.statements.retain_mut(|statement| {
+            statement.for_each_atom_mut(|atom| replace(&replaced, atom));
+            let Statement::Let(var, op) = statement else {
+                return true;
+            };
+            let value = folder.value(op);
+            match value {
+                Some(value) => _ = replaced.insert(*var, value),
+                None => folder.remember(*var, op),
+            }
+            value.is_none()
+        });
+        cont.exit.for_each_atom_mut(|atom| replace(&replaced, atom));
+        changed |= folder.exit(&mut cont.exit, unseen);
+    }
+    changed || !replaced.is_empty()
+}
+
+fn replace(replaced: &FxHashMap<Var, Atom>, atom: &mut Atom) {
+    *atom = atom
+        .var()
+        .and_then(|var| replaced.get(&var).copied())
+        .unwrap_or(*atom);
+}
+
+struct Folder<'a> {
+    graph: &'a Graph,
+    constants: &'a mut Constants,
+    here: ContId,
+    /// The objects that are built and the fields that are read.
+    definitions: FxHashMap<Var, Op>,
+    /// Facts that hold wherever the continuation dominates.
+    loads: FxHashMap<Op, Vec<(ContId, Var)>>,
+    tested: FxHashMap<Var, Vec<(ContId, i64)>>,
+}
+
+impl Folder<'_> {
+    fn holding<T: Copy>(&self, facts: Option<&Vec<(ContId, T)>>) -> Option<T> {
+        facts?
+            .iter()
+            .rev()
+            .find(|&&(cont, _)| self.graph.dominates(cont, self.here))
+            .map(|&(_, fact)| fact)
+    }
+
+    fn remember(&mut self, var: Var, op: &Op) {
+        if let Op::Field(..) = op {
+            self.loads
+                .entry(op.clone())
+                .or_default()
+                .push((self.here, var));
+        }
+        if let Op::Field(..) | Op::Construct(..) = op {
+            self.definitions.insert(var, op.clone());
+        }
+    }
+
+    fn object(&self, atom: Atom) -> Option<(LayoutId, &[Atom])> {
+        match atom {
+            Atom::Static(id) => Some((self.constants.statics[id].0, &self.constants.statics[id].1)),
+            Atom::Var(var) => match self.definitions.get(&var)? {
+                Op::Construct(layout, fields) => Some((*layout, fields)),
+                _ => None,
+            },
+            _ => None,
+        }
+    }
+
+    /// The word, or the tag, that a switch would find.
+    fn case(&self, atom: Atom) -> Option<i64> {
+        match (
+            atom,
+            self.object(atom)
+                .map(|(layout, _)| &self.constants.layouts[layout].kind),
+        ) {
+            (Atom::Word(word), _) => Some(word),
+            (Atom::Immediate(tag), _) | (_, Some(&LayoutKind::Variant(tag))) => Some(tag.into()),
+            (Atom::Var(var), _) => self.holding(self.tested.get(&var)),
+            _ => None,
+        }
+    }
+
+    fn value(&mut self, op: &Op) -> Option<Atom> {
+        match *op {
+            Op::Field(layout, object, index) => match self.object(object) {
+                Some((built, fields)) if built == layout => Some(fields[index]),
+                _ => self.holding(self.loads.get(op)).map(Atom::Var),
+            },
+            Op::Construct(_, ref fields) if fields.contains(&Atom::Placeholder) => None,
+            Op::Construct(layout, ref fields)
+                if fields.iter().all(|field| field.var().is_none()) =>
+            {
+                Some(Atom::Static(
+                    self.constants.statics.intern((layout, fields.clone())),
+                ))
+            }
+            Op::Construct(layout, ref fields) => self.taken_apart(layout, fields),
+            _ => evaluate(op),
+        }
+    }
+
+    /// The existing object that has exactly these fields, as in a phrase `x:xs -> x:xs`.
+    fn taken_apart(&self, layout: LayoutId, fields: &[Atom]) -> Option<Atom> {
+        let object =
+            fields
+                .iter()
+                .find_map(|field| match self.definitions.get(&field.var()?)? {
+                    &Op::Field(from, object, _) if from == layout => Some(object),
+                    _ => None,
+                })?;
+        let same = |(index, &field): (usize, &Atom)| {
+            let loaded = self
+                .holding(self.loads.get(&Op::Field(layout, object, index)))
+                .map(Atom::Var);
+            let is_constant = matches!(field, Atom::Word(_) | Atom::Immediate(_));
+            loaded.is_some_and(|loaded| {
+                loaded == field || is_constant && self.case(loaded) == self.case(field)
+            })
+        };
+        fields.iter().enumerate().all(same).then_some(object)
+    }
+
+    fn exit(&mut self, exit: &mut Exit, unseen: &FxHashSet<FunctionId>) -> bool {
+        match exit {
+            Exit::Switch(switch) => {
+                if let Some(case) = self.case(switch.on) {
+                    *exit = switch
+                        .target(case)
+                        .map_or(Exit::Unreachable, |arm| Exit::Jump(arm, Vec::new()));
+                    return true;
+                }
+                if let Atom::Var(var) = switch.on {
+                    self.tested
+                        .entry(var)
+                        .or_default()
+                        .extend(switch.cases.iter().map(|&(case, arm)| (arm, case)));
+                }
+            }
+            Exit::Call(callee @ Callee::Method(_), arguments, _) => {
+                if let (Callee::Method(index), Some((layout, _))) =
+                    (*callee, self.object(arguments[0]))
+                    && let LayoutKind::Record(methods) = &self.constants.layouts[layout].kind
+                    && !unseen.contains(&methods[index])
+                {
+                    *callee = Callee::Direct(methods[index]);
+                    return true;
+                }
+            }
+            _ => {}
+        }
+        false
+    }
+}
+
+/// Operations on words whose result is plain from their constant operands.
+fn evaluate(op: &Op) -> Option<Atom> {
+    use Atom::Word;
+    Some(match *op {
+        Op::Arithmetic(Arithmetic::Add, Word(a), Word(b)) => Word(a.wrapping_add(b)),
+        Op::Arithmetic(Arithmetic::Subtract, Word(a), Word(b)) => Word(a.wrapping_sub(b)),
+        Op::Arithmetic(Arithmetic::Multiply, Word(a), Word(b)) => Word(a.wrapping_mul(b)),
+        Op::Arithmetic(Arithmetic::Add, other, Word(0))
+        | Op::Arithmetic(Arithmetic::Add, Word(0), other) => other,
+        Op::Unary(Unary::Negate, Word(a)) => Word(a.wrapping_neg()),
+        Op::Unary(Unary::Negate, Atom::Float(bits)) => {
+            Atom::Float((-f64::from_bits(bits)).to_bits())
+        }
+        Op::Checked(Checked::Divide, Word(a), Word(b @ 1..), _) => Word(a.div_euclid(b)),
+        Op::Checked(Checked::Remainder, Word(a), Word(b @ 1..), _) => Word(a.rem_euclid(b)),
+        Op::Checked(Checked::Power, Word(a), Word(b), _) => {
+            Word(a.wrapping_pow(b.try_into().ok()?))
+        }
+        Op::Compare(comparison, Word(a), Word(b)) => Word(i64::from(match comparison {
+            Comparison::Equal => a == b,
+            Comparison::NotEqual => a != b,
+            Comparison::Less => a < b,
+            Comparison::LessOrEqual => a <= b,
+            Comparison::Greater => a > b,
+            Comparison::GreaterOrEqual => a >= b,
+        })),
+        _ => return None,
+    })
+}

@@ -1,0 +1,82 @@
+//! Inlining, and its special case contification: a function that is only ever tail-called from one
+//! other becomes a continuation of it, which turns mutual recursion into a loop.
+
+use super::{Optimiser, copy};
+use crate::cps::{Callee, ContId, Exit, Function, FunctionId, FunctionKind};
+use indexmap::IndexMap;
+
+/// About what a call costs, with the saving of registers around it and the counting of its arguments.
+const SMALL: usize = 24;
+/// A function with one caller leaves no copy behind, but a long chain of them must stay linear.
+const ONLY_COPY: usize = 250;
+/// Register allocation takes more than linear time beyond this.
+const FULL: usize = 1200;
+
+impl Function {
+    pub(super) fn calls(&self, id: FunctionId) -> bool {
+        self.conts
+            .values()
+            .any(|cont| matches!(cont.exit, Exit::Call(Callee::Direct(callee), ..) if callee == id))
+    }
+}
+
+impl Optimiser<'_> {
+    /// Inlines one level of calls, and returns whether there were any.
+    pub(super) fn inline_calls(&mut self, id: FunctionId) -> bool {
+        // Calls that go on to the same place can share one copy.
+        let mut sites = IndexMap::<(FunctionId, Option<ContId>), Vec<ContId>>::new();
+        for (cont, code) in &self.functions[id].conts {
+            if let Exit::Call(Callee::Direct(callee), _, then) = code.exit {
+                sites.entry((callee, then)).or_default().push(cont);
+            }
+        }
+        let mut size = self.functions[id].size();
+        let mut changed = false;
+        for ((callee, then), calls) in sites {
+            let is_only_copy = self.uses[callee] == calls.len() && !self.methods.contains(&callee);
+            let limit = if is_only_copy { ONLY_COPY } else { SMALL }.min(FULL.saturating_sub(size));
+            let body = &self.functions[callee];
+            if body.conts.len() > limit
+                || body.size() > limit
+                || callee == id
+                || body.calls(callee)
+                || !self.same_kind(id, callee)
+            {
+                continue;
+            }
+            let body = body.clone();
+            size += body.size();
+            if !is_only_copy {
+                body.for_each_callee(|mentioned| self.uses[mentioned] += 1);
+            }
+            // A method's count stands for its record, and a folded call adds nothing to it.
+            if !self.methods.contains(&callee) {
+                self.uses[callee] = self.uses[callee].saturating_sub(calls.len());
+            }
+            replace_calls(&mut self.functions[id], &calls, &body, then);
+            changed = true;
+        }
+        changed
+    }
+
+    /// A service must not turn into one of the program's own processes, nor the other way round.
+    fn same_kind(&self, caller: FunctionId, callee: FunctionId) -> bool {
+        let callee = &self.functions[callee].kind;
+        matches!(callee, FunctionKind::Function { .. }) || *callee == self.functions[caller].kind
+    }
+}
+
+/// Makes calls that all go on to `then` jump to one copy of `body`.
+pub fn replace_calls(
+    caller: &mut Function,
+    calls: &[ContId],
+    body: &Function,
+    then: Option<ContId>,
+) {
+    let entry = copy::body(caller, body, then);
+    for &call in calls {
+        if let Exit::Call(_, arguments, _) = std::mem::take(&mut caller.conts[call].exit) {
+            caller.conts[call].exit = Exit::Jump(entry, arguments);
+        }
+    }
+}

@@ -1,0 +1,111 @@
+//! Simplifies CPS across functions, which Cranelift does not do.
+//!
+//! Functions are visited callees first, so that what is inlined is already as small as it gets.
+
+mod batch;
+mod copy;
+mod fold;
+mod inline;
+mod prune;
+mod recursion;
+mod thread;
+mod tidy;
+mod unbox;
+
+use crate::cps::{Constants, Function, FunctionId, Mentions, Program, verify};
+use cranelift_entity::{PrimaryMap, SecondaryMap};
+use rustc_hash::FxHashSet;
+
+/// Each round of one pass can give the others more to do, but real code settles within a few.
+const SIMPLIFY_ROUNDS: usize = 6;
+const INLINE_ROUNDS: usize = 3;
+
+struct Optimiser<'a> {
+    functions: &'a mut PrimaryMap<FunctionId, Function>,
+    constants: &'a mut Constants,
+    /// The places that call or spawn each function. Inlining keeps this roughly right.
+    uses: SecondaryMap<FunctionId, usize>,
+    methods: FxHashSet<FunctionId>,
+    /// Methods that stand for a missing field. They only fail, and have no true signature.
+    missing: FxHashSet<FunctionId>,
+}
+
+pub fn optimise(program: &mut Program) {
+    let mentions = Mentions::new(program);
+    let mut uses = SecondaryMap::new();
+    for id in mentions.reachable() {
+        uses[id] = mentions.callers(id).count() + usize::from(id == program.root);
+    }
+    let is_missing = |&id: &FunctionId| {
+        !program.functions[id].is_process() && program.functions[id].results().is_empty()
+    };
+    let missing = mentions
+        .methods
+        .iter()
+        .copied()
+        .filter(is_missing)
+        .collect();
+    let groups = mentions.groups();
+    let Program {
+        functions,
+        constants,
+        ..
+    } = program;
+    let mut optimiser = Optimiser {
+        functions,
+        constants,
+        uses,
+        methods: mentions.methods,
+        missing,
+    };
+    groups.iter().for_each(|group| optimiser.group(group));
+    verify(program, "inlining");
+
+    recursion::shorten_all(program);
+    for id in Mentions::new(program).reachable() {
+        batch::sends(&mut program.functions[id]);
+    }
+    verify(program, "optimising");
+}
+
+impl Optimiser<'_> {
+    fn group(&mut self, group: &[FunctionId]) {
+        group.iter().for_each(|&id| self.simplify(id));
+        for _ in 0..INLINE_ROUNDS {
+            for &id in group {
+                if self.uses[id] > 0 && self.inline_calls(id) {
+                    self.simplify(id);
+                }
+            }
+        }
+        for &id in group {
+            if let Some(worker) = self.unbox_result(id) {
+                self.inline_calls(worker);
+                self.simplify(worker);
+            }
+        }
+    }
+
+    fn simplify(&mut self, id: FunctionId) {
+        let function = &mut self.functions[id];
+        simplify(function, self.constants, &self.missing);
+        let loops = recursion::loop_tail_calls(id, function);
+        if loops > 0 {
+            self.uses[id] = self.uses[id].saturating_sub(loops).max(1);
+            simplify(function, self.constants, &self.missing);
+        }
+    }
+}
+
+fn simplify(function: &mut Function, constants: &mut Constants, unseen: &FxHashSet<FunctionId>) {
+    tidy::tidy(function);
+    for _ in 0..SIMPLIFY_ROUNDS {
+        let mut changed = fold::fold(function, constants, unseen);
+        changed |= tidy::tidy(function);
+        if !changed && !thread::thread_jumps(function) && !unbox::params(function, constants) {
+            return;
+        }
+    }
+    fold::fold(function, constants, unseen);
+    tidy::tidy(function);
+}

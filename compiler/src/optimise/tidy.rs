@@ -1,0 +1,151 @@
+//! Takes needless steps out of the control flow.
+
+use super::{copy, prune};
+use crate::cps::{Atom, Cont, ContId, Exit, Function, Graph, Statement, Switch, Var, atoms};
+use cranelift_entity::{PrimaryMap, SecondaryMap};
+use rustc_hash::FxHashMap;
+
+/// An ending this short is copied to each jump to it, which exposes tail calls and known values.
+const SHORT_ENDING: usize = 2;
+
+/// Returns whether that may have given the other passes something to do.
+pub fn tidy(function: &mut Function) -> bool {
+    let before = function.size();
+    merge_chains(function);
+    let mut changed = shortcut_jumps(function);
+    changed |= prune::trivial_params(function);
+    merge_chains(function);
+    compact(function);
+    prune::dead_code(function);
+    for cont in function.conts.keys() {
+        changed |= make_tail_call(function, cont);
+    }
+    compact(function);
+    changed || function.size() < before
+}
+
+/// Appends each continuation that only one jump leads to, to that jump's.
+fn merge_chains(function: &mut Function) {
+    let graph = Graph::new(function);
+    let mut replaced = FxHashMap::<Var, Atom>::default();
+    for &id in &graph.order {
+        let mut cont = std::mem::take(&mut function.conts[id]);
+        cont.substitute(|var| replaced.get(&var).copied());
+        while let Exit::Jump(target, arguments) = &cont.exit
+            && graph.predecessors[*target].len() == 1
+        {
+            let mut next = std::mem::take(&mut function.conts[*target]);
+            replaced.extend(next.params.iter().copied().zip(arguments.iter().copied()));
+            next.substitute(|var| replaced.get(&var).copied());
+            cont.statements.append(&mut next.statements);
+            cont.exit = next.exit;
+        }
+        function.conts[id] = cont;
+    }
+}
+
+/// Skips continuations that only jump on, copies short endings, and drops cases that cannot occur.
+fn shortcut_jumps(function: &mut Function) -> bool {
+    let graph = Graph::new(function);
+    let mut used_elsewhere = SecondaryMap::<Var, bool>::new();
+    for &id in &graph.order {
+        let cont = &function.conts[id];
+        cont.for_each_atom(|atom| {
+            atom.var()
+                .filter(|var| !cont.params.contains(var))
+                .into_iter()
+                .for_each(|var| used_elsewhere[var] = true);
+        });
+    }
+    let mut changed = false;
+    for &id in graph.order.iter().rev() {
+        match function.conts[id].exit {
+            Exit::Jump(target, _) if !graph.is_loop_header(target) => {
+                let Cont {
+                    params,
+                    statements,
+                    exit,
+                } = &function.conts[target];
+                let is_pure = |statement: &Statement| matches!(statement, Statement::Let(_, op) if op.is_pure());
+                let worthwhile = match exit {
+                    Exit::Jump(..) => {
+                        statements.is_empty() && !params.iter().any(|&param| used_elsewhere[param])
+                    }
+                    Exit::Return(_) | Exit::Unreachable => {
+                        statements.len() <= SHORT_ENDING && statements.iter().all(is_pure)
+                    }
+                    _ => false,
+                };
+                if worthwhile {
+                    copy::absorb_target(function, id);
+                    changed = true;
+                }
+            }
+            Exit::Switch(_) => changed |= drop_impossible_cases(function, id),
+            _ => {}
+        }
+    }
+    changed
+}
+
+fn drop_impossible_cases(function: &mut Function, id: ContId) -> bool {
+    let Exit::Switch(mut switch) = std::mem::take(&mut function.conts[id].exit) else {
+        return false;
+    };
+    let possible = |arm: &ContId| !matches!(&function.conts[*arm], Cont { statements, exit: Exit::Unreachable, .. } if statements.is_empty());
+    switch.cases.retain(|(_, arm)| possible(arm));
+    switch.default = switch.default.filter(possible);
+    let exit = match switch {
+        Switch {
+            ref cases,
+            default: None,
+            ..
+        } if cases.is_empty() => Exit::Unreachable,
+        Switch {
+            ref cases,
+            default: None,
+            ..
+        } if cases.len() == 1 => Exit::Jump(cases[0].1, Vec::new()),
+        Switch {
+            ref cases,
+            default: Some(arm),
+            ..
+        } if cases.is_empty() => Exit::Jump(arm, Vec::new()),
+        switch => Exit::Switch(switch),
+    };
+    let changed = !matches!(exit, Exit::Switch(_));
+    function.conts[id].exit = exit;
+    changed
+}
+
+fn make_tail_call(function: &mut Function, id: ContId) -> bool {
+    let Exit::Call(_, _, Some(then)) = function.conts[id].exit else {
+        return false;
+    };
+    let Cont {
+        params,
+        statements,
+        exit,
+    } = &function.conts[then];
+    let only_returns =
+        statements.is_empty() && matches!(exit, Exit::Return(values) if *values == atoms(params));
+    if only_returns && let Exit::Call(_, _, then) = &mut function.conts[id].exit {
+        *then = None;
+    }
+    only_returns
+}
+
+/// Drops the continuations that cannot be reached, and numbers the rest in order.
+fn compact(function: &mut Function) {
+    let mut conts = PrimaryMap::new();
+    let mut renamed = SecondaryMap::with_default(function.entry);
+    for id in Graph::new(function).order {
+        renamed[id] = conts.push(std::mem::take(&mut function.conts[id]));
+    }
+    conts.values_mut().for_each(|cont| {
+        cont.exit
+            .for_each_target_mut(|target| *target = renamed[*target])
+    });
+    function.entry = renamed[function.entry];
+    function.conts = conts;
+}

@@ -1,0 +1,309 @@
+//! Inserts the operations on counts into one function.
+
+use super::borrow::{Borrowed, is_borrowed};
+use super::origin::{Origin, Origins, for_each_consumed};
+use super::reuse::{self, Sizes, Spare};
+use crate::cps::*;
+use cranelift_entity::{PrimaryMap, SecondaryMap};
+use rustc_hash::FxHashMap;
+
+/// What the function must give up or pass on, at some point in it.
+#[derive(Clone, Default)]
+struct Holdings {
+    owned: VarSet,
+    spares: Vec<Spare>,
+}
+
+pub fn insert(id: FunctionId, function: &mut Function, constants: &Constants, borrowed: &Borrowed) {
+    let origins = Origins::new(function, &borrowed[id]);
+    let wanted = reuse::wanted_sizes(function, &origins.graph, constants);
+    let mut children = SecondaryMap::<Var, Vec<Var>>::new();
+    for var in function
+        .vars
+        .keys()
+        .filter(|&var| function.vars[var] == Repr::Pointer)
+    {
+        origins
+            .parent(var)
+            .into_iter()
+            .for_each(|parent| children[parent].push(var));
+    }
+    let mut layouts = SecondaryMap::new();
+    let mut at_exit = SecondaryMap::<ContId, Holdings>::new();
+    for &here in &origins.graph.order {
+        let holdings = at_entry(function, &origins, &at_exit, here, constants);
+        let last_use = origins.liveness.last_uses(function, here);
+        let owned_params = |target: ContId| {
+            function.conts[target]
+                .params
+                .iter()
+                .map(|&param| origins.of(param) == Origin::Fresh)
+                .collect()
+        };
+        let takes: Vec<bool> = match &function.conts[here].exit {
+            Exit::Jump(target, _) => owned_params(*target),
+            Exit::Call(callee, arguments, _) => (0..arguments.len())
+                .map(|position| !is_borrowed(borrowed, *callee, position))
+                .collect(),
+            Exit::Return(results) => vec![true; results.len()],
+            _ => Vec::new(),
+        };
+        let cont = &mut function.conts[here];
+        let mut unborn = VarSet::new();
+        cont.statements
+            .iter()
+            .for_each(|statement| statement.for_each_bound(|&var| _ = unborn.insert(var)));
+        let mut counter = Counter {
+            vars: &mut function.vars,
+            constants,
+            origins: &origins,
+            children: &children,
+            layouts: &mut layouts,
+            here,
+            last_use,
+            unborn,
+            wanted: &wanted[here],
+            step: 0,
+            holdings,
+            output: Vec::new(),
+        };
+        counter.cont(std::mem::take(&mut cont.statements), &cont.exit, &takes);
+        (cont.statements, at_exit[here]) = (counter.output, counter.holdings);
+    }
+}
+
+fn at_entry(
+    function: &mut Function,
+    origins: &Origins,
+    at_exit: &SecondaryMap<ContId, Holdings>,
+    here: ContId,
+    constants: &Constants,
+) -> Holdings {
+    let predecessors = origins.graph.predecessors[here]
+        .iter()
+        .filter(|&&from| !origins.graph.is_back_edge(from, here));
+    // Which variables are owned follows from which are live, so all paths agree on that.
+    let mut holdings = predecessors
+        .clone()
+        .next()
+        .map(|&from| at_exit[from].clone())
+        .unwrap_or_default();
+    for &from in predecessors.clone() {
+        holdings
+            .spares
+            .retain(|spare| at_exit[from].spares.contains(spare));
+    }
+    for &from in predecessors {
+        let surplus = at_exit[from]
+            .spares
+            .iter()
+            .filter(|spare| !holdings.spares.contains(spare));
+        function.conts[from]
+            .statements
+            .extend(surplus.map(|spare| spare.free(constants)));
+    }
+    let params = function.conts[here].params.iter();
+    holdings.owned.extend(params.filter(|&&param| {
+        function.vars[param] == Repr::Pointer && origins.of(param) == Origin::Fresh
+    }));
+    holdings
+}
+
+struct Counter<'a> {
+    vars: &'a mut PrimaryMap<Var, Repr>,
+    constants: &'a Constants,
+    origins: &'a Origins,
+    children: &'a SecondaryMap<Var, Vec<Var>>,
+    /// The layout that a variable has wherever the continuation dominates.
+    layouts: &'a mut SecondaryMap<Var, Vec<(ContId, LayoutId)>>,
+    here: ContId,
+    last_use: FxHashMap<Var, usize>,
+    /// Variables that later statements of this continuation bind.
+    unborn: VarSet,
+    wanted: &'a [Sizes],
+    /// The statement that comes next.
+    step: usize,
+    holdings: Holdings,
+    output: Vec<Statement>,
+}
+
+impl Counter<'_> {
+    fn cont(&mut self, statements: Vec<Statement>, exit: &Exit, takes: &[bool]) {
+        let ends_program = matches!(exit, Exit::Fail(..) | Exit::Unreachable);
+        if ends_program && statements.is_empty() {
+            return;
+        }
+        self.give_up_dead(self.holdings.owned.iter().copied().collect());
+        statements
+            .into_iter()
+            .for_each(|statement| self.statement(statement));
+
+        let mut operands = Vec::new();
+        exit.for_each_atom(|&atom| operands.push(atom));
+        let passed = operands.into_iter().zip(takes.iter().copied());
+        let (taken, lent): (Vec<_>, Vec<_>) = passed.partition(|&(_, taken)| taken);
+        // What is only lent to a call must outlive it.
+        self.last_use.extend(
+            lent.iter()
+                .filter_map(|(atom, _)| Some((atom.var()?, self.step + 1))),
+        );
+        self.hand_over(taken.into_iter().map(|(atom, _)| atom).collect());
+    }
+
+    fn statement(&mut self, mut statement: Statement) {
+        let mut consumed = Vec::new();
+        for_each_consumed(&statement, |atom| consumed.push(atom));
+        self.hand_over(consumed);
+        let mut touched = Vec::new();
+        statement.for_each_atom(|atom| touched.extend(atom.var()));
+        match &mut statement {
+            Statement::Let(_, Op::Field(layout, Atom::Var(object), _)) => {
+                self.layouts[*object].push((self.here, *layout))
+            }
+            Statement::Let(_, op) => {
+                if let Op::Construct(layout, fields) = op
+                    && let Some(reuse) = reuse::build(
+                        &mut self.holdings.spares,
+                        *layout,
+                        fields,
+                        self.origins,
+                        self.constants,
+                    )
+                {
+                    *op = reuse;
+                }
+            }
+            _ => {}
+        }
+        statement.for_each_bound(|&var| {
+            self.unborn.remove(&var);
+            if self.vars[var] == Repr::Pointer && self.origins.of(var) == Origin::Fresh {
+                self.holdings.owned.insert(var);
+                touched.push(var);
+            }
+        });
+        self.output.push(statement);
+        self.step += 1;
+        self.give_up_dead(touched);
+    }
+
+    fn is_live_at(&self, var: Var, step: usize) -> bool {
+        self.last_use.get(&var).is_some_and(|&last| last >= step) && !self.unborn.contains(&var)
+    }
+
+    /// Provides a count for each operand of the next step: the variable's own if this is its last use.
+    fn hand_over(&mut self, operands: Vec<Atom>) {
+        let pointers: Vec<Var> = operands
+            .into_iter()
+            .filter_map(Atom::var)
+            .filter(|&var| self.vars[var] == Repr::Pointer)
+            .collect();
+        let mut moved = Vec::new();
+        for var in pointers {
+            if !self.is_live_at(var, self.step + 1) && self.holdings.owned.remove(&var) {
+                moved.push(var);
+            } else {
+                self.output.push(Statement::Retain(Atom::Var(var)));
+            }
+        }
+        for var in moved {
+            self.retain_parts(var, self.step + 1);
+        }
+    }
+
+    /// The parts of `var` that are live, and are not parts of other such.
+    fn live_parts(&self, var: Var, step: usize) -> Vec<Var> {
+        let mut parts = Vec::new();
+        let mut pending = self.children[var].clone();
+        while let Some(part) = pending.pop() {
+            if self.is_live_at(part, step) {
+                parts.push(part)
+            } else {
+                pending.extend(&self.children[part])
+            }
+        }
+        parts
+    }
+
+    fn retain_parts(&mut self, var: Var, step: usize) {
+        self.live_parts(var, step)
+            .into_iter()
+            .for_each(|part| self.retain(part));
+    }
+
+    fn retain(&mut self, var: Var) {
+        self.output.push(Statement::Retain(Atom::Var(var)));
+        self.holdings.owned.insert(var);
+    }
+
+    /// Gives up those of these variables that are owned and dead, and the cells that nothing ahead can use.
+    fn give_up_dead(&mut self, vars: Vec<Var>) {
+        for var in vars {
+            if !self.is_live_at(var, self.step) && self.holdings.owned.remove(&var) {
+                self.give_up(var);
+            }
+        }
+        let wanted = self.wanted[self.step];
+        let useless = self
+            .holdings
+            .spares
+            .extract_if(.., |spare| !wanted.contains(spare.words(self.constants)));
+        self.output
+            .extend(useless.map(|spare| spare.free(self.constants)));
+    }
+
+    fn give_up(&mut self, object: Var) {
+        let known = self.layouts[object]
+            .iter()
+            .rev()
+            .find(|&&(cont, _)| self.origins.graph.dominates(cont, self.here));
+        let Some(&(_, layout)) = known else {
+            self.retain_parts(object, self.step);
+            return self.output.push(Statement::Drop(Atom::Var(object)));
+        };
+        // A field takes over the object's count of it if it is live, or leads to something that is.
+        let mut kept: Vec<(usize, Var)> = Vec::new();
+        for &child in &self.children[object] {
+            let is_live = self.is_live_at(child, self.step);
+            let parts = if is_live {
+                vec![child]
+            } else {
+                self.live_parts(child, self.step)
+            };
+            match self.origins.of(child) {
+                Origin::Field(_, _, index)
+                    if !parts.is_empty() && kept.iter().all(|&(other, _)| other != index) =>
+                {
+                    kept.push((index, child))
+                }
+                _ => parts.into_iter().for_each(|part| self.retain(part)),
+            }
+        }
+        let words = self.constants.layouts[layout].words();
+        let cell = self.wanted[self.step]
+            .contains(words)
+            .then(|| self.vars.push(Repr::Word));
+        self.holdings.spares.extend(cell.map(|cell| Spare {
+            cell,
+            object,
+            layout,
+        }));
+        let fields = kept
+            .iter()
+            .map(|&(index, child)| (index, Atom::Var(child)))
+            .collect();
+        self.output.push(Statement::Unpack(Unpack {
+            object: Atom::Var(object),
+            layout,
+            kept: fields,
+            cell,
+        }));
+        for (_, child) in kept {
+            if self.is_live_at(child, self.step) {
+                _ = self.holdings.owned.insert(child)
+            } else {
+                self.give_up(child)
+            }
+        }
+    }
+}

@@ -1,0 +1,125 @@
+//! Building a new object in the cell of one that has just died.
+
+use super::origin::{Origin, Origins};
+use crate::abi::MAX_CELL_WORDS;
+use crate::cps::*;
+use cranelift_entity::SecondaryMap;
+
+/// A set of cell sizes, one bit for each number of words.
+#[derive(Clone, Copy, Default)]
+pub struct Sizes(u64);
+
+impl Sizes {
+    pub fn contains(self, words: usize) -> bool {
+        words <= MAX_CELL_WORDS && self.0 >> words & 1 == 1
+    }
+
+    /// The sizes wanted before a statement, given those wanted after it.
+    fn before(self, statement: &Statement, constants: &Constants) -> Sizes {
+        match statement {
+            Statement::Let(_, Op::Construct(layout, _)) => {
+                Sizes(self.0 | 1 << constants.layouts[*layout].words().min(MAX_CELL_WORDS + 1))
+            }
+            // A process can be suspended here, and a frame has no place for a spare cell.
+            Statement::Send(..) | Statement::Receive(..) => Sizes::default(),
+            _ => self,
+        }
+    }
+}
+
+/// The sizes of the objects that some path builds, from each step of each continuation on, before
+/// it comes to a loop. The exit is the last step.
+pub fn wanted_sizes(
+    function: &Function,
+    graph: &Graph,
+    constants: &Constants,
+) -> SecondaryMap<ContId, Vec<Sizes>> {
+    let mut wanted = SecondaryMap::<ContId, Vec<Sizes>>::new();
+    for &id in graph.order.iter().rev() {
+        let cont = &function.conts[id];
+        let mut sizes = Sizes::default();
+        if !matches!(cont.exit, Exit::Race(_)) {
+            let ahead = cont
+                .exit
+                .targets()
+                .into_iter()
+                .filter(|&target| !graph.is_loop_header(target));
+            ahead.for_each(|target| sizes.0 |= wanted[target][0].0);
+        }
+        let mut steps = vec![sizes];
+        for statement in cont.statements.iter().rev() {
+            sizes = sizes.before(statement, constants);
+            steps.push(sizes);
+        }
+        steps.reverse();
+        wanted[id] = steps;
+    }
+    wanted
+}
+
+/// A dead object's cell, which still has its contents.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Spare {
+    pub cell: Var,
+    pub object: Var,
+    pub layout: LayoutId,
+}
+
+impl Spare {
+    pub fn words(&self, constants: &Constants) -> usize {
+        constants.layouts[self.layout].words()
+    }
+
+    pub fn free(&self, constants: &Constants) -> Statement {
+        Statement::Free(Atom::Var(self.cell), self.words(constants))
+    }
+
+    /// The fields that have to be written to make this cell the new object.
+    fn changes(
+        &self,
+        layout: LayoutId,
+        fields: &[Atom],
+        origins: &Origins,
+        constants: &Constants,
+    ) -> Vec<Option<Atom>> {
+        let (old, new) = (
+            &constants.layouts[self.layout].positions,
+            &constants.layouts[layout].positions,
+        );
+        let is_there = |field: Atom, position: usize| match field.var().map(|var| origins.of(var)) {
+            Some(Origin::Field(object, _, index)) => {
+                object == self.object && old[index] == position
+            }
+            _ => false,
+        };
+        fields
+            .iter()
+            .zip(new)
+            .map(|(&field, &position)| (!is_there(field, position)).then_some(field))
+            .collect()
+    }
+}
+
+/// Takes the spare cell that needs the fewest writes to become this object.
+pub fn build(
+    spares: &mut Vec<Spare>,
+    layout: LayoutId,
+    fields: &[Atom],
+    origins: &Origins,
+    constants: &Constants,
+) -> Option<Op> {
+    let fitting = spares
+        .iter()
+        .enumerate()
+        .filter(|(_, spare)| spare.words(constants) == fields.len() + 1);
+    let choices = fitting
+        .map(|(position, spare)| (position, spare.changes(layout, fields, origins, constants)));
+    let (position, fields) = choices.min_by_key(|(_, changes)| changes.iter().flatten().count())?;
+    let spare = spares.remove(position);
+    Some(Op::Reuse {
+        cell: Atom::Var(spare.cell),
+        was: spare.layout,
+        layout,
+        fields,
+    })
+}
