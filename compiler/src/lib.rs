@@ -16,6 +16,8 @@ mod explain;
 mod format;
 mod link;
 mod lower;
+#[cfg(fuzzing)]
+mod fuzzing;
 mod lsp;
 mod modules;
 mod optimise;
@@ -28,3 +30,5 @@ mod trace;
 mod typed;
 
 pub use cli::main;
+#[cfg(fuzzing)]
+pub use fuzzing::fuzz;

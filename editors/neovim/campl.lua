@@ -1,0 +1,22 @@
+-- CaMPL in Neovim 0.7 or later. Copy this file into ~/.config/nvim/plugin/.
+
+---@type integer?
+local client
+
+vim.api.nvim_create_autocmd({ "BufNewFile", "BufRead" }, {
+  pattern = { "*.campl", "*.mpl" },
+  callback = function(event)
+    local options = vim.bo[event.buf]
+    options.filetype, options.commentstring = "campl", "-- %s"
+    options.expandtab, options.shiftwidth = true, 4
+    options.omnifunc = "v:lua.vim.lsp.omnifunc"
+
+    local config = { name = "camplc", cmd = { "camplc", "lsp" } }
+    if vim.lsp.start then
+      vim.lsp.start(config)
+    else
+      client = client or vim.lsp.start_client(config)
+      vim.lsp.buf_attach_client(event.buf, client)
+    end
+  end,
+})
