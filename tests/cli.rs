@@ -6,7 +6,7 @@ use std::path::Path;
 
 use tempfile::TempDir;
 
-use crate::support::{Outcome, Run, camplc, camplc_path, read};
+use crate::support::{Outcome, Run, camplc, camplc_path, read, shell};
 
 /// Prints its first line of input and its arguments, and exits with status 7.
 const ECHO: &str = r#"#!/usr/bin/env -S camplc run
@@ -45,15 +45,23 @@ impl Project {
 
     /// Temporary files go into the project too, so that litter shows.
     fn camplc(&self, arguments: &str) -> Run {
-        camplc().current_dir(&self.0).env("TMPDIR", self.0.path()).args(arguments.split(' '))
+        camplc()
+            .current_dir(&self.0)
+            .env("TMPDIR", self.0.path())
+            .args(arguments.split(' '))
     }
 
     fn expect(&self, arguments: &str, status: i32) -> Outcome {
-        self.camplc(arguments).finish().with_status(status).unwrap_or_else(|it| panic!("{arguments}: {it}"))
+        self.camplc(arguments)
+            .finish()
+            .with_status(status)
+            .unwrap_or_else(|it| panic!("{arguments}: {it}"))
     }
 
     fn files(&self) -> Vec<String> {
-        let names = fs::read_dir(&self.0).unwrap().map(|it| it.unwrap().file_name().into_string().unwrap());
+        let names = fs::read_dir(&self.0)
+            .unwrap()
+            .map(|it| it.unwrap().file_name().into_string().unwrap());
         let mut names: Vec<_> = names.collect();
         names.sort();
         names
@@ -66,14 +74,22 @@ fn the_output_is_named_after_the_source() {
     project.expect("echo.v2.campl", 0);
     project.expect("build --emit obj echo.v2.campl", 0);
     assert_eq!(project.files(), ["echo.v2", "echo.v2.campl", "echo.v2.o"]);
-    assert_eq!(Run::new(project.path("echo.v2")).input("hi\n").finish().stdout, "hi\n");
+    assert_eq!(
+        Run::new(project.path("echo.v2"))
+            .input("hi\n")
+            .finish()
+            .stdout,
+        "hi\n"
+    );
 }
 
 #[test]
 fn every_stage_can_be_printed() {
     let project = Project::with(&[("echo.campl", ECHO)]);
     for stage in ["ast", "types", "cps", "clif", "asm"] {
-        let printed = project.expect(&format!("--emit {stage} echo.campl"), 0).stdout;
+        let printed = project
+            .expect(&format!("--emit {stage} echo.campl"), 0)
+            .stdout;
         assert!(printed.contains("joined"), "{stage}: {printed}");
     }
     assert_eq!(project.files(), ["echo.campl"]);
@@ -82,12 +98,29 @@ fn every_stage_can_be_printed() {
 #[test]
 fn no_source_is_ever_overwritten() {
     let including = format!("include \"lib\" : Lib\n{WARNS}");
-    let files = [("main.campl", &*including), ("other.mpl", ECHO), ("lib", "fun g = -> 1"), ("bare", ECHO)];
+    let files = [
+        ("main.campl", &*including),
+        ("other.mpl", ECHO),
+        ("lib", "fun g = -> 1"),
+        ("bare", ECHO),
+    ];
     let project = Project::with(&files);
     symlink("other.mpl", project.path("soft")).unwrap();
     fs::hard_link(project.path("main.campl"), project.path("hard")).unwrap();
-    for output in ["./main.campl", "other.mpl", "lib", "soft", "hard", "lib --emit ast"] {
-        assert!(project.expect(&format!("main.campl -o {output}"), 2).stderr.contains("source file"));
+    for output in [
+        "./main.campl",
+        "other.mpl",
+        "lib",
+        "soft",
+        "hard",
+        "lib --emit ast",
+    ] {
+        assert!(
+            project
+                .expect(&format!("main.campl -o {output}"), 2)
+                .stderr
+                .contains("source file")
+        );
     }
     project.expect("bare", 2);
     for (name, text) in files {
@@ -97,10 +130,19 @@ fn no_source_is_ever_overwritten() {
 
 #[test]
 fn a_failed_build_keeps_the_earlier_executable_and_leaves_nothing() {
-    let project = Project::with(&[("wrong.campl", "fun f = ("), ("warns.campl", WARNS), ("out", "earlier")]);
+    let project = Project::with(&[
+        ("wrong.campl", "fun f = ("),
+        ("warns.campl", WARNS),
+        ("out", "earlier"),
+    ]);
     project.expect("-o out wrong.campl", 1);
     project.expect("-o out --deny-warnings warns.campl", 1);
-    project.camplc("-o out warns.campl").env("CC", "false").finish().with_status(1).unwrap();
+    project
+        .camplc("-o out warns.campl")
+        .env("CC", "false")
+        .finish()
+        .with_status(1)
+        .unwrap();
     assert_eq!(read(project.path("out")), "earlier");
     assert_eq!(project.files(), ["out", "warns.campl", "wrong.campl"]);
 }
@@ -108,10 +150,15 @@ fn a_failed_build_keeps_the_earlier_executable_and_leaves_nothing() {
 #[test]
 fn a_pipe_is_written_to_and_not_replaced() {
     let project = Project::with(&[("main.campl", WARNS)]);
-    let script = r#"mkfifo pipe; "$0" --emit types -o pipe main.campl & cat pipe"#;
-    let outcome = Run::new("sh").current_dir(&project.0).args(["-c", script]).arg(camplc_path()).finish();
+    let script = "mkfifo pipe; camplc --emit types -o pipe main.campl & cat pipe";
+    let outcome = shell(script).current_dir(&project.0).finish();
     assert!(outcome.stdout.contains("fun f :: Int -> Int"), "{outcome}");
-    assert!(fs::metadata(project.path("pipe")).unwrap().file_type().is_fifo());
+    assert!(
+        fs::metadata(project.path("pipe"))
+            .unwrap()
+            .file_type()
+            .is_fifo()
+    );
 }
 
 #[test]
@@ -142,18 +189,29 @@ fn statuses_tell_a_wrong_program_from_a_wrong_call() {
 #[test]
 fn run_passes_everything_on_and_leaves_nothing() {
     let project = Project::with(&[("echo.campl", ECHO)]);
-    let outcome = project.camplc("run echo.campl --help -o é").arg("a b").input("hi\n").finish();
-    assert_eq!(outcome.with_status(7).unwrap().stdout, "hi<--help><-o><é><a b>\n");
+    let outcome = project
+        .camplc("run echo.campl --help -o é")
+        .arg("a b")
+        .input("hi\n")
+        .finish();
+    assert_eq!(
+        outcome.with_status(7).unwrap().stdout,
+        "hi<--help><-o><é><a b>\n"
+    );
     assert_eq!(project.files(), ["echo.campl"]);
 }
 
 #[test]
 fn a_signal_for_run_reaches_the_program() {
-    let waits = ECHO.replace("hput ConsoleGet", "hput ConsolePut; put \"ready\"; hput ConsoleGet");
+    let waits = ECHO.replace(
+        "hput ConsoleGet",
+        "hput ConsolePut; put \"ready\"; hput ConsoleGet",
+    );
     let project = Project::with(&[("waits.campl", &waits)]);
-    let script = r#"mkfifo in out; "$0" run waits.campl 0<>in >out & read line <out; kill $!; wait $!"#;
-    let shell = Run::new("sh").current_dir(&project.0).env("TMPDIR", project.0.path());
-    shell.args(["-c", script]).arg(camplc_path()).finish().with_status(128 + 15).unwrap();
+    let script = "mkfifo in out; camplc run waits.campl 0<>in >out & read line <out; kill $!; wait $!";
+    shell(script).current_dir(&project.0).env("TMPDIR", project.0.path()).finish()
+        .with_status(128 + 15)
+        .unwrap();
     assert_eq!(project.files(), ["in", "out", "waits.campl"]);
 }
 
@@ -161,10 +219,18 @@ fn a_signal_for_run_reaches_the_program() {
 #[ignore = "needs script, from util-linux"]
 fn colour_is_only_for_a_terminal_that_wants_it() {
     let project = Project::with(&[("main.campl", WARNS)]);
-    for (no_color, pipe, is_coloured) in [("", "", true), ("1", "", false), ("", "2>&1 | cat", false)] {
+    for (no_color, pipe, is_coloured) in
+        [("", "", true), ("1", "", false), ("", "2>&1 | cat", false)]
+    {
         let command = format!("'{}' check main.campl {pipe}", camplc_path().display());
-        let terminal = Run::new("script").current_dir(&project.0).env("TERM", "xterm").env("NO_COLOR", no_color);
-        let shown = terminal.args(["-qc", &command, "/dev/null"]).finish().stdout;
+        let terminal = Run::new("script")
+            .current_dir(&project.0)
+            .env("TERM", "xterm")
+            .env("NO_COLOR", no_color);
+        let shown = terminal
+            .args(["-qc", &command, "/dev/null"])
+            .finish()
+            .stdout;
         assert!(shown.contains("main.campl:3:5: "), "{shown}");
         assert_eq!(shown.contains('\x1B'), is_coloured, "{shown}");
     }
@@ -173,8 +239,17 @@ fn colour_is_only_for_a_terminal_that_wants_it() {
 #[test]
 fn completions_and_the_manual_page_know_every_command() {
     let project = Project::with(&[]);
-    for arguments in ["completions bash", "completions zsh", "completions fish", "man"] {
-        let text = project.expect(arguments, 0).stdout.to_lowercase().replace("\\-", "-");
+    for arguments in [
+        "completions bash",
+        "completions zsh",
+        "completions fish",
+        "man",
+    ] {
+        let text = project
+            .expect(arguments, 0)
+            .stdout
+            .to_lowercase()
+            .replace("\\-", "-");
         for word in ["check", "fmt", "lsp", "explain", "deny-warnings", "emit"] {
             assert!(text.contains(word), "{arguments} lacks {word}");
         }
@@ -184,7 +259,13 @@ fn completions_and_the_manual_page_know_every_command() {
 #[test]
 fn a_module_is_one_however_it_is_reached() {
     let main = "include Lib\ninclude \"link.campl\" : Again\nfun both = -> [Lib.red, Again.red]";
-    let project = Project::with(&[("main.campl", main), ("Lib.mpl", "data Colour -> S = Red :: -> S\nfun red = -> Red")]);
+    let project = Project::with(&[
+        ("main.campl", main),
+        (
+            "Lib.mpl",
+            "data Colour -> S = Red :: -> S\nfun red = -> Red",
+        ),
+    ]);
     symlink(Path::new("Lib.mpl"), project.path("link.campl")).unwrap();
     assert_eq!(project.expect("check main.campl", 0).stderr, "");
 }

@@ -8,7 +8,7 @@ use std::fs;
 
 use tempfile::TempDir;
 
-use crate::support::{Outcome, Verdict, camplc, check_all, read, root};
+use crate::support::{Outcome, Verdict, camplc, check_all, read, root, shell};
 
 /// Every code that the compiler has.
 pub fn codes() -> Vec<String> {
@@ -81,10 +81,7 @@ fn compile(example: &str) -> Outcome {
             }
         }
     }
-    camplc()
-        .current_dir(folder.path())
-        .args(command.split_whitespace().skip(1))
-        .finish()
+    shell(command).current_dir(folder.path()).finish()
 }
 
 #[test]

@@ -1,10 +1,13 @@
 //! The integration tests: one binary, so that it is linked once. Each module drives the built
 //! `camplc` as a user would. `docs/testing.md` explains how to run and add them.
 
+mod cli;
 mod conformance;
 mod explain;
+mod files;
 mod format;
 mod generated;
+mod lsp;
 mod manual;
 mod paper;
 mod run;

@@ -1,7 +1,7 @@
 //! What the compiler says about faulty programs: each `tests/ui/**/NAME.campl` outside a `lib`
 //! folder is checked, and its standard error compared with `NAME.stderr`.
 //!
-//! A first line `-- camplc ARGUMENTS` replaces `check NAME.campl`. A case may also mark its lines
+//! A first line `-- camplc ARGUMENTS`, perhaps with a pipe into it, replaces `check NAME.campl`. A case may also mark its lines
 //! with `--~ E0201`: it must then raise exactly the marked codes on exactly those lines, which
 //! `BLESS=1` cannot change.
 
@@ -9,7 +9,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use crate::explain::{code_of, codes};
-use crate::support::{Verdict, camplc, check_all, expect_file, sources_in};
+use crate::support::{Verdict, camplc, check_all, expect_file, shell, sources_in};
 
 fn cases() -> Vec<PathBuf> {
     let mut cases = sources_in("tests/ui");
@@ -22,18 +22,12 @@ fn diagnostics_match_their_snapshots() {
     check_all(&cases(), |case| {
         let name = case.file_name().unwrap().to_str().unwrap();
         let text = String::from_utf8_lossy(&fs::read(case).unwrap()).into_owned();
-        let arguments = match text
-            .lines()
-            .next()
-            .and_then(|line| line.strip_prefix("-- camplc "))
-        {
-            Some(arguments) => arguments.split_whitespace().collect(),
-            None => vec!["check", name],
+        let first_line = text.lines().next().and_then(|line| line.strip_prefix("-- "));
+        let run = match first_line {
+            Some(script) if script.starts_with("camplc ") || script.contains("| camplc ") => shell(script),
+            _ => camplc().args(["check", name]),
         };
-        let outcome = camplc()
-            .current_dir(case.parent().unwrap())
-            .args(arguments)
-            .finish();
+        let outcome = run.current_dir(case.parent().unwrap()).finish();
         if !matches!(
             (&outcome.status, outcome.stderr.contains("error[")),
             (Ok(0), false) | (Ok(1 | 2), _)

@@ -1,6 +1,6 @@
 //! What the fuzz target under `tests/fuzz` runs. Other builds leave it out.
 
-use crate::diagnostic::{Code, Severity, draw};
+use crate::diagnostic::{Canvas, Code, Severity, draw};
 use crate::format::format;
 use crate::pipeline::{Compilation, with_deep_stack};
 use crate::source::{Files, Sources};
@@ -17,7 +17,9 @@ impl Files for OneFile<'_> {
     }
 
     fn identify(&self, path: &Path) -> io::Result<PathBuf> {
-        (path == Path::new(ROOT)).then(|| ROOT.into()).ok_or(io::ErrorKind::NotFound.into())
+        (path == Path::new(ROOT))
+            .then(|| ROOT.into())
+            .ok_or(io::ErrorKind::NotFound.into())
     }
 }
 
@@ -26,11 +28,16 @@ pub fn fuzz(bytes: &[u8]) {
     with_deep_stack(|| {
         let mut compilation = Compilation::load(Path::new(ROOT), &OneFile(bytes));
         let is_sound = compilation.check(Severity::Warning).is_some();
-        assert_ne!(is_sound, compilation.diagnostics.iter().any(|it| it.is_error()));
+        assert_ne!(
+            is_sound,
+            compilation.diagnostics.iter().any(|it| it.is_error())
+        );
         for diagnostic in compilation.diagnostics.iter().take(4) {
-            draw(diagnostic, &compilation.sources, false);
+            draw(diagnostic, &compilation.sources, Canvas::default());
         }
-        let Some(root) = compilation.root() else { return };
+        let Some(root) = compilation.root() else {
+            return;
+        };
         crate::check::index(&compilation.modules, &mut Vec::new());
         match format(root.file, &compilation.sources) {
             Ok(formatted) => {

@@ -27,13 +27,32 @@ pub struct Editor {
 
 impl Editor {
     pub fn start() -> Self {
-        let mut server = Command::new(camplc_path()).arg("lsp").stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+        let mut server = Command::new(camplc_path())
+            .arg("lsp")
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped()).stderr(Stdio::null())
+            .spawn()
+            .unwrap();
         let mut output = BufReader::new(server.stdout.take().unwrap());
         let (sender, messages) = channel();
-        thread::spawn(move || while Message::read(&mut output).unwrap().is_some_and(|it| sender.send(it).is_ok()) {});
+        thread::spawn(move || {
+            while Message::read(&mut output)
+                .unwrap()
+                .is_some_and(|it| sender.send(it).is_ok())
+            {}
+        });
         let folder = TempDir::with_prefix("é a").unwrap();
-        let mut editor = Editor { server, messages, folder, texts: HashMap::new(), diagnostics: HashMap::new(), counter: 0 };
-        editor.request("initialize", json!({ "capabilities": {} })).unwrap();
+        let mut editor = Editor {
+            server,
+            messages,
+            folder,
+            texts: HashMap::new(),
+            diagnostics: HashMap::new(),
+            counter: 0,
+        };
+        editor
+            .request("initialize", json!({ "capabilities": {} }))
+            .unwrap();
         editor.notify("initialized", json!({}));
         editor
     }
@@ -59,11 +78,14 @@ impl Editor {
             match self.messages.recv_timeout(Duration::from_secs(60)).unwrap() {
                 Message::Notification(report) => {
                     let uri = report.params["uri"].as_str().unwrap().to_owned();
-                    self.diagnostics.insert(uri, report.params["diagnostics"].clone());
+                    self.diagnostics
+                        .insert(uri, report.params["diagnostics"].clone());
                 }
                 response => {
                     let response = serde_json::to_value(response).unwrap();
-                    return response["error"]["code"].as_i64().map_or(Ok(response["result"].clone()), Err);
+                    return response["error"]["code"]
+                        .as_i64()
+                        .map_or(Ok(response["result"].clone()), Err);
                 }
             }
         }
@@ -73,10 +95,14 @@ impl Editor {
     pub fn write(&mut self, name: &str, marked: &str) -> Value {
         let (uri, text) = (self.uri(name), marked.replace(CURSOR, ""));
         self.counter += 1;
-        let document = json!({ "uri": uri, "version": self.counter, "languageId": "campl", "text": text });
+        let document =
+            json!({ "uri": uri, "version": self.counter, "languageId": "campl", "text": text });
         match self.texts.insert(name.into(), text.clone()) {
             None => self.notify("textDocument/didOpen", json!({ "textDocument": document })),
-            Some(_) => self.notify("textDocument/didChange", json!({ "textDocument": document, "contentChanges": [{ "text": text }] })),
+            Some(_) => self.notify(
+                "textDocument/didChange",
+                json!({ "textDocument": document, "contentChanges": [{ "text": text }] }),
+            ),
         }
         let before = marked.split(CURSOR).next().unwrap();
         let character = before.rsplit('\n').next().unwrap().encode_utf16().count();
@@ -93,20 +119,25 @@ impl Editor {
             "context": { "diagnostics": [], "triggerKind": 1 },
             "options": { "tabSize": 4, "insertSpaces": true },
         });
-        self.request(&format!("textDocument/{question}"), parameters).unwrap()
+        self.request(&format!("textDocument/{question}"), parameters)
+            .unwrap()
     }
 
     pub fn diagnostics(&mut self, name: &str) -> Vec<Value> {
         // The server reports on every change before it answers a later request.
         assert_eq!(self.request("camplc/nothing", json!({})), Err(-32601));
-        self.diagnostics[&self.uri(name)].as_array().unwrap().clone()
+        self.diagnostics[&self.uri(name)]
+            .as_array()
+            .unwrap()
+            .clone()
     }
 
     /// The text of `main.campl` after an edit.
     pub fn edited(&self, edit: &Value) -> String {
         let mut units: Vec<u16> = self.texts["main.campl"].encode_utf16().collect();
         let [start, end] = ["start", "end"].map(|side| {
-            let [line, character] = ["line", "character"].map(|it| edit["range"][side][it].as_u64().unwrap() as usize);
+            let [line, character] =
+                ["line", "character"].map(|it| edit["range"][side][it].as_u64().unwrap() as usize);
             let lines = units.split_inclusive(|&unit| unit == u16::from(b'\n'));
             lines.take(line).map(<[u16]>::len).sum::<usize>() + character
         });

@@ -2,11 +2,11 @@
 
 mod client;
 
-use std::{env, fs};
+use std::fs;
 
 use serde_json::{Value, json};
 
-use crate::support::{Run, camplc_path, read, root};
+use crate::support::{read, root, shell};
 use client::Editor;
 
 const FEED: &str = "\
@@ -17,12 +17,20 @@ protocol Feed => S =
 ";
 
 fn hover(editor: &mut Editor, marked: &str) -> String {
-    editor.ask("hover", marked)["contents"]["value"].as_str().unwrap_or_default().to_owned()
+    editor.ask("hover", marked)["contents"]["value"]
+        .as_str()
+        .unwrap_or_default()
+        .to_owned()
 }
 
 fn completions(editor: &mut Editor, marked: &str) -> Vec<String> {
     let items = editor.ask("completion", marked);
-    items.as_array().unwrap().iter().map(|it| it["label"].as_str().unwrap().to_owned()).collect()
+    items
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(|it| it["label"].as_str().unwrap().to_owned())
+        .collect()
 }
 
 fn range(line: u32, start: u32, end: u32) -> Value {
@@ -43,14 +51,27 @@ fn diagnostics_follow_unsaved_text_and_count_in_utf16() {
 #[test]
 fn diagnostics_cross_includes() {
     let mut editor = Editor::start();
-    fs::write(editor.folder.path().join("Lib.campl"), "fun one = -> absent").unwrap();
+    fs::write(
+        editor.folder.path().join("Lib.campl"),
+        "fun one = -> absent",
+    )
+    .unwrap();
     editor.write("main.campl", "include Lib\nfun two = -> Lib.one + 1");
-    assert_eq!(editor.diagnostics("Lib.campl")[0]["range"], range(0, 13, 19));
-    assert_eq!(editor.diagnostics("main.campl")[0]["range"], range(0, 0, 11));
+    assert_eq!(
+        editor.diagnostics("Lib.campl")[0]["range"],
+        range(0, 13, 19)
+    );
+    assert_eq!(
+        editor.diagnostics("main.campl")[0]["range"],
+        range(0, 0, 11)
+    );
 
     editor.write("Lib.campl", "fun one = -> 'c'");
     assert!(editor.diagnostics("Lib.campl").is_empty());
-    assert_eq!(editor.diagnostics("main.campl")[0]["range"]["start"]["line"], 1);
+    assert_eq!(
+        editor.diagnostics("main.campl")[0]["range"]["start"]["line"],
+        1
+    );
 
     editor.write("Lib.campl", "fun one = -> 1");
     assert!(editor.diagnostics("main.campl").is_empty());
@@ -64,16 +85,29 @@ fn diagnostics_cross_includes() {
 fn hover_shows_inferred_types_beside_a_broken_definition() {
     let mut editor = Editor::start();
     let text = "fun broken = x -> (\n\n-- Says it twice.\nfun twice = s -> s ++ s ++ \"!\"\nfun use' = -> (\"😀😀\", ‸twice(\"a\"))";
-    assert_eq!(hover(&mut editor, text), "```campl\nfun twice :: [Char] -> [Char]\n```\n\nSays it twice.");
+    assert_eq!(
+        hover(&mut editor, text),
+        "```campl\nfun twice :: [Char] -> [Char]\n```\n\nSays it twice."
+    );
 }
 
 #[test]
 fn hover_shows_a_channel_as_it_is_at_that_point() {
     let mut editor = Editor::start();
     let text = "proc p = | => c -> do\n    put 1 on #c\n    get () on #c\n    halt #c";
-    let expected = [("c :: Put(Int | Get(() | TopBot))", "put"), ("c :: Get(() | TopBot)", "get"), ("c :: TopBot", "halt")];
+    let expected = [
+        ("c :: Put(Int | Get(() | TopBot))", "put"),
+        ("c :: Get(() | TopBot)", "get"),
+        ("c :: TopBot", "halt"),
+    ];
     for (at, (ty, next)) in expected.into_iter().enumerate() {
-        let shown = hover(&mut editor, &text.replacen('#', "", at).replacen('#', "‸", 1).replace('#', ""));
+        let shown = hover(
+            &mut editor,
+            &text
+                .replacen('#', "", at)
+                .replacen('#', "‸", 1)
+                .replace('#', ""),
+        );
         assert!(shown.contains(ty) && shown.contains(next), "{shown}");
     }
 }
@@ -81,24 +115,48 @@ fn hover_shows_a_channel_as_it_is_at_that_point() {
 #[test]
 fn definitions_are_found_in_any_file() {
     let mut editor = Editor::start();
-    let found = editor.ask("definition", "fun f = \"😀\", n -> ‸n\n    _, _ -> 0");
+    let found = editor.ask("definition", "fun f = \"😀\", n -> ‸n");
     assert_eq!(found["range"], range(0, 14, 15));
 
     editor.write("Lib.campl", "\nfun one = -> 1");
     let found = editor.ask("definition", "include Lib\nfun two = -> Lib.o‸ne");
-    assert_eq!(found, json!({ "uri": editor.uri("Lib.campl"), "range": range(1, 4, 7) }));
+    assert_eq!(
+        found,
+        json!({ "uri": editor.uri("Lib.campl"), "range": range(1, 4, 7) })
+    );
 
-    let found = editor.ask("definition", "proc p :: | ‸Console => =\n    | c => -> p(| c =>)");
-    let copy = read(found["uri"].as_str().unwrap().strip_prefix("file://").unwrap());
-    let line = copy.lines().nth(found["range"]["start"]["line"].as_u64().unwrap() as usize);
+    let found = editor.ask(
+        "definition",
+        "proc p :: | ‸Console => =\n    | c => -> p(| c =>)",
+    );
+    let copy = read(
+        found["uri"]
+            .as_str()
+            .unwrap()
+            .strip_prefix("file://")
+            .unwrap(),
+    );
+    let line = copy
+        .lines()
+        .nth(found["range"]["start"]["line"].as_u64().unwrap() as usize);
     assert_eq!(line, Some("coprotocol S => Console ="));
 }
 
 #[test]
 fn the_outline_lists_broken_definitions_too() {
     let mut editor = Editor::start();
-    let outline = editor.ask("documentSymbol", &format!("{FEED}fun broken = (\ndefn\n    fun a = -> 1\nwhere\n    fun b = -> 2"));
-    let names = |symbols: &Value| -> Vec<Value> { symbols.as_array().unwrap().iter().map(|it| it["name"].clone()).collect() };
+    let outline = editor.ask(
+        "documentSymbol",
+        &format!("{FEED}fun broken = (\ndefn\n    fun a = -> 1\nwhere\n    fun b = -> 2"),
+    );
+    let names = |symbols: &Value| -> Vec<Value> {
+        symbols
+            .as_array()
+            .unwrap()
+            .iter()
+            .map(|it| it["name"].clone())
+            .collect()
+    };
     assert_eq!(names(&outline), ["Feed", "broken", "a", "b"]);
     assert_eq!(names(&outline[0]["children"]), ["More", "Pause", "Done"]);
 }
@@ -115,7 +173,11 @@ fn completion_after_hput_offers_the_handles_of_the_channel() {
         "on c do\n            hput ‸",
         "on c do\n            hput More\n            put 1\n            hput ‸\n            halt",
     ] {
-        assert_eq!(completions(&mut editor, &format!("{heading}{rest}")), ["More", "Pause", "Done"], "{rest}");
+        assert_eq!(
+            completions(&mut editor, &format!("{heading}{rest}")),
+            ["More", "Pause", "Done"],
+            "{rest}"
+        );
     }
 }
 
@@ -123,14 +185,23 @@ fn completion_after_hput_offers_the_handles_of_the_channel() {
 fn completion_offers_what_is_in_scope() {
     let mut editor = Editor::start();
     editor.write("Lib.campl", "fun one = -> 1");
-    let heading = "include Lib\nfun other = elsewhere -> 1\nproc p = number | => channel -> do\n    ";
+    let heading =
+        "include Lib\nfun other = elsewhere -> 1\nproc p = number | => channel -> do\n    ";
     for rest in ["put nu‸", "put 1 + ‸ on channel", "‸", "p(‸"] {
         let offered = completions(&mut editor, &format!("{heading}{rest}"));
         let offers = |name: &str| offered.iter().any(|it| it == name);
-        assert!(["number", "channel", "other", "Lib.one", "hcase"].into_iter().all(offers), "{rest}: {offered:?}");
+        assert!(
+            ["number", "channel", "other", "Lib.one", "hcase"]
+                .into_iter()
+                .all(offers),
+            "{rest}: {offered:?}"
+        );
         assert!(!offers("elsewhere"));
     }
-    assert_eq!(completions(&mut editor, &format!("{heading}put Lib.‸")), ["one"]);
+    assert_eq!(
+        completions(&mut editor, &format!("{heading}put Lib.‸")),
+        ["one"]
+    );
 }
 
 #[test]
@@ -140,13 +211,27 @@ fn a_code_action_fills_in_an_hcase() {
     let more = "More -> halt c {- TODO: c :: Put(Int | Feed) -}";
     let pause = "Pause -> halt c {- TODO: c :: Feed -}";
     for (before, after) in [
-        ("‸hcase c of\n      Pause -> p(| c =>) -- again\n", format!("hcase c of\n      Pause -> p(| c =>) -- again\n      {more}\n      Done -> halt c\n")),
-        ("on c do\n\thcase‸ of", format!("on c do\n\thcase of\n\t    {more}\n\t    {pause}\n\t    Done -> halt c")),
+        (
+            "‸hcase c of\n      Pause -> p(| c =>) -- again\n",
+            format!(
+                "hcase c of\n      Pause -> p(| c =>) -- again\n      {more}\n      Done -> halt c\n"
+            ),
+        ),
+        (
+            "on c do\n\thcase‸ of",
+            format!("on c do\n\thcase of\n\t    {more}\n\t    {pause}\n\t    Done -> halt c"),
+        ),
     ] {
         let actions = editor.ask("codeAction", &format!("{heading}{before}"));
         let edit = &actions[0]["edit"]["changes"][editor.uri("main.campl")][0];
         assert_eq!(editor.edited(edit), format!("{heading}{after}"));
-        assert_eq!(editor.ask("codeAction", &format!("{heading}{}", after.replace("hcase", "‸hcase"))), json!([]));
+        assert_eq!(
+            editor.ask(
+                "codeAction",
+                &format!("{heading}{}", after.replace("hcase", "‸hcase"))
+            ),
+            json!([])
+        );
     }
 }
 
@@ -154,7 +239,10 @@ fn a_code_action_fills_in_an_hcase() {
 fn formatting_keeps_the_line_ends_and_spares_broken_text() {
     let mut editor = Editor::start();
     let edits = editor.ask("formatting", "fun  f = -> 1\r\nfun g = ->\"😀\"");
-    assert_eq!(editor.edited(&edits[0]), "fun f = -> 1\r\n\r\nfun g = -> \"😀\"\r\n");
+    assert_eq!(
+        editor.edited(&edits[0]),
+        "fun f = -> 1\r\n\r\nfun g = -> \"😀\"\r\n"
+    );
     assert_eq!(editor.ask("formatting", "fun  f = ("), Value::Null);
 }
 
@@ -163,11 +251,19 @@ fn bad_requests_do_not_end_the_session() {
     let mut editor = Editor::start();
     assert_eq!(editor.request("textDocument/hover", json!({})), Err(-32602));
     let far = |uri| json!({ "textDocument": { "uri": uri }, "position": { "line": 99, "character": 99 } });
-    assert_eq!(editor.request("textDocument/hover", far(editor.uri("closed.campl"))), Ok(Value::Null));
+    assert_eq!(
+        editor.request("textDocument/hover", far(editor.uri("closed.campl"))),
+        Ok(Value::Null)
+    );
     for text in ["", "\0", "fun"] {
         editor.write("main.campl", text);
-        assert_eq!(editor.request("textDocument/hover", far(editor.uri("main.campl"))), Ok(Value::Null));
-        editor.request("textDocument/completion", far(editor.uri("main.campl"))).unwrap();
+        assert_eq!(
+            editor.request("textDocument/hover", far(editor.uri("main.campl"))),
+            Ok(Value::Null)
+        );
+        editor
+            .request("textDocument/completion", far(editor.uri("main.campl")))
+            .unwrap();
     }
     assert_eq!(editor.request("shutdown", Value::Null), Ok(Value::Null));
     assert_eq!(editor.exit(), Some(0));
@@ -178,19 +274,20 @@ fn bad_requests_do_not_end_the_session() {
 #[ignore = "needs Neovim"]
 fn neovim_shows_errors_and_types() {
     let folder = tempfile::TempDir::new().unwrap();
-    fs::write(folder.path().join("main.campl"), "proc p = | => c -> do\n    put \"é😀\" on c\n    halt c\nfun f = -> (\"é😀\", absent)\n").unwrap();
-    let path = env::split_paths(&env::var_os("PATH").unwrap()).collect::<Vec<_>>();
-    let path = env::join_paths([camplc_path().parent().unwrap().to_owned()].into_iter().chain(path)).unwrap();
-    let outcome = Run::new("nvim")
+    fs::write(
+        folder.path().join("main.campl"),
+        "proc p = | => c -> do\n    put \"é😀\" on c\n    halt c\nfun f = -> (\"é😀\", absent)\n",
+    )
+    .unwrap();
+    let outcome = shell(r#"nvim --headless -n -i NONE -u "$0" main.campl -S "$1""#)
+        .args(["editors/neovim/campl.lua", "tests/lsp/neovim.lua"].map(|it| root().join(it)))
         .current_dir(&folder)
-        .env("PATH", path)
         .env("HOME", folder.path())
-        .args(["--headless", "-n", "-i", "NONE", "-u"])
-        .arg(root().join("editors/neovim/campl.lua"))
-        .args(["main.campl", "-S"])
-        .arg(root().join("tests/lsp/neovim.lua"))
         .finish();
     let shown = outcome.with_status(0).unwrap().stdout;
     // Neovim counts columns in bytes.
-    assert!(shown.starts_with("3:22 ") && shown.contains("c :: Put([Char] | TopBot)"), "{shown}");
+    assert!(
+        shown.starts_with("3:22 ") && shown.contains("c :: Put([Char] | TopBot)"),
+        "{shown}"
+    );
 }

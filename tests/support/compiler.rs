@@ -12,9 +12,19 @@ use super::{Outcome, Run, Verdict, expect_same};
 pub const WORKER_COUNTS: [usize; 3] = [1, 2, 8];
 
 /// The compiler under test: the one that Cargo built, unless `CAMPLC` names another.
+pub fn camplc_path() -> PathBuf {
+    env::var_os("CAMPLC").map_or(env!("CARGO_BIN_EXE_camplc").into(), PathBuf::from)
+}
+
 pub fn camplc() -> Run {
-    let built = env!("CARGO_BIN_EXE_camplc");
-    Run::new(env::var_os("CAMPLC").unwrap_or_else(|| built.into())).env("NO_COLOR", "1")
+    Run::new(camplc_path()).env("NO_COLOR", "1")
+}
+
+/// A shell script, in which `camplc` is the compiler under test.
+pub fn shell(script: &str) -> Run {
+    let folder = camplc_path().with_file_name("");
+    let path = format!("{}:{}", folder.display(), env::var("PATH").unwrap());
+    Run::new("sh").env("PATH", path).args(["-c", script])
 }
 
 /// Runs `camplc check` on a program, which diagnostics call `main.campl`.

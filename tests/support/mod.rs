@@ -8,6 +8,6 @@ mod process;
 pub use cases::{
     Verdict, check_all, expect_file, expect_same, long_mode, read, root, shared, sources_in,
 };
-pub use compiler::{Executable, WORKER_COUNTS, camplc, check_text};
+pub use compiler::{Executable, WORKER_COUNTS, camplc, camplc_path, check_text, shell};
 pub use live::{Live, eventually};
 pub use process::{Outcome, Run};

@@ -98,7 +98,7 @@ fn unusable_temporary_directory(error: io::Error) -> Diagnostic {
         Code::UnwritableOutput,
         format!("cannot run a program from `{}`: {cause}", folder.display()),
     )
-    .help("set `TMPDIR` to a directory that allows executables, or build with `camplc -o`")
+    .help("Set `TMPDIR` to a directory that allows executables, or build with `camplc -o`.")
 }
 
 fn finish<T>(

@@ -29,7 +29,7 @@ pub fn protect_sources(output: &Path, sources: &Sources) -> Result<(), Diagnosti
             output.display()
         );
         return Err(Diagnostic::error(Code::UnwritableOutput, message)
-            .help("choose another name with `-o`"));
+            .help("Choose another name with `-o`."));
     }
     Ok(())
 }

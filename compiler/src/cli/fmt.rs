@@ -62,5 +62,5 @@ fn unformatted(file: FileId, text: &str, formatted: &str) -> Diagnostic {
             },
             label,
         )
-        .help("`camplc fmt` without `--check` rewrites it")
+        .help("`camplc fmt` without `--check` rewrites it.")
 }

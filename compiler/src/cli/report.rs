@@ -1,7 +1,7 @@
 //! Writes diagnostics to standard error, and turns them into an exit status.
 
 use super::arguments::{MessageFormat, Reporting};
-use crate::diagnostic::{Code, Diagnostic, draw, to_json};
+use crate::diagnostic::{Canvas, Code, Diagnostic, draw, to_json};
 use crate::source::Sources;
 use std::env;
 use std::io::{self, IsTerminal, Write};
@@ -41,12 +41,15 @@ impl Reporting {
     }
 
     fn for_people(self, diagnostics: &[Diagnostic], sources: &Sources) -> String {
-        let colour = io::stderr().is_terminal()
+        let wraps = io::stderr().is_terminal();
+        let colour = wraps
             && env::var_os("NO_COLOR").is_none_or(|it| it.is_empty())
             && env::var_os("TERM").is_none_or(|it| it != "dumb");
         let (errors, warnings): (Vec<_>, Vec<_>) = diagnostics.iter().partition(|it| it.is_error());
         let drawn = errors.iter().chain(&warnings).take(MAX_DRAWN);
-        let mut paragraphs: Vec<_> = drawn.map(|it| draw(it, sources, colour)).collect();
+        let mut paragraphs: Vec<_> = drawn
+            .map(|it| draw(it, sources, Canvas { colour, wraps }))
+            .collect();
         if diagnostics.len() > MAX_DRAWN {
             paragraphs.push(format!(
                 "{} more are not shown.\n",

@@ -12,8 +12,18 @@ use std::fmt::{self, Write};
 const MAX_LABEL_LINES: usize = 3;
 /// How many bytes of a very long line are shown on each side of a label's start.
 const REACH: usize = 160;
+/// With its indentation, help fits a terminal of 80 columns.
+const HELP_WIDTH: usize = 72;
 
-pub fn draw(diagnostic: &Diagnostic, sources: &Sources, colour: bool) -> String {
+/// What the text is drawn on. A pipe gets no colour, and its lines whole so that they can be searched.
+#[derive(Clone, Copy, Default)]
+pub struct Canvas {
+    pub colour: bool,
+    pub wraps: bool,
+}
+
+pub fn draw(diagnostic: &Diagnostic, sources: &Sources, canvas: Canvas) -> String {
+    let Canvas { colour, wraps } = canvas;
     let paint = |style: &str, text: &str| match colour {
         true => format!("\x1B[{style}m{text}\x1B[0m"),
         false => text.to_owned(),
@@ -53,6 +63,7 @@ pub fn draw(diagnostic: &Diagnostic, sources: &Sources, colour: bool) -> String 
         }
     }
     if let Some(help) = &diagnostic.help {
+        let help = if wraps { wrap(help) } else { help.clone() };
         let _ = writeln!(
             drawn,
             "  {} {}",
@@ -61,6 +72,29 @@ pub fn draw(diagnostic: &Diagnostic, sources: &Sources, colour: bool) -> String 
         );
     }
     drawn
+}
+
+/// Breaks lines between words, but not inside backquotes.
+fn wrap(text: &str) -> String {
+    let mut is_quoted = false;
+    let words = text.split_inclusive(|it| {
+        is_quoted ^= it == '`';
+        it == '\n' || (it == ' ' && !is_quoted)
+    });
+    let (mut wrapped, mut width) = (String::new(), 0);
+    for word in words {
+        if width > 0 && width + word.chars().count() > HELP_WIDTH {
+            wrapped.push('\n');
+            width = 0;
+        }
+        wrapped.push_str(word);
+        width = if word.ends_with('\n') {
+            0
+        } else {
+            width + word.chars().count()
+        };
+    }
+    wrapped
 }
 
 /// A few neighbouring lines, with their labels.

@@ -6,6 +6,9 @@
 use crate::diagnostic::Code;
 
 const PAGES: &[&str] = &[
+    include_str!("files.md"),
+    include_str!("syntax.md"),
+    include_str!("modules.md"),
     include_str!("names.md"),
     include_str!("declarations.md"),
     include_str!("values.md"),

@@ -70,7 +70,7 @@ pub fn format(file: FileId, sources: &Sources) -> Result<String, Vec<Diagnostic>
                     },
                     "",
                 )
-                .help("the file is left as it was"),
+                .help("The file is left as it was."),
         ]
     };
     if !fits {

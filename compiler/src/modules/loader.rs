@@ -158,10 +158,10 @@ impl Loader<'_> {
                 .collect();
             let help = match include.path {
                 Some(_) => {
-                    "the path starts from the folder of the file that includes it".to_owned()
+                    "The path starts from the folder of the file that includes it.".to_owned()
                 }
                 None => format!(
-                    "for a file in another folder, write `include \"path/{name}.campl\" : {name}`"
+                    "For a file in another folder, write `include \"path/{name}.campl\" : {name}`."
                 ),
             };
             Diagnostic::error(
@@ -188,7 +188,7 @@ fn cycle(links: &[(Found, Span)], closing: Span) -> Diagnostic {
     );
     let fault = Diagnostic::error(Code::IncludeCycle, message)
         .label(closing, "this closes the cycle")
-        .help("move what the files share into a module that includes none of them");
+        .help("Move what the files share into a module that includes none of them.");
     links[..links.len() - 1]
         .iter()
         .fold(fault, |fault, (_, span)| {

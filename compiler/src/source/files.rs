@@ -32,7 +32,7 @@ pub fn read_text(files: &dyn Files, path: &Path) -> Result<String, Diagnostic> {
             Code::BinaryFile,
             format!("`{shown}` is a binary file, not source text"),
         )
-        .help("camplc reads plain text, in UTF-8, UTF-16 or Windows-1252")
+        .help("camplc reads plain text, in UTF-8, UTF-16 or Windows-1252.")
     };
     if bytes.len() > MAX_FILE_BYTES {
         let message = format!(
@@ -41,7 +41,7 @@ pub fn read_text(files: &dyn Files, path: &Path) -> Result<String, Diagnostic> {
         );
         return Err(match decode(&bytes[..MAX_FILE_BYTES]) {
             Some(_) => Diagnostic::error(Code::FileTooLarge, message)
-                .help("split it into modules, or have the program read its data as input"),
+                .help("Split it into modules, or have the program read its data as input."),
             None => binary(),
         });
     }

@@ -165,7 +165,7 @@ impl<'a> Lexer<'a> {
         self.diagnostics.push(
             Diagnostic::error(Code::BadLiteral, format!("`{}` is not a number", &rest[..length]))
                 .label(self.span(length), "")
-                .help("numbers are decimal, like `42`, `3.4` and `1.0e-3`, and no name starts with a digit"),
+                .help("Numbers are decimal, like `42`, `3.4` and `1.0e-3`, and no name starts with a digit."),
         );
         (Kind::Invalid, length)
     }
@@ -176,7 +176,7 @@ impl<'a> Lexer<'a> {
             None => self.give_up_on_line(
                 Diagnostic::error(Code::Unclosed, "this character has no closing `'`")
                     .label(self.span(1), "it starts here")
-                    .help("a character is written `'a'`, and the quote itself `'\\''`"),
+                    .help("A character is written `'a'`, and the quote itself `'\\''`."),
             ),
         }
     }
@@ -192,7 +192,7 @@ impl<'a> Lexer<'a> {
             _ => self.give_up_on_line(
                 Diagnostic::error(Code::Unclosed, "this string has no closing `\"`")
                     .label(self.span(1), "it starts here")
-                    .help("end it with `\"`; a quote inside a string is written `\\\"`"),
+                    .help("End it with `\"`; a quote inside a string is written `\\\"`."),
             ),
         }
     }
@@ -216,7 +216,7 @@ impl<'a> Lexer<'a> {
     fn stray_comment_end(&mut self) -> (Kind, usize) {
         let mut fault = Diagnostic::error(Code::StrayCommentEnd, "this `-}` closes no comment")
             .label(self.span(2), "")
-            .help("comments do not nest: the first `-}` closes one, however many `{-` it holds");
+            .help("Comments do not nest: the first `-}` closes one, however many `{-` it holds.");
         let is_block = |comment: &&Span| self.text[comment.range()].starts_with("{-");
         let last_block = self.lexed.comments.iter().rfind(is_block).copied();
         if let Some(comment) = last_block

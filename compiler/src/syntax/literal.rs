@@ -18,7 +18,7 @@ pub fn value(kind: Kind, text: &str, span: Span, negated: bool) -> Result<Litera
     match kind {
         Kind::Int => signed().parse().map(Literal::Int).map_err(|_| {
             fault("this number does not fit in an Int").help(format!(
-                "an Int lies between {} and {}",
+                "An Int lies between {} and {}.",
                 i64::MIN,
                 i64::MAX
             ))
@@ -26,13 +26,13 @@ pub fn value(kind: Kind, text: &str, span: Span, negated: bool) -> Result<Litera
         Kind::Double => match signed().parse::<f64>() {
             Ok(number) if number.is_finite() => Ok(Literal::Double(number)),
             _ => Err(fault("this number does not fit in a Double")
-                .help("the largest Double is about 1.8e308")),
+                .help("The largest Double is about 1.8e308.")),
         },
         Kind::Char => match unquote(text, span)?.chars().collect::<Vec<_>>()[..] {
             [character] => Ok(Literal::Char(character)),
             _ => Err(
                 fault("single quotes hold exactly one character").help(format!(
-                    "a string takes double quotes: `\"{}\"`",
+                    "A string takes double quotes: `\"{}\"`.",
                     &text[1..text.len() - 1]
                 )),
             ),
@@ -62,7 +62,7 @@ pub fn unquote(text: &str, span: Span) -> Result<String, Diagnostic> {
                     },
                     "",
                 )
-                .help(r#"the escapes are \t \n \r \f \\ \' \" and, in hexadecimal, \u{1F600}"#));
+                .help(r#"The escapes are \t \n \r \f \\ \' \" and, in hexadecimal, \u{1F600}."#));
         };
         value.push(character);
         rest = &escaped[length..];

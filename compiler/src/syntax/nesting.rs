@@ -4,60 +4,68 @@ use super::token::{Kind, Token};
 use crate::diagnostic::{Code, Diagnostic};
 
 /// The compiler's stack is sized for this many levels in any stage.
-pub const MAX_NESTING: usize = 10_000;
+const MAX_NESTING: usize = 10_000;
 
-/// What is known of the height of the tree between one pair of brackets.
+/// An upper bound on the height of the tree between one pair of brackets, as far as it is read.
 #[derive(Default)]
 struct Level {
-    /// The operators and keywords of the current item, each of which may add a level.
-    chain: usize,
-    /// The tallest bracket in the current item.
-    tallest_inner: usize,
-    tallest_item: usize,
+    /// The tallest of the items before the last comma or semicolon.
+    earlier_items: usize,
+    /// The keywords of this item, and the operators before them, which may hold all the rest of it.
+    spine: usize,
+    /// The tallest of its conditions and branches before the last `then` or `else`.
+    earlier_branches: usize,
+    /// The operators since then, and the tallest bracket.
+    operators: usize,
+    inner: usize,
 }
 
 impl Level {
     fn height(&self) -> usize {
-        self.tallest_item.max(self.chain + self.tallest_inner)
+        let item = self.spine + self.operators + self.inner.max(self.earlier_branches);
+        item.max(self.earlier_items)
     }
 }
 
 pub fn check(tokens: &[Token]) -> Result<(), Diagnostic> {
     use Kind::*;
+    use std::mem::take;
     let mut outer = Vec::new();
     let mut level = Level::default();
-    let mut chains_outside = 0;
     let mut previous = Invalid;
     for token in tokens {
         match token.kind {
-            kind if kind.opens() => {
-                chains_outside += level.chain;
-                outer.push(std::mem::take(&mut level));
-            }
+            kind if kind.opens() => outer.push(take(&mut level)),
             kind if kind.closes() => {
                 let height = level.height() + 1;
                 level = outer.pop().unwrap_or_default();
-                chains_outside -= level.chain;
-                level.tallest_inner = level.tallest_inner.max(height);
+                level.inner = level.inner.max(height);
             }
             Comma | Semicolon => {
                 level = Level {
-                    tallest_item: level.height(),
+                    earlier_items: level.height(),
                     ..Level::default()
                 }
             }
+            Then | Else => {
+                let branch = take(&mut level.operators) + take(&mut level.inner);
+                level.earlier_branches = level.earlier_branches.max(branch);
+            }
+            // An `if` before it has ended, and operators after the block would hold that too.
+            Of => level.inner = level.inner.max(level.earlier_branches),
             If if previous == Else => {}
-            If | Let | Case | Fold | Unfold | Operator | Minus => level.chain += 1,
+            If | Let | Case | Fold | Unfold => level.spine += 1 + take(&mut level.operators),
+            Operator | Minus => level.operators += 1,
             _ => {}
         }
         previous = token.kind;
-        if outer.len() + chains_outside + level.height() > MAX_NESTING {
+        if outer.len() + level.height() > MAX_NESTING {
             return Err(
                 Diagnostic::error(Code::NestedTooDeeply, "this is nested too deeply")
                     .label(token.span, format!("more than {MAX_NESTING} levels deep"))
                     .help(
-                        "each bracket, block and operator adds a level; \
-                     move some into functions of their own, or use a list",
+                        "Each bracket, block and operator adds a level; \
+                     move some into functions of their own, or use a list.",
                     ),
             );
         }

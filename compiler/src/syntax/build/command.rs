@@ -137,7 +137,7 @@ impl Builder<'_> {
             self.faults.push(
                 Diagnostic::error(Code::Syntax, "this phrase of a `plug` does not list its channels")
                     .label(node.span, "")
-                    .help("a phrase is a call, `p(values | inputs => outputs)`, or `inputs => outputs -> commands`"),
+                    .help("A phrase is a call, `p(values | inputs => outputs)`, or `inputs => outputs -> commands`."),
             );
         }
         PlugPhrase {

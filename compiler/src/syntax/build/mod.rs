@@ -65,7 +65,7 @@ impl Builder<'_> {
                     "`include` cannot stand inside `defn` or `let`",
                 )
                 .label(node.span, "")
-                .help("move it to the top level, above this definition"),
+                .help("Move it to the top level, above this definition."),
             );
         }
         self.statement(node)
@@ -99,7 +99,7 @@ impl Builder<'_> {
             self.faults.push(
                 Diagnostic::error(Code::Syntax, "a `defn` cannot be a member of another")
                     .label(inner.children[0].span, "")
-                    .help("list its members in the outer group, or move it under `where`"),
+                    .help("List its members in the outer group, or move it under `where`."),
             );
         }
         let helpers = node.children.get(3);
@@ -134,7 +134,7 @@ impl Builder<'_> {
                         "nothing is indented under this",
                     )
                     .help(format!(
-                        "its {what} must start further right than the line that opens it"
+                        "Its {what} must start further right than the line that opens it."
                     )),
             );
         }

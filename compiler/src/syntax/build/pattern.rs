@@ -45,7 +45,7 @@ impl Builder<'_> {
             self.faults.push(
                 Diagnostic::error(Code::Syntax, "a Double cannot be a pattern")
                     .label(node.span, "")
-                    .help("bind it to a name, and compare that in an `if`"),
+                    .help("Bind it to a name, and compare that in an `if`."),
             );
         }
         Pattern {

@@ -122,7 +122,7 @@ impl Builder<'_> {
                 Diagnostic::error(Code::Syntax, format!("a chain of `{sign}` needs brackets"))
                     .label(second.span, "")
                     .help(format!(
-                        "write `A {sign} (B {sign} C)` or `(A {sign} B) {sign} C`: they differ"
+                        "Write `A {sign} (B {sign} C)` or `(A {sign} B) {sign} C`: they differ."
                     )),
             );
             return self.simple_type(&nodes[0]);

@@ -31,7 +31,8 @@ pub fn bracket_closes_nothing(closer: Token, opener: Option<Token>) -> Diagnosti
             pair(opener).1
         ))
         .label(opener.span, "this is still open"),
-        None => fault(format!("this `{close}` closes nothing"))
-            .help(format!("remove it, or add the `{open}` that it belongs to")),
+        None => fault(format!("this `{close}` closes nothing")).help(format!(
+            "Remove it, or add the `{open}` that it belongs to."
+        )),
     }
 }

@@ -10,7 +10,9 @@ pub fn stray_character(character: char, span: Span) -> Diagnostic {
             format!("`{character}` is {name}"),
         )
         .label(span, format!("write {plain} instead"))
-        .help("PDFs and word processors swap such characters in; CaMPL uses the plain ASCII ones");
+        .help(
+            "PDFs and word processors swap such characters in; CaMPL uses the plain ASCII ones.",
+        );
     }
     let shown = match character {
         '`' => "a backquote".to_owned(),
@@ -21,15 +23,15 @@ pub fn stray_character(character: char, span: Span) -> Diagnostic {
         _ => format!("`{character}` (U+{:04X})", character as u32),
     };
     let help = match character {
-        '#' => "a comment starts with `--`",
+        '#' => "A comment starts with `--`.",
         '\\' | 'λ' => {
-            "there are no anonymous functions; declare `codata S -> Fun(A, B) = App :: A, S -> B`, \
-             and write the record `(App := x -> …)`"
+            "There are no anonymous functions; declare `codata S -> Fun(A, B) = App :: A, S -> B`, \
+             and write the record `(App := x -> …)`."
         }
-        '`' => "call a function as `f(a, b)`; `/` divides and `%` gives the remainder",
-        '$' => "arguments stand in brackets: `f(g(x))`",
-        '@' => "a pattern cannot also be named; bind the name, then take it apart with `case`",
-        _ => "it may stand in a string or a comment",
+        '`' => "Call a function as `f(a, b)`; `/` divides and `%` gives the remainder.",
+        '$' => "Arguments stand in brackets: `f(g(x))`.",
+        '@' => "A pattern cannot also be named; bind the name, then take it apart with `case`.",
+        _ => "It may stand in a string or a comment.",
     };
     Diagnostic::error(Code::StrayCharacter, format!("{shown} has no meaning here"))
         .label(span, "")

@@ -8,16 +8,16 @@ use crate::syntax::token::{Block, KEYWORDS, Kind};
 pub fn type_definition_shape(sort: TypeSort) -> &'static str {
     match sort {
         TypeSort::Data => {
-            "write `data Name(A) -> S =`, and under it lines like `Constructor :: A, S -> S`"
+            "Write `data Name(A) -> S =`, and under it lines like `Constructor :: A, S -> S`."
         }
         TypeSort::Codata => {
-            "write `codata S -> Name(A) =`, and under it lines like `Destructor :: S -> A`"
+            "Write `codata S -> Name(A) =`, and under it lines like `Destructor :: S -> A`."
         }
         TypeSort::Protocol => {
-            "write `protocol Name(A | ) => S =`, and under it lines like `Handle :: Put(A | S) => S`"
+            "Write `protocol Name(A | ) => S =`, and under it lines like `Handle :: Put(A | S) => S`."
         }
         TypeSort::Coprotocol => {
-            "write `coprotocol S => Name(A | ) =`, and under it lines like `Handle :: S => Get(A | S)`"
+            "Write `coprotocol S => Name(A | ) =`, and under it lines like `Handle :: S => Get(A | S)`."
         }
     }
 }
@@ -25,7 +25,7 @@ pub fn type_definition_shape(sort: TypeSort) -> &'static str {
 impl Scene<'_> {
     pub(super) fn habit(&self) -> Option<String> {
         if self.is_foreign_comment() {
-            return Some("a comment starts with `--`, or stands between `{-` and `-}`".to_owned());
+            return Some("A comment starts with `--`, or stands between `{-` and `-}`.".to_owned());
         }
         self.misspelt_keyword()
             .or_else(|| self.wrong_case())
@@ -75,7 +75,7 @@ impl Scene<'_> {
             Kind::Into => self.expects(Rule::INTO),
             kind => is_after_command_word && (kind.starts_command() || kind == Kind::Case),
         };
-        fits.then(|| format!("did you mean `{keyword}` instead of `{word}`?"))
+        fits.then(|| format!("Did you mean `{keyword}` instead of `{word}`?"))
     }
 
     fn wrong_case(&self) -> Option<String> {
@@ -85,12 +85,12 @@ impl Scene<'_> {
         match self.kind(0) {
             Kind::Upper if self.expects(Rule::LOWER) || self.expects(Rule::channels) => {
                 Some(format!(
-                    "functions, processes and channels start with a small letter: `{}{rest}`",
+                    "Functions, processes and channels start with a small letter: `{}{rest}`.",
                     first.to_lowercase()
                 ))
             }
             Kind::Lower if self.expects(Rule::UPPER) || self.expects_type() => Some(format!(
-                "types, type variables, constructors, handles and modules start with a capital: `{}{rest}`",
+                "Types, type variables, constructors, handles and modules start with a capital: `{}{rest}`.",
                 first.to_uppercase()
             )),
             _ => None,
@@ -110,37 +110,37 @@ impl Scene<'_> {
         let is_after_type = self.expects(Rule::TENSOR);
 
         Some(match found {
-            Where => "`where` belongs to `defn`; for local definitions write `let fun … in …`",
+            Where => "`where` belongs to `defn`; for local definitions write `let fun … in …`.",
             _ if self.misreads_block() && self.is_in(Block::Bindings) => {
-                "in an expression, `let` defines functions: write `let fun x = -> value in …`, or `case value of x -> …`"
+                "In an expression, `let` defines functions: write `let fun x = -> value in …`, or `case value of x -> …`."
             }
             _ if self.misreads_block() => {
-                "among commands, `let` binds a value: `let x = value`; define functions outside the process"
+                "Among commands, `let` binds a value: `let x = value`; define functions outside the process."
             }
             In if self.is_in(Block::Bindings) || self.is_in(Block::Commands) => {
-                "among commands, `let x = value` takes no `in`: the next command goes on the next line"
+                "Among commands, `let x = value` takes no `in`: the next command goes on the next line."
             }
             Upper | LeftSquare if is_after_type && self.kind(-1) == Upper => {
-                "the arguments of a type stand in brackets, as in `Maybe(Int)`, and commas separate types"
+                "The arguments of a type stand in brackets, as in `Maybe(Int)`, and commas separate types."
             }
             _ if self.expects_definition() && !self.is_in_heading() => {
-                "a definition starts with `fun`, `proc`, `data`, `codata`, `protocol`, `coprotocol`, `defn` or `include`"
+                "A definition starts with `fun`, `proc`, `data`, `codata`, `protocol`, `coprotocol`, `defn` or `include`."
             }
             _ if sort.is_some() && (self.is_in_heading() || self.is_in(Block::Members)) => {
                 type_definition_shape(sort?)
             }
             Arrow if is_after_type && self.definition() == Some(Fun) => {
-                "commas separate the parameters, as in `A, B -> C`; a function is not a value, so it cannot be one of them"
+                "Commas separate the parameters, as in `A, B -> C`; a function is not a value, so it cannot be one of them."
             }
             Equals if is_after_type && self.expects(Rule::ARROW) => {
-                "the type of a function with no parameters is `-> Result`"
+                "The type of a function with no parameters is `-> Result`."
             }
-            Colon if self.is_in_heading() => "a signature starts with two colons, `::`",
+            Colon if self.is_in_heading() => "A signature starts with two colons, `::`.",
             _ if self.kind(-2) == Fun && found.starts_value() => {
-                "the parameters come after the `=`: `fun name = x, y -> result`"
+                "The parameters come after the `=`: `fun name = x, y -> result`."
             }
             _ if self.kind(-2) == Proc && found.starts_value() => {
-                "the parameters come after the `=`: `proc name = values | inputs => outputs -> commands`"
+                "The parameters come after the `=`: `proc name = values | inputs => outputs -> commands`."
             }
             _ => return None,
         })
@@ -154,68 +154,68 @@ impl Scene<'_> {
         let starts_item = self.at == self.item.start;
         Some(match found {
             _ if self.spelt(-1) == "match" || (found == With && is_after_operand) => {
-                "write `case value of`, and under it `pattern -> …`"
+                "Write `case value of`, and under it `pattern -> …`."
             }
             _ if self.spelt(0) == "<-" => {
-                "receive with `get x on channel`, and name a value with `let x = value`"
+                "Receive with `get x on channel`, and name a value with `let x = value`."
             }
-            Equals if self.expects(Rule::JOIN) => "name a value with `let x = value`",
-            Equals if is_after_operand => "`==` compares; a field of a record is given with `:=`",
-            Equals | FatArrow if self.expects(Rule::ARROW) => "write `->` before the body",
+            Equals if self.expects(Rule::JOIN) => "Name a value with `let x = value`.",
+            Equals if is_after_operand => "`==` compares; a field of a record is given with `:=`.",
+            Equals | FatArrow if self.expects(Rule::ARROW) => "Write `->` before the body.",
             Colons if is_after_operand || is_after_pattern => {
-                "one colon builds a list, `x : xs`; only a definition takes a signature"
+                "One colon builds a list, `x : xs`; only a definition takes a signature."
             }
-            And if is_after_operand => "write `&&`",
-            Lower if is_after_operand && self.spelt(0) == "or" => "write `||`",
-            Lower if is_after_operand && self.spelt(0) == "mod" => "write `%`",
+            And if is_after_operand => "Write `&&`.",
+            Lower if is_after_operand && self.spelt(0) == "or" => "Write `||`.",
+            Lower if is_after_operand && self.spelt(0) == "mod" => "Write `%`.",
             Bar if starts_item && self.is_in(Block::Arms) => {
-                "no `|` stands before a pattern: each starts a line of its own"
+                "No `|` stands before a pattern: each starts a line of its own."
             }
             Bar if self.definition() == Some(Fun) && (starts_item || self.expects(Rule::ARROW)) => {
-                "a function has no guards and no channels: test with `if` or `switch`, or define a process with `proc`"
+                "A function has no guards and no channels: test with `if` or `switch`, or define a process with `proc`."
             }
             Bar if is_after_operand && self.expects(Rule::RIGHT_SQUARE) => {
-                "there are no list comprehensions; write a function that builds the list"
+                "There are no list comprehensions; write a function that builds the list."
             }
             Dot if self.kind(1) == Dot => {
-                "there are no ranges; write a function that builds the list"
+                "There are no ranges; write a function that builds the list."
             }
-            Dot if previous == Int => "a Double has digits on both sides of its point: `1.0`",
-            Dot if self.kind(1) == Int => "a Double has digits on both sides of its point: `0.5`",
+            Dot if previous == Int => "A Double has digits on both sides of its point: `1.0`.",
+            Dot if self.kind(1) == Int => "A Double has digits on both sides of its point: `0.5`.",
             Dot if is_after_operand => {
-                "a destructor takes the record as its last argument: `Field(record)`"
+                "A destructor takes the record as its last argument: `Field(record)`."
             }
             Upper if previous == Dot => {
-                "only functions and processes take the module's name; write the rest without it"
+                "Only functions and processes take the module's name; write the rest without it."
             }
             LeftBrace if self.expects_expression() => {
-                "a record stands in round brackets: `(Field := value, Other := value)`"
+                "A record stands in round brackets: `(Field := value, Other := value)`."
             }
             Fun if self.expects_expression() => {
-                "there are no anonymous functions; name one with `let fun … in …`"
+                "There are no anonymous functions; name one with `let fun … in …`."
             }
-            Semicolon if self.expects(Rule::RIGHT_SQUARE) => "commas separate the items of a list",
+            Semicolon if self.expects(Rule::RIGHT_SQUARE) => "Commas separate the items of a list.",
             Do if self.expects_expression() => {
-                "`do` and commands belong in a `proc`; the body of a function is one expression"
+                "`do` and commands belong in a `proc`; the body of a function is one expression."
             }
             kind if kind.starts_command() && kind != On && self.expects_expression() => {
-                "a command gives no value, and belongs in a `proc`; `get x on channel` names what it receives"
+                "A command gives no value, and belongs in a `proc`; `get x on channel` names what it receives."
             }
             RightParen if self.kind(-2) == LeftParen && previous == Operator => {
-                "an operator is not a value"
+                "An operator is not a value."
             }
             kind if kind.starts_value()
                 && matches!(previous, Lower | Upper)
                 && is_after_operand
                 && !self.expects(Rule::ON) =>
             {
-                "arguments stand in brackets, with commas between them: `f(x, y)`"
+                "Arguments stand in brackets, with commas between them: `f(x, y)`."
             }
             kind if kind.starts_value() && previous == Upper && is_after_pattern => {
-                "the fields of a constructor stand in brackets: `Just(x)`"
+                "The fields of a constructor stand in brackets: `Just(x)`."
             }
             kind if kind.starts_value() && self.expects(Rule::COMMA) && previous.ends_value() => {
-                "is a comma missing before this?"
+                "Is a comma missing before this?"
             }
             _ => return None,
         })

@@ -13,7 +13,7 @@ pub fn misplaced_definition(keyword: Token) -> Diagnostic {
         keyword,
         "this definition is indented as part of the one before",
     )
-    .help("start it further left than the phrases above it; a local definition needs `let … in`")
+    .help("Start it further left than the phrases above it; a local definition needs `let … in`.")
 }
 
 fn fault(line: Token, message: &str) -> Diagnostic {
@@ -49,7 +49,7 @@ let lacks_do = is_command && !is_in_plug
                 return Some(
                     Diagnostic::error(Code::Indentation, "a second command needs a `do` block")
                         .label(line.span, "only one command may follow `->`, `then` or `else`")
-                        .help("write `do` before the first command, and line the commands up under it"),
+                        .help("Write `do` before the first command, and line the commands up under it."),
                 );
             }
             let ended = start == self.at && self.expects(Rule::SEMICOLON);
@@ -111,7 +111,7 @@ let lacks_do = is_command && !is_in_plug
             return Some(
                 fault(line, "this line is not indented enough")
                     .label(opener.span, "so the block that this opens is empty")
-                    .help("indent the block further than the line that opens it"),
+                    .help("Indent the block further than the line that opens it."),
             );
         }
         Some(self.misaligned(line, open, "this line is not indented enough"))
@@ -150,7 +150,7 @@ let lacks_do = is_command && !is_in_plug
                 first.span,
                 format!("its block starts at column {}", first.column),
             )
-            .help(format!("line it up: {COLUMNS}"))
+            .help(format!("Line it up: {COLUMNS}."))
     }
 
     fn opening_of(&self, close: usize) -> usize {
@@ -212,5 +212,5 @@ fn continues_the_line_above(line: Token) -> Diagnostic {
         line,
         "this line is not indented enough to continue the one above",
     )
-    .help("start it further right than the phrase or command that it continues")
+    .help("Start it further right than the phrase or command that it continues.")
 }

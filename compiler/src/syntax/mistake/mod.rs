@@ -110,7 +110,7 @@ impl<'a> Scene<'a> {
                 format!("`{word}` is reserved, and cannot be a name"),
             )
             .label(self.span(-back), "")
-            .help(format!("choose another name, such as `{word}'`")),
+            .help(format!("Choose another name, such as `{word}'`.")),
         )
     }
 

@@ -5,9 +5,9 @@ use crate::diagnostic::{Code, Diagnostic};
 use crate::syntax::grammar::Rule;
 use crate::syntax::token::{Block, Kind};
 
-const PHRASE: &str = "a phrase of a process is `values | inputs => outputs -> commands`";
-const CALL: &str = "a process is called as `name(values | inputs => outputs)`";
-const SIGNATURE: &str = "the type of a process is `values | inputs => outputs`";
+const PHRASE: &str = "A phrase of a process is `values | inputs => outputs -> commands`.";
+const CALL: &str = "A process is called as `name(values | inputs => outputs)`.";
+const SIGNATURE: &str = "The type of a process is `values | inputs => outputs`.";
 
 impl Scene<'_> {
     pub(super) fn process_slip(&self) -> Option<Diagnostic> {
@@ -31,19 +31,19 @@ impl Scene<'_> {
             _ if self.is_in(Block::Branches)
                 && !self.item_tokens().iter().any(|it| it.kind == Bar) =>
             {
-                "a phrase of a `plug` is a call, or `inputs => outputs -> commands`"
+                "A phrase of a `plug` is a call, or `inputs => outputs -> commands`."
             }
             _ => PHRASE,
         };
         let (message, reason) = if wants_bar && is_past {
             (
                 "a `|` is missing before the channels",
-                "the `|` is needed even with no values or no channels",
+                "The `|` is needed even with no values or no channels.",
             )
         } else if wants_fat_arrow && is_past {
             (
                 "a `=>` is missing between the input and the output channels",
-                "the `=>` is needed even with no channels on one side",
+                "The `=>` is needed even with no channels on one side.",
             )
         } else {
             return None;
@@ -56,7 +56,7 @@ impl Scene<'_> {
         Some(
             Diagnostic::error(Code::MissingSeparator, message)
                 .label(self.span(0), label)
-                .help(format!("{shape}; {reason}")),
+                .help(format!("{shape} {reason}")),
         )
     }
 
@@ -93,12 +93,12 @@ impl Scene<'_> {
                 "",
             )
             .help(format!(
-                "move this out, to the column of `on {name} do`, inside a `do` block"
+                "Move this out, to the column of `on {name} do`, inside a `do` block."
             ))
         } else if names_channel {
             self.fault("a command in an `on` block does not name a channel", "")
                 .help(format!(
-                    "leave the channel out to use `{name}`, or move the command out of the block"
+                    "Leave the channel out to use `{name}`, or move the command out of the block."
                 ))
         } else {
             return None;
@@ -111,12 +111,12 @@ impl Scene<'_> {
         use Kind::*;
         if self.is_in_heading() {
             return match self.definition()? {
-                Fun => Some("a function starts `fun name =` or `fun name :: A, B -> C =`"),
+                Fun => Some("A function starts `fun name =` or `fun name :: A, B -> C =`."),
                 Proc => Some(
-                    "a process starts `proc name =` or `proc name :: values | inputs => outputs =`",
+                    "A process starts `proc name =` or `proc name :: values | inputs => outputs =`.",
                 ),
                 Include => Some(
-                    "write `include Module`, `include Module (functions | processes)` or `include \"path\" : Module`",
+                    "Write `include Module`, `include Module (functions | processes)` or `include \"path\" : Module`.",
                 ),
                 _ => None,
             };
@@ -130,25 +130,25 @@ impl Scene<'_> {
             .map(|token| token.kind);
         let open_if = self.expects(Rule::ELSE).then_some(If);
         Some(match open_if.or(before.clone().rfind(is_landmark)) {
-            Some(Put) => "write `put value on channel`, or `put value` under `on channel do`",
-            Some(Get) => "write `get pattern on channel`, or `get pattern` under `on channel do`",
-            Some(Hput) => "write `hput Handle on channel`, or `hput Handle` under `on channel do`",
+            Some(Put) => "Write `put value on channel`, or `put value` under `on channel do`.",
+            Some(Get) => "Write `get pattern on channel`, or `get pattern` under `on channel do`.",
+            Some(Hput) => "Write `hput Handle on channel`, or `hput Handle` under `on channel do`.",
             Some(Hcase) => {
-                "write `hcase channel of`, and under it `Handle -> commands` for each handle"
+                "Write `hcase channel of`, and under it `Handle -> commands` for each handle."
             }
-            Some(Split) => "write `split channel into first, second`",
-            Some(Fork) => "write `fork channel as`, and under it two phrases `name -> commands`",
-            Some(CloseChannel) => "write `close channel`, once for each channel",
-            Some(Halt) => "write `halt channel`, after a `close` for each of the other channels",
-            Some(Use) => "write `use(stored)(values | inputs => outputs)`",
-            Some(Join) => "write `a |=| b` or `a |=| neg b`",
-            Some(If) => "write `if condition then … else …`; the `else` is never left out",
+            Some(Split) => "Write `split channel into first, second`.",
+            Some(Fork) => "Write `fork channel as`, and under it two phrases `name -> commands`.",
+            Some(CloseChannel) => "Write `close channel`, once for each channel.",
+            Some(Halt) => "Write `halt channel`, after a `close` for each of the other channels.",
+            Some(Use) => "Write `use(stored)(values | inputs => outputs)`.",
+            Some(Join) => "Write `a |=| b` or `a |=| neg b`.",
+            Some(If) => "Write `if condition then … else …`; the `else` is never left out.",
             Some(Case) => {
-                "write `case value of`, and under it `pattern -> …`; match several values as a tuple"
+                "Write `case value of`, and under it `pattern -> …`; match several values as a tuple."
             }
-            Some(Fold) => "write `fold value of`, and under it `Constructor : patterns -> result`",
+            Some(Fold) => "Write `fold value of`, and under it `Constructor : patterns -> result`.",
             Some(Unfold) => {
-                "write `unfold seed of`, under it `pattern of`, and under that `Destructor : patterns -> result`"
+                "Write `unfold seed of`, under it `pattern of`, and under that `Destructor : patterns -> result`."
             }
             _ if self.is_in_call() && self.expects(Rule::BAR) => CALL,
             Some(Bar) if self.is_in_call() => CALL,
@@ -156,11 +156,11 @@ impl Scene<'_> {
             _ if self.expects(Rule::JOIN) => CALL,
             Some(_) => return None,
             None if before.clone().next() == Some(On) => {
-                "write `on channel do`, and the commands under it"
+                "Write `on channel do`, and the commands under it."
             }
             None if self.is_in(Block::Phrases) && self.definition() == Some(Proc) => PHRASE,
             None if self.is_in(Block::Phrases) => {
-                "a phrase of a function is `patterns -> result`, and `-> result` if it takes no arguments"
+                "A phrase of a function is `patterns -> result`, and `-> result` if it takes no arguments."
             }
             None => return None,
         })
