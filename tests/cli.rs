@@ -208,8 +208,12 @@ fn a_signal_for_run_reaches_the_program() {
         "hput ConsolePut; put \"ready\"; hput ConsoleGet",
     );
     let project = Project::with(&[("waits.campl", &waits)]);
-    let script = "mkfifo in out; camplc run waits.campl 0<>in >out & read line <out; kill $!; wait $!";
-    shell(script).current_dir(&project.0).env("TMPDIR", project.0.path()).finish()
+    let script =
+        "mkfifo in out; camplc run waits.campl 0<>in >out & read line <out; kill $!; wait $!";
+    shell(script)
+        .current_dir(&project.0)
+        .env("TMPDIR", project.0.path())
+        .finish()
         .with_status(128 + 15)
         .unwrap();
     assert_eq!(project.files(), ["in", "out", "waits.campl"]);

@@ -13,7 +13,7 @@ use crate::support::{
 };
 
 /// The layout of the files in these folders is what their tests are about.
-const LAID_OUT_ON_PURPOSE: [&str; 2] = ["tests/run/text", "tests/ui"];
+const LAID_OUT_ON_PURPOSE: [&str; 3] = ["tests/run/text", "tests/ui", "tests/fuzz"];
 
 #[test]
 fn style() {

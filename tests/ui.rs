@@ -22,9 +22,14 @@ fn diagnostics_match_their_snapshots() {
     check_all(&cases(), |case| {
         let name = case.file_name().unwrap().to_str().unwrap();
         let text = String::from_utf8_lossy(&fs::read(case).unwrap()).into_owned();
-        let first_line = text.lines().next().and_then(|line| line.strip_prefix("-- "));
+        let first_line = text
+            .lines()
+            .next()
+            .and_then(|line| line.strip_prefix("-- "));
         let run = match first_line {
-            Some(script) if script.starts_with("camplc ") || script.contains("| camplc ") => shell(script),
+            Some(script) if script.starts_with("camplc ") || script.contains("| camplc ") => {
+                shell(script)
+            }
             _ => camplc().args(["check", name]),
         };
         let outcome = run.current_dir(case.parent().unwrap()).finish();

@@ -30,7 +30,8 @@ impl Editor {
         let mut server = Command::new(camplc_path())
             .arg("lsp")
             .stdin(Stdio::piped())
-            .stdout(Stdio::piped()).stderr(Stdio::null())
+            .stdout(Stdio::piped())
+            .stderr(Stdio::null())
             .spawn()
             .unwrap();
         let mut output = BufReader::new(server.stdout.take().unwrap());
