@@ -14,10 +14,10 @@ mod derive;
 mod diagnostic;
 mod explain;
 mod format;
-mod link;
-mod lower;
 #[cfg(fuzzing)]
 mod fuzzing;
+mod link;
+mod lower;
 mod lsp;
 mod modules;
 mod optimise;
