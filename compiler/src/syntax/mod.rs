@@ -26,10 +26,13 @@ pub fn parse(file: FileId, text: &str, diagnostics: &mut Vec<Diagnostic>) -> ast
     let tokens = lexer::lex(file, text, diagnostics).tokens;
     let statements = layout::lay_out(&tokens, diagnostics)
         .into_iter()
-        .map(|chunk| {
+        .flat_map(|chunk| {
             concrete_statement(&chunk, text, diagnostics)
                 .and_then(|node| build::statement(&node, text, diagnostics))
-                .unwrap_or_else(|| recover::broken_statement(&chunk.tokens, text))
+                .map_or_else(
+                    || recover::stand_ins(&chunk.tokens, text),
+                    |sound| vec![sound],
+                )
         });
     ast::File {
         statements: statements.collect(),

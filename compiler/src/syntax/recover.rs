@@ -1,6 +1,6 @@
 //! Gets what can still be had from a statement that does not parse: its other faults, and its names.
 
-use super::ast::{Name, Statement, StatementKind};
+use super::ast::{Include, Name, Statement, StatementKind};
 use super::grammar::{self, Stuck};
 use super::mistake::Scene;
 use super::token::{Block, Kind, Token};
@@ -31,7 +31,54 @@ pub fn report_faults(tokens: &[Token], mut stuck: Stuck, text: &str, out: &mut V
     }
 }
 
-pub fn broken_statement(tokens: &[Token], text: &str) -> Statement {
+/// What stands for a statement that does not parse, so that the rest of the file can be checked.
+pub fn stand_ins(tokens: &[Token], text: &str) -> Vec<Statement> {
+    let span = tokens[0].span.to(tokens[tokens.len() - 1].span);
+    let mut names = defined_names(tokens, text);
+    let include = sound_start_of_include(tokens, text);
+    names.retain(|name| {
+        include
+            .as_ref()
+            .is_none_or(|it| it.module.text != name.text)
+    });
+    let kinds = include
+        .map(StatementKind::Include)
+        .into_iter()
+        .chain([StatementKind::Broken(names)]);
+    kinds.map(|kind| Statement { kind, span }).collect()
+}
+
+fn sound_start_of_include(tokens: &[Token], text: &str) -> Option<Include> {
+    let name = |token: &Token| Name {
+        text: text[token.span.range()].to_owned(),
+        span: token.span,
+    };
+    let kinds: Vec<_> = tokens.iter().take(4).map(|token| token.kind).collect();
+    let (path, module) = match kinds[..] {
+        [Kind::Include, Kind::Upper, ref rest @ ..] if rest.first() != Some(&Kind::Dot) => {
+            (None, name(&tokens[1]))
+        }
+        [Kind::Include, Kind::String, Kind::Colon, Kind::Upper] => {
+            let Name { text, span } = name(&tokens[1]);
+            (
+                Some(Name {
+                    text: super::literal::unquote(&text, span).ok()?,
+                    span,
+                }),
+                name(&tokens[3]),
+            )
+        }
+        _ => return None,
+    };
+    Some(Include {
+        path,
+        module,
+        functions: Vec::new(),
+        processes: Vec::new(),
+    })
+}
+
+fn defined_names(tokens: &[Token], text: &str) -> Vec<Name> {
     use Kind::*;
     let mut names = Vec::new();
     let mut open = Vec::new();
@@ -47,6 +94,7 @@ pub fn broken_statement(tokens: &[Token], text: &str) -> Statement {
                 (window, in_type_definition) = (3, kind.starts_type_definition());
             }
             // A line that lacks its keyword, or has another language's.
+            Upper if in_type_definition => {}
             Lower | Upper if open.is_empty() && token.starts_line => {
                 (window, in_type_definition) = (2, text[token.span.range()].ends_with("type"));
             }
@@ -75,9 +123,5 @@ pub fn broken_statement(tokens: &[Token], text: &str) -> Statement {
             open.pop();
         }
     }
-    let span = tokens[0].span.to(tokens[tokens.len() - 1].span);
-    Statement {
-        kind: StatementKind::Broken(names),
-        span,
-    }
+    names
 }

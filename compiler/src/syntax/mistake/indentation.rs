@@ -8,7 +8,16 @@ use crate::syntax::token::{Block, Kind, Token};
 const COLUMNS: &str =
     "the items of a block start at one column, and a tab counts to the next multiple of 8";
 
-pub fn misplaced_definition(keyword: Token) -> Diagnostic {
+/// `unindented` is the first phrase of the definition before, if that is level with its keyword.
+pub fn misplaced_definition(keyword: Token, unindented: Option<Token>) -> Diagnostic {
+    if let Some(first) = unindented {
+        return fault(first, "this line is not indented enough")
+            .label(
+                keyword.span,
+                "so this definition is read as a part of the same block",
+            )
+            .help("Indent what follows the `=` further than the definition itself.");
+    }
     fault(
         keyword,
         "this definition is indented as part of the one before",
@@ -40,8 +49,7 @@ impl Scene<'_> {
             let is_in_plug = self.is_in(Block::Branches) && self.item_tokens().iter().all(|it| it.kind != Kind::Arrow);
 let lacks_do = is_command && !is_in_plug
                 && self.definition() == Some(Kind::Proc)
-                && !self.is_in(Block::Commands)
-                && !self.expects_command()
+                && (!self.is_in(Block::Commands) || self.expects(Rule::ELSE)) && !self.expects_command()
                 && (start == self.at || is_new_item)
                 && before.last().is_some_and(|last| last.kind.ends_value())
                 && self.block.is_some();
@@ -52,7 +60,10 @@ let lacks_do = is_command && !is_in_plug
                         .help("Write `do` before the first command, and line the commands up under it."),
                 );
             }
-            let ended = start == self.at && self.expects(Rule::SEMICOLON);
+            if self.is_in(Block::Commands) && self.kind(0) == Kind::Arrow && self.line_has_head(start) {
+ return Some(fault(line, "this line is indented too far").help("It is read as one of the commands above it. Line it up with the other phrases."));
+}
+let ended = start == self.at && self.expects(Rule::SEMICOLON);
             let is_item = match self.is_in(Block::Commands) {
                 true => ended && (is_command || matches!(line.kind, Kind::If | Kind::Case | Kind::Switch | Kind::Let)),
                 false => {
@@ -85,7 +96,13 @@ let lacks_do = is_command && !is_in_plug
             Block::Branches if is_command && !has_head => self.at == start,
             Block::Members => self.at == start && has_head && line.kind == Kind::Upper,
             Block::Arms | Block::Branches => {
-                has_head && (self.at == start || self.is_in(Block::Commands))
+                let is_in_phrases = self.is_in(Block::Phrases)
+                    && self.expects(Rule::BAR)
+                    && !self
+                        .line(start)
+                        .take_while(|&it| it != Kind::Arrow)
+                        .any(|it| it == Kind::FatArrow);
+                has_head && (self.at == start || self.is_in(Block::Commands) || is_in_phrases)
             }
             Block::Phrases => self.at == start && self.head_end(start) == Some(Kind::Arrow),
             _ => false,
@@ -95,6 +112,16 @@ let lacks_do = is_command && !is_in_plug
         let closes = (before.len() - closed..before.len()).map(|close| self.opening_of(close));
         let candidates = closes.filter(|&open| match self.tokens[open].kind {
             Kind::Open(Block::Commands) if misfits && is_command => true,
+            // A command that names no channel belongs in the `on` block above it.
+            Kind::Open(Block::Commands)
+                if open > 2
+                    && self.tokens[open - 3].kind == Kind::On
+                    && self.tokens[open - 1].kind == Kind::Do
+                    && self.is_at_end()
+                    && (self.expects(Rule::ON) || self.kind(-1).starts_command()) =>
+            {
+                true
+            }
             Kind::Open(block) => fits(block),
             _ => false,
         });

@@ -1,10 +1,13 @@
 //! Writes out the braces and semicolons that indentation implies, matches brackets, and cuts the
 //! file into top-level statements so that a fault in one does not hide the others.
 
+mod frame;
+
 use super::mistake::{bracket_closes_nothing, bracket_left_open, misplaced_definition};
 use super::token::{Block, Kind, Token};
 use crate::diagnostic::Diagnostic;
 use crate::source::Span;
+use frame::{Frame, Indented, Shape};
 
 /// The tokens of one top-level statement, and of any stray text after it.
 #[derive(Default)]
@@ -34,40 +37,6 @@ pub fn lay_out(tokens: &[Token], diagnostics: &mut Vec<Diagnostic>) -> Vec<Chunk
     }
     layout.end_chunk();
     layout.chunks
-}
-
-/// An open bracket or block.
-struct Frame {
-    shape: Shape,
-    /// The `if`s of the current item that still lack their `else`.
-    open_ifs: u32,
-}
-
-enum Shape {
-    /// Suspends the layout of the blocks around it.
-    Bracket {
-        opener: Token,
-        /// Where the last `:=` is in the chunk, until a `->` shows that patterns follow it.
-        field: Option<usize>,
-    },
-    Indented(Indented),
-}
-
-struct Indented {
-    block: Block,
-    column: u32,
-    /// The blocks around this one keep its lines right of this column.
-    outer_bound: u32,
-    /// Its first token is on the line of the word that opens it.
-    inline: bool,
-    /// A line has started in it, so it bounds the blocks inside it.
-    bounds: bool,
-    /// The current item goes on down to this column, although that is not right of `column`.
-    hang: Option<u32>,
-    /// The current item is past its `->`, or a binding past its `=`.
-    in_body: bool,
-    /// Only arms lie between it and a bracket, so a comma in a body belongs to that bracket.
-    ends_at_comma: bool,
 }
 
 struct Layout<'a> {
@@ -178,7 +147,7 @@ impl Layout<'_> {
         self.imply(Kind::Open(block));
         let shape = Shape::Indented(Indented {
             block,
-            column: first.column,
+            first,
             outer_bound,
             inline: !first.starts_line,
             bounds: first.starts_line,
@@ -244,14 +213,15 @@ impl Layout<'_> {
         {
             let previous = self.chunk.tokens.last().map_or(Invalid, |token| token.kind);
             let is_within_outer = top.inline && token.column > top.outer_bound;
-            if is_within_outer && previous == Arrow && token.column <= top.column && !defines {
+            if is_within_outer && previous == Arrow && token.column <= top.first.column && !defines
+            {
                 top.hang = Some(token.column);
                 return;
             }
             if resumes && (top.inline || top.hang.is_some()) && token.column >= top.outer_bound {
                 return;
             }
-            let is_left = token.column < top.hang.unwrap_or(top.column);
+            let is_left = token.column < top.hang.unwrap_or(top.first.column);
             if is_left || (defines && top.hang.is_some()) {
                 self.abandon_frame();
                 continue;
@@ -259,7 +229,7 @@ impl Layout<'_> {
             top.bounds = true;
             let may_start_item =
                 || top.hang.is_none() || (top.in_body && previous.ends_value() && has_head(rest));
-            if token.column == top.column && !continues && may_start_item() {
+            if token.column == top.first.column && !continues && may_start_item() {
                 (top.in_body, *open_ifs) = (false, 0);
                 top.hang = top.hang.filter(|_| top.block == Block::Bindings);
                 self.imply(Semicolon);
@@ -277,17 +247,26 @@ impl Layout<'_> {
 
     /// A definition cannot stand here, so whatever is open before it was meant to be closed.
     fn recover_at_definition(&mut self, token: Token) {
+        let mut outermost = None;
         while let Some(frame) = self.frames.last() {
             let holds_it = frame.block().is_some_and(Block::holds_statements)
                 && frame
                     .indented()
-                    .is_none_or(|block| block.column <= token.column);
+                    .is_none_or(|block| block.first.column <= token.column);
             if holds_it {
                 break;
             }
+            outermost = frame.indented().map(|block| block.first);
             self.abandon_frame();
         }
-        self.report(misplaced_definition(token));
+        let keyword = self
+            .chunk
+            .tokens
+            .iter()
+            .rfind(|it| it.kind.starts_statement() && it.starts_line);
+        let unindented =
+            outermost.filter(|first| keyword.is_some_and(|it| first.column <= it.column));
+        self.report(misplaced_definition(token, unindented));
     }
 
     fn open_bracket(&mut self, opener: Token) {
@@ -365,41 +344,6 @@ impl Layout<'_> {
     fn end_chunk(&mut self) {
         if !self.chunk.tokens.is_empty() {
             self.chunks.push(std::mem::take(&mut self.chunk));
-        }
-    }
-}
-
-impl Frame {
-    fn indented(&self) -> Option<&Indented> {
-        match &self.shape {
-            Shape::Indented(block) => Some(block),
-            Shape::Bracket { .. } => None,
-        }
-    }
-
-    fn block(&self) -> Option<Block> {
-        match self.shape {
-            Shape::Indented(Indented { block, .. })
-            | Shape::Bracket {
-                opener:
-                    Token {
-                        kind: Kind::Open(block),
-                        ..
-                    },
-                ..
-            } => Some(block),
-            Shape::Bracket { .. } => None,
-        }
-    }
-}
-
-impl Indented {
-    /// The blocks inside this one lie right of this column.
-    fn bound(&self) -> u32 {
-        match self.hang {
-            Some(column) => column - 1,
-            None if self.bounds => self.column,
-            None => self.outer_bound,
         }
     }
 }
