@@ -125,7 +125,7 @@ impl<'a> Checker<'a> {
         inferred
             .iter()
             .for_each(|&definition| self.body(definition));
-        self.settle_obligations(obligations);
+        self.settle_obligations(obligations, false);
         if self.misleading_faults > faults {
             self.unreliable
                 .extend(inferred.iter().map(|definition| definition.meaning()));
@@ -136,7 +136,7 @@ impl<'a> Checker<'a> {
 
         signed.iter().for_each(|&definition| self.body(definition));
         self.settle_namesakes(&signed, early_uses);
-        self.settle_obligations(obligations);
+        self.settle_obligations(obligations, self.solver.level == 1);
         self.solver.level -= 1;
     }
 
@@ -360,10 +360,6 @@ impl<'a> Checker<'a> {
         span: Span,
     ) -> Vec<Type> {
         if self.solver.is_exhausted() {
-            self.report_size(
-                "the types in this program have grown too large to check".to_owned(),
-                span,
-            );
             types.for_each(|ty| *ty = self.solver.error);
             return Vec::new();
         }
@@ -374,6 +370,7 @@ impl<'a> Checker<'a> {
             }
         }
         self.solver.substitute(generics, &arguments, types);
+self.require_room(span);
         arguments
     }
 }

@@ -125,8 +125,7 @@ impl Finisher<'_> {
                 kind.clone().map_parts(|part| parts.next().unwrap_or(part))
             }
             Shape::Unknown => TypeKind::Variable(self.variables.push("_".to_owned())),
-            // With no error reported, only a solver that ran out of room makes this type.
-            Shape::Error => return None,
+            Shape::Error => unreachable!("the error type follows a reported fault"),
         };
         self.finished[ty] = (size <= MAX_TYPE_PARTS).then(|| (self.types.intern(kind), size));
         self.finished[ty]

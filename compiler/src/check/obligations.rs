@@ -31,27 +31,27 @@ pub struct Operands<'a> {
 }
 
 impl<'a> Checker<'a> {
-    /// Judges the obligations since `mark`, just before the innermost definition is generalised.
-    pub(super) fn settle_obligations(&mut self, mark: usize) {
-        let is_outermost = self.solver.level == 1;
+    /// Judges the obligations since `mark`, as far as the innermost group decides them. Unless
+    /// this `is_final`, code that is still to be checked may decide the others.
+    pub(super) fn settle_obligations(&mut self, mark: usize, is_final: bool) {
         let is_unknown = |checker: &Self, ty| matches!(checker.solver.shape(ty), Shape::Unknown);
         for obligation in self.obligations.split_off(mark) {
             match obligation {
-                // The uses of a local definition may still decide, so it must not generalise this.
+                // Uses of the definition may still decide, so it must not generalise this.
                 Obligation::Operands(operands)
-                    if !is_outermost && is_unknown(self, operands.ty) =>
+                    if !is_final && is_unknown(self, operands.ty) =>
                 {
                     self.solver.limit_level(operands.ty, self.solver.level - 1);
                     self.obligations.push(obligation);
                 }
                 Obligation::Receives(channel, _) | Obligation::Offers(channel, _)
-                    if !is_outermost
+                    if !is_final
                         && is_unknown(self, channel.ty)
                         && !self.solver.is_local_unknown(channel.ty) =>
                 {
                     self.obligations.push(obligation);
                 }
-                Obligation::Comparable(..) | Obligation::NoValues(..) if !is_outermost => {
+                Obligation::Comparable(..) | Obligation::NoValues(..) if !is_final => {
                     self.obligations.push(obligation)
                 }
                 Obligation::Operands(operands) => _ = self.judge_operands(operands),

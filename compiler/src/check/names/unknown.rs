@@ -209,7 +209,7 @@ impl<'a> Checker<'a> {
             {
                 let module = entry.name;
                 return Some(format!(
-                    "Write `{module}.{name}`, or list it: `include {module} ({list})`."
+                    "Write `{module}.{name}`, or add it to the list of the `include`: `include {module} ({list})`."
                 ));
             }
         }

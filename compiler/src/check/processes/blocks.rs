@@ -1,7 +1,7 @@
 //! Blocks: commands in order, of which the last, and only the last, ends the block.
 
 use super::frames::Entry;
-use super::handles::repeated_arm;
+use super::handles::{handle_as_value, repeated_arm};
 use super::{Action, Channel};
 use crate::check::Checker;
 use crate::check::matches::Subject;
@@ -138,6 +138,7 @@ impl<'a> Checker<'a> {
             CommandKind::Plug(phrases) => Checked::Last(Some(self.plug(phrases, span))),
             CommandKind::Race(arms) => Checked::Last(Some(self.race(arms))),
             CommandKind::Case(subject, arms) => {
+                self.refuse_case_on_handles(subject, arms, span);
                 let (subject, phrases) = self.case(subject, arms, span, Self::branch);
                 Checked::Last(Some(LastKind::Case(subject, phrases)))
             }
@@ -187,6 +188,12 @@ impl<'a> Checker<'a> {
     }
 
     fn put(&mut self, message: &'a ast::Expr, name: &'a Name, span: Span) -> Option<StepKind> {
+        if let ast::ExprKind::Member(handle, None) = &message.kind
+            && self.is_only_handle(handle)
+        {
+            self.report(handle_as_value(handle, keyword(span, "put"), "hput"));
+            return self.put_handle(handle, name, span);
+        }
         let (channel, ty) = self.message(name, Action::Put, span);
         let message = self.expr(message, Role::Message(&name.text).wants(ty));
         Some(StepKind::Put(channel?.id, message))
@@ -352,6 +359,9 @@ fn command_after_end(command: &Command, (place, what): (Span, &str), next: Span)
         }
         CommandKind::Join(..) | CommandKind::JoinNegated(..) => {
             "`|=|` ends the process. Finish with the other channels before it."
+        }
+        CommandKind::Plug(_) | CommandKind::Fork(..) => {
+            "The process has become several. If what follows is meant as one of them, indent it to the column of the other phrases."
         }
         _ => {
             "Its branches never meet again. Move what follows into each of them, or into a process that they call; or indent it, if it belongs to the last one."

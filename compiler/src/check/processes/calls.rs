@@ -107,35 +107,24 @@ impl<'a> Checker<'a> {
             self.lose_track();
         }
         let channels = self.take_all(listed(written).map(|(name, _)| name));
+        let given = [written.inputs.len(), written.outputs.len()];
+        let fits = callee
+            .as_ref()
+            .is_some_and(|callee| sides(&callee.ty) == given);
         let mut is_clear = channels.is_some();
         for ((name, side), channel) in listed(written).zip(channels.iter().flatten()) {
-            is_clear &= self.require_side(name, side, *channel);
+            is_clear &= self.require_side(name, side, *channel, fits);
         }
-        if !is_clear {
-            self.lose_track();
-        }
-        let left_out = self.open_channels();
-        match callee {
-            Some(callee)
-                if !self.frame().is_unclear
-                    && sides(&callee.ty) != [written.inputs.len(), written.outputs.len()] =>
-            {
+        match (callee, &channels) {
+            (Some(callee), Some(channels)) if is_clear && fits => {
+                self.require_types(&callee, written, channels)
+            }
+            (Some(callee), _) if is_clear && !self.frame().is_unclear => {
+                let left_out = self.open_channels();
                 self.report(self.wrong_channel_count(&callee, written, &left_out));
                 self.lose_track();
             }
-            Some(callee)
-                if is_clear
-                    && sides(&callee.ty) == [written.inputs.len(), written.outputs.len()] =>
-            {
-                let types = callee.ty.inputs.iter().chain(&callee.ty.outputs);
-                for (((name, _), &channel), &ty) in
-                    listed(written).zip(channels.iter().flatten()).zip(types)
-                {
-                    if let Err(clash) = self.solver.unify(ty, channel.ty) {
-                        self.channel_mismatch(callee.name, ty, channel, name.span, &clash);
-                    }
-                }
-            }
+            _ if !is_clear => self.lose_track(),
             _ => {}
         }
         self.require_none_open(span, |checker, channel| {
@@ -148,6 +137,37 @@ impl<'a> Checker<'a> {
             arguments?,
             channels?.iter().map(|channel| channel.id).collect(),
         ))
+    }
+
+    /// The channels whose types are known go first. If one of them is wrong, the order may be, and
+    /// then the callee says nothing about the others.
+    fn require_types(&mut self, callee: &Callee, written: &ast::Channels, channels: &[Channel]) {
+        let needed: Vec<_> = callee
+            .ty
+            .inputs
+            .iter()
+            .chain(&callee.ty.outputs)
+            .copied()
+            .collect();
+        let mut passed: Vec<_> = listed(written).zip(channels).zip(&needed).collect();
+        passed.sort_by_key(|((_, channel), _)| self.solver.kind(channel.ty).is_none());
+        for (((name, _), &channel), &ty) in passed {
+            if let Err(clash) = self.solver.unify(ty, channel.ty) {
+                let mut diagnostic =
+                    self.channel_mismatch(callee.name, ty, channel, name.span, &clash);
+                if needed
+                    .iter()
+                    .any(|&other| other != ty && self.show(other) == self.show(channel.ty))
+                {
+                    diagnostic = diagnostic.help(format!(
+                        "Channels are matched by their order, and the type of `{}` is `{}`.",
+                        callee.name,
+                        self.show_process(&callee.ty)
+                    ));
+                }
+                return self.report_clash(diagnostic, &clash);
+            }
+        }
     }
 
     /// Takes channels out of the present block. `None` if one is not there, or is named twice.
@@ -176,21 +196,34 @@ impl<'a> Checker<'a> {
         channels.into_iter().collect()
     }
 
-    /// Whether a channel is written on the side of `=>` on which it is held.
-    pub(super) fn require_side(&mut self, name: &Name, side: End, channel: Channel) -> bool {
-        let end = channel.end;
+    /// Whether a channel is written on the side of `=>` on which it is held. If `is_needed_there`,
+    /// the callee does take a channel on that side.
+    pub(super) fn require_side(
+        &mut self,
+        name: &Name,
+        side: End,
+        channel: Channel,
+        is_needed_there: bool,
+    ) -> bool {
+        let (text, end) = (&name.text, channel.end);
         if side != end && !self.solver.is_error(channel.ty) {
+            let fix = if is_needed_there {
+                format!(
+                    "This call needs an {side}, so `{text}` must be on the {} of `=>` where it comes from.",
+                    side.side()
+                )
+            } else {
+                format!("Move `{text}` to the {} of `=>`.", end.side())
+            };
             self.report(
                 Diagnostic::error(
                     Code::WrongSide,
-                    format!("`{}` is an {end}, but it is passed as an {side}", name.text),
+                    format!("`{text}` is an {end}, but it is passed as an {side}"),
                 )
                 .label(name.span, format!("on the {} of `=>`", side.side()))
                 .label(channel.bound_at, format!("an {end} from here"))
                 .help(format!(
-                    "A channel keeps its side as it is passed on. Move `{}` to the {} of `=>`.",
-                    name.text,
-                    end.side()
+                    "A channel keeps its side as it is passed on. {fix}"
                 )),
             );
         }

@@ -180,6 +180,37 @@ impl<'a> Checker<'a> {
         }
     }
 
+    pub(super) fn is_only_handle(&self, name: &'a Name) -> bool {
+        let exists = |space| self.scope.latest(space, &name.text).is_some();
+        exists(Space::Handle) && !exists(Space::Member)
+    }
+
+    /// Reports a `case` that is meant as an `hcase`, and excuses all that follows from that.
+    pub(super) fn refuse_case_on_handles(
+        &mut self,
+        subject: &'a ast::Expr,
+        arms: &'a [Arm<ast::Pattern, ast::Block>],
+        span: Span,
+    ) {
+        let handle = |arm: &'a Arm<ast::Pattern, _>| match &arm.head.kind {
+            ast::PatternKind::Constructor(name, _) if self.is_only_handle(name) => Some(name),
+            _ => None,
+        };
+        let handles: Vec<_> = arms.iter().filter_map(handle).collect();
+        if let (ast::ExprKind::Name(path), Some(first)) = (&subject.kind, handles.first())
+            && self.knows_channel(&path.name.text)
+        {
+            self.report(handle_as_value(first, keyword(span, "case"), "hcase"));
+            let names = handles
+                .iter()
+                .map(|name| (Space::Member, name.text.as_str()));
+            self.surroundings
+                .reported
+                .extend(names.chain([(Space::Value, path.name.text.as_str())]));
+            self.lose_track();
+        }
+    }
+
     pub(in crate::check) fn judge_no_arms(&mut self, channel: Channel<'a>, span: Span) {
         if let Shape::Unknown = self.solver.shape(channel.ty) {
             self.report(
@@ -216,4 +247,12 @@ pub fn repeated_arm(head: &Name, first: Span) -> Diagnostic {
         .label(head.span, "this one is never taken")
         .label(first, "the first one wins")
         .help("Remove one of them, or correct its name.")
+}
+
+/// `meant` is the command for handles that should stand at `command`.
+pub fn handle_as_value(handle: &Name, command: Span, meant: &str) -> Diagnostic {
+    Diagnostic::error(Code::WrongSortOfName, format!("`{}` is a handle, so this needs `{meant}`", handle.text))
+        .label(command, format!("write `{meant}` here"))
+        .label(handle.span, "a handle")
+        .help("`put`, `get` and `case` work with values. A handle is sent with `hput`, and received with `hcase`.")
 }

@@ -50,6 +50,7 @@ impl<'a> Checker<'a> {
         let (signature, span) = (process.signature.clone(), process.span);
         let source = written.unwrap_or(span);
         let check = |phrase: &'a ProcessPhrase| {
+            let is_misplaced = self.has_misplaced_bar(name, source, &signature, phrase);
             let types = self.phrase_types(
                 name,
                 source,
@@ -60,6 +61,7 @@ impl<'a> Checker<'a> {
             let channel_types = self.channel_types(name, source, &signature, &phrase.channels);
             self.phrase(&phrase.patterns, &types, |checker| {
                 checker.frames.push(Frame::new(Entry::Process, written));
+                checker.frame().is_unclear = is_misplaced;
                 let mut channels = Vec::new();
                 for ((name, end), ty) in listed(&phrase.channels).zip(channel_types) {
                     channels.push(checker.open_new(name, end, ty));
@@ -84,6 +86,41 @@ impl<'a> Checker<'a> {
             phrases.iter().map(|phrase| phrase.channels.span),
         );
         self.program.processes[id].phrases = checked;
+    }
+
+    /// Reports a phrase that has as many names as it should, but with the `|` in the wrong place.
+    fn has_misplaced_bar(
+        &mut self,
+        name: &str,
+        source: Span,
+        signature: &ProcessType,
+        phrase: &ProcessPhrase,
+    ) -> bool {
+        let (values, channels) = (phrase.patterns.len(), listed(&phrase.channels).count());
+        let is_misplaced =
+            values != signature.values.len() && values + channels == signature.parts().count();
+        if is_misplaced && self.surroundings.miscounted.replace(source) != Some(source) {
+            let (expected, given) = (
+                count(signature.values.len(), "value"),
+                count(values, "value"),
+            );
+            let start = phrase
+                .patterns
+                .first()
+                .map_or(phrase.channels.span, |first| first.span);
+            self.report(
+                Diagnostic::error(
+                    Code::PatternCount,
+                    format!(
+                        "`{name}` takes {expected}, but this phrase has {given} before its `|`"
+                    ),
+                )
+                .label(start.to(phrase.channels.span), given)
+                .label(source, expected)
+                .help("The `|` is in the wrong place: values go before it, and channels after it."),
+            );
+        }
+        is_misplaced
     }
 
     /// One type for each channel of a phrase: those of the signature, if it has as many.

@@ -103,13 +103,13 @@ impl Checker<'_> {
 
     /// `clash` is between the type that `callee` needs and that of the channel passed at `span`.
     pub(super) fn channel_mismatch(
-        &mut self,
+        &self,
         callee: &str,
         needed: Type,
         channel: Channel,
         span: Span,
         clash: &Clash,
-    ) {
+    ) -> Diagnostic {
         let (steps, types) = self.parting(clash);
         let (name, end) = (channel.name, channel.end);
         let (needed_text, found) = (self.show(needed), self.show(channel.ty));
@@ -132,6 +132,9 @@ impl Checker<'_> {
             }
         }
         let help = match steps {
+            0 if self.action(types[1], end) == Some(Action::Close) => format!(
+                "All that is left is to close `{name}`. For a protocol to go on after a handle, the handle's type must end in the state variable, not in `TopBot`."
+            ),
             0 if self.action(types[0], end) != self.action(types[1], end) => format!(
                 "Is a command missing before the call? Next on `{name}`, {}.",
                 self.next_step(channel)
@@ -141,7 +144,7 @@ impl Checker<'_> {
                 agreement(steps)
             ),
         };
-        self.report_clash(diagnostic.help(help), clash);
+        diagnostic.help(help)
     }
 }
 

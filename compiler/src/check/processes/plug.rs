@@ -42,7 +42,7 @@ struct Wiring<'a> {
 impl<'a> Checker<'a> {
     pub(super) fn plug(&mut self, phrases: &'a [PlugPhrase], span: Span) -> LastKind {
         let place = keyword(span, "plug");
-        if phrases.len() < 2 {
+        if phrases.len() < 2 && !self.frame().is_unclear {
             self.report(
                 Diagnostic::error(Code::PartCount, format!("`plug` joins two or more processes, but this one has {}", count(phrases.len(), "phrase")))
                     .label(place, "")
@@ -152,7 +152,7 @@ impl<'a> Checker<'a> {
         // A call checks the sides of its own channels.
         for ((name, side), channel) in phrase.channels.iter().flat_map(listed).zip(&mut share) {
             self.note_channel(name.span, *channel);
-            if !self.require_side(name, side, *channel) {
+            if !self.require_side(name, side, *channel, false) {
                 channel.ty = error;
             }
         }

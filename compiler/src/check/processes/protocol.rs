@@ -232,11 +232,16 @@ impl<'a> Checker<'a> {
             }
         } else if self.action(ty, end.opposite()) == Some(action) {
             diagnostic = diagnostic.label(channel.bound_at, format!("`{name}` is an {end}"));
-            help += &format!(
-                " `{}` is what the other end does; to hold that end, have `{name}` on the {} of `=>`.",
-                action.keyword(),
-                end.opposite().side()
-            );
+            let (word, side) = (action.keyword(), end.opposite().side());
+            help = match action {
+                Action::Put | Action::Get => format!(
+                    "{help} At an output, `Put` sends and `Get` receives; at an input it is the other way round. So for a `{word}` here, change the type, or have `{name}` on the {side} of `=>`."
+                ),
+                _ => format!(
+                    "`{word}` is what the other end does. To hold that end, have `{name}` on the {side} of `=>`. At this end, {}.",
+                    self.next_step(channel)
+                ),
+            };
         }
         diagnostic.help(help)
     }

@@ -29,6 +29,10 @@ impl<'a> Checker<'a> {
             .collect();
         for mut definition in announced {
             for (id, clause) in definition.clauses.clone() {
+                if is_back_to_front(clause) {
+                    self.refuse_head(id, clause, mark);
+                    continue;
+                }
                 for line in &clause.members {
                     self.declare_members(id, clause, line, &mut definition, mark);
                 }
@@ -172,6 +176,32 @@ impl<'a> Checker<'a> {
         }
     }
 
+    fn refuse_head(&mut self, id: DeclarationId, clause: &'a Clause, mark: usize) {
+        let (name, state) = (&clause.state.text, &clause.name.text);
+        let kind = self.program.declarations[id].kind;
+        let (head, dual) = match kind {
+            DeclarationKind::Data => (format!("data {name} -> {state}"), "codata"),
+            DeclarationKind::Codata => (format!("codata {state} -> {name}"), "data"),
+            DeclarationKind::Protocol => (format!("protocol {name} => {state}"), "coprotocol"),
+            DeclarationKind::Coprotocol => (format!("coprotocol {state} => {name}"), "protocol"),
+        };
+        self.report(
+            Diagnostic::error(
+                Code::StateVariable,
+                format!("this declares a type `{state}`, whose state variable is `{name}`"),
+            )
+            .label(clause.name.span, "the name of the type goes here")
+            .label(clause.state.span, "and the state variable here")
+            .help(format!(
+                "Write `{head}`. Or, if the order is right, the keyword should be `{dual}`."
+            )),
+        );
+        self.define(Space::Type, &clause.state, Meaning::Broken);
+        for member in clause.members.iter().flat_map(|line| &line.names) {
+            self.define_once(mark, member_space(kind), member, Meaning::Broken);
+        }
+    }
+
     fn declare_members(
         &mut self,
         id: DeclarationId,
@@ -195,7 +225,7 @@ impl<'a> Checker<'a> {
             self.report(wrong_state(kind, clause, line, state));
         }
         let state_of = |ty| {
-            let name = bare_name(ty)?;
+            let name = bare_name(ty).filter(|name| !is_fixed_type(name))?;
             definition
                 .clauses
                 .iter()
@@ -231,18 +261,14 @@ impl<'a> Checker<'a> {
             if clause.name.text == "Bool" && matches!(name.text.as_str(), "True" | "False") {
                 continue;
             }
-            let space = if sort_of(kind) == Sort::Value {
-                Space::Member
-            } else {
-                Space::Handle
-            };
+
             let meaning = if is_sound {
                 Meaning::Member(member)
             } else {
                 Meaning::Broken
             };
             let faults = self.misleading_faults;
-            self.define_once(mark, space, name, meaning);
+            self.define_once(mark, member_space(kind), name, meaning);
             if !is_sound || self.misleading_faults > faults {
                 self.unreliable.insert(Meaning::Member(member));
             }
@@ -259,6 +285,29 @@ fn parameters(clause: &Clause) -> [&[Name]; 2] {
         ],
         None => [&[], &[]],
     }
+}
+
+fn member_space(kind: DeclarationKind) -> Space {
+    match sort_of(kind) {
+        Sort::Value => Space::Member,
+        Sort::Channel => Space::Handle,
+    }
+}
+
+/// Whether the members treat the name of the type as the state variable, as in `data S -> Tree`.
+fn is_back_to_front(clause: &Clause) -> bool {
+    let has_on_a_side = |line: &Members, name: &Name| {
+        line.from
+            .last()
+            .into_iter()
+            .chain([&line.to])
+            .any(|ty| bare_name(ty) == Some(&name.text))
+    };
+    let is_reversed =
+        |line| has_on_a_side(line, &clause.name) && !has_on_a_side(line, &clause.state);
+    clause.name.text.len() < clause.state.text.len()
+        && !clause.members.is_empty()
+        && clause.members.iter().all(is_reversed)
 }
 
 fn bare_name(ty: &ast::Type) -> Option<&str> {

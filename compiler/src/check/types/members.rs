@@ -86,7 +86,8 @@ impl Checker<'_> {
             type_arguments,
             arguments.iter_mut().chain([&mut result]),
         );
-        (arguments, result)
+        self.require_room(member.span);
+(arguments, result)
     }
 
     /// A declared type with its parameters, as its definition writes it.

@@ -7,6 +7,7 @@ use crate::check::wording::encloses;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Span;
 use crate::typed::{Type, TypeKind, TypeTable, TypeVariable};
+use std::mem::discriminant;
 
 /// The type that the surroundings want, and what they want it for.
 #[derive(Clone, Copy)]
@@ -131,6 +132,16 @@ impl Checker<'_> {
         self.report(diagnostic);
     }
 
+    /// The mismatches that have been reported since there were `mark` diagnostics, and have no help.
+    pub(in crate::check) fn bare_mismatches(
+        &mut self,
+        mark: usize,
+    ) -> impl Iterator<Item = &mut Diagnostic> {
+        self.diagnostics[mark..]
+            .iter_mut()
+            .filter(|fault| fault.code == Code::TypeMismatch && fault.help.is_none())
+    }
+
     /// Why a variable of a signature is in the way: often it was meant to be a type.
     pub(in crate::check) fn variable_help(&self, variable: TypeVariable) -> String {
         let variable = &self.solver.variables[variable];
@@ -182,6 +193,12 @@ impl Checker<'_> {
             (_, TypeKind::Int, _) if self.defaulted.contains(&self.solver.origin(want.ty)) => {
                 "Where nothing decides the type of an operator's operands, they are Ints. To choose another, give that definition a signature."
             }
+            (_, _, &TypeKind::Declared(id, _)) | (_, &TypeKind::Declared(id, _), _)
+                if self.declaration(id).name == "Maybe"
+                    && discriminant(expected) != discriminant(actual) =>
+            {
+                "A `Maybe` may hold no value. `case` tells `Just(x)` from `Nothing`, and `Just(x)` makes one from a value."
+            }
             (Role::Rest, ..) => {
                 "`:` puts one item in front of a list. To add one at the end, write `list ++ [item]`."
             }
@@ -216,7 +233,14 @@ impl Checker<'_> {
         );
     }
 
-    pub(in crate::check) fn report_size(&mut self, message: String, span: Span) {
+    /// Follows each substitution, which yields the error type once the solver has no more room.
+    pub(in crate::check) fn require_room(&mut self, span: Span) {
+        if self.solver.is_exhausted() {
+            self.report_size("the types in this program have grown too large to check".to_owned(), span);
+        }
+    }
+
+    fn report_size(&mut self, message: String, span: Span) {
         if self
             .diagnostics
             .iter()

@@ -253,7 +253,9 @@ impl<'a> Checker<'a> {
             (_, Some(given)) => (&given.values, given.channels.as_deref().unwrap_or_default()),
         };
         let given = [values.len(), channels.len()];
-        if given != expected {
+        let has_bar = arguments.is_some_and(|given| given.channels.is_some());
+        let needs_bar = sort == Sort::Channel && expected[0] > 0;
+        if given != expected || needs_bar && !has_bar || has_bar && sort == Sort::Value {
             self.report(self.wrong_arguments(head, name, span, given));
             return None;
         }
@@ -314,11 +316,15 @@ impl<'a> Checker<'a> {
         } else {
             format!("It is written `{form}`.")
         };
-        let message = format!(
-            "`{name}` takes {}, but is given {}",
-            describe(expected),
-            describe(given)
-        );
+        let message = match sort {
+            _ if given != expected => format!(
+                "`{name}` takes {}, but is given {}",
+                describe(expected),
+                describe(given)
+            ),
+            Sort::Channel => format!("a `|` is missing after the arguments of `{name}`"),
+            Sort::Value => format!("`{name}` is a value type, so it has no `|`"),
+        };
         let diagnostic = Diagnostic::error(Code::TypeArguments, message)
             .label(span, "")
             .help(help);

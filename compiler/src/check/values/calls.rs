@@ -264,13 +264,28 @@ impl<'a> Checker<'a> {
             return self.unchecked_arguments(given);
         }
         let pairs = given.iter().zip(parameters).enumerate();
-        Some(
-            pairs
-                .map(|(position, (argument, &ty))| {
-                    self.expr(argument, Role::Argument(callee, position).wants(ty))
-                })
-                .collect(),
-        )
+        let mark = self.diagnostics.len();
+        let checked: Vec<_> = pairs
+            .map(|(position, (argument, &ty))| {
+                self.expr(argument, Role::Argument(callee, position).wants(ty))
+            })
+            .collect();
+        if self.diagnostics.len() > mark + 1
+            && checked
+                .iter()
+                .filter(|argument| self.solver.is_error(argument.ty))
+                .count()
+                > 1
+        {
+            let help = format!(
+                "Are the arguments in the right order? `{callee}` takes `{}`.",
+                self.show_list(parameters)
+            );
+            self.bare_mismatches(mark)
+                .take(1)
+                .for_each(|first| first.help = Some(help.clone()));
+        }
+        Some(checked)
     }
 
     /// Looks for faults inside the arguments of a call that is itself at fault.

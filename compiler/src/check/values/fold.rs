@@ -149,6 +149,7 @@ impl<'a> Checker<'a> {
             parameters, result, ..
         } = &self.program.functions[function];
         let (data, result) = (parameters[0], *result);
+        let mark = self.diagnostics.len();
         let check = |written: &&'a MemberPhrase| {
             let phrase = &written.phrase;
             let types = self.phrase_types(
@@ -163,6 +164,11 @@ impl<'a> Checker<'a> {
             })
         };
         let mut phrases: Vec<_> = written.iter().map(check).collect();
+        if self.families.states[&member].iter().any(Option::is_some) {
+            for mismatch in self.bare_mismatches(mark) {
+                mismatch.help = Some("In a `fold`, a field that is declared as a state variable arrives already folded.".to_owned());
+            }
+        }
         self.cover(
             Subject::Folded(name),
             span,
