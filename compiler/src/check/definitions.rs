@@ -370,7 +370,7 @@ impl<'a> Checker<'a> {
             }
         }
         self.solver.substitute(generics, &arguments, types);
-self.require_room(span);
+        self.require_room(span);
         arguments
     }
 }

@@ -38,9 +38,7 @@ impl<'a> Checker<'a> {
         for obligation in self.obligations.split_off(mark) {
             match obligation {
                 // Uses of the definition may still decide, so it must not generalise this.
-                Obligation::Operands(operands)
-                    if !is_final && is_unknown(self, operands.ty) =>
-                {
+                Obligation::Operands(operands) if !is_final && is_unknown(self, operands.ty) => {
                     self.solver.limit_level(operands.ty, self.solver.level - 1);
                     self.obligations.push(obligation);
                 }

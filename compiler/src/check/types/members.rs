@@ -87,7 +87,7 @@ impl Checker<'_> {
             arguments.iter_mut().chain([&mut result]),
         );
         self.require_room(member.span);
-(arguments, result)
+        (arguments, result)
     }
 
     /// A declared type with its parameters, as its definition writes it.

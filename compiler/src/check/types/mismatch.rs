@@ -236,7 +236,10 @@ impl Checker<'_> {
     /// Follows each substitution, which yields the error type once the solver has no more room.
     pub(in crate::check) fn require_room(&mut self, span: Span) {
         if self.solver.is_exhausted() {
-            self.report_size("the types in this program have grown too large to check".to_owned(), span);
+            self.report_size(
+                "the types in this program have grown too large to check".to_owned(),
+                span,
+            );
         }
     }
 
