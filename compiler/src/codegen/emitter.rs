@@ -3,13 +3,13 @@
 use super::data::Address;
 use super::stubs::Stub;
 use super::unit::{Unit, signature};
-use crate::abi::Routine;
+use crate::abi::{Routine, WORD};
 use crate::source::Span;
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{
     Block, BlockArg, FuncRef, GlobalValue, GlobalValueData, InstBuilder, MemFlagsData, Signature,
-    TrapCode, Type, Value,
+    StackSlot, StackSlotData, StackSlotKind, TrapCode, Type, Value,
 };
 use cranelift_frontend::{FuncInstBuilder, FunctionBuilder};
 use cranelift_module::{FuncId, Linkage, Module};
@@ -68,6 +68,12 @@ impl<'f, 'a> Emitter<'f, 'a> {
     pub fn store_constant(&mut self, ty: Type, constant: u64, base: Value, offset: usize) {
         let value = self.ins().iconst(ty, constant as i64);
         self.store(value, base, offset);
+    }
+
+    /// A word in the function's stack frame.
+    pub fn stack_slot(&mut self) -> StackSlot {
+        let slot = StackSlotData::new(StackSlotKind::ExplicitSlot, WORD as u32, WORD.ilog2() as u8);
+        self.builder.create_sized_stack_slot(slot)
     }
 
     pub fn compare(&mut self, condition: IntCC, value: Value, constant: i64) -> Value {

@@ -9,14 +9,19 @@ use super::translate::Translator;
 use super::unit::{machine_type, process_signature};
 use crate::abi::{Context, FRAME_HEADER_WORDS, Family, Frame, Resumption, Routine, WORD};
 use crate::cps::*;
+use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I32, I64};
-use cranelift_codegen::ir::{Block, InstBuilder, Value};
+use cranelift_codegen::ir::{Block, InstBuilder, StackSlot, Value};
 use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashMap;
 use std::mem::offset_of;
 
 pub const NEXT: usize = offset_of!(Frame, next);
 const READY: usize = offset_of!(Context, ready);
+
+/// A loop that only starts processes lets them run after this many, while they are in the cache.
+/// A tree of processes is not this deep, and so is still run depth first.
+const MAX_SPAWNS_PER_TURN: i64 = 128;
 
 /// What is known about the places where a process can be suspended. A function has none.
 #[derive(Default)]
@@ -29,6 +34,8 @@ pub struct Suspensions {
     /// Whether some path from a continuation loops or starts a process, rather than ending.
     goes_on: SecondaryMap<ContId, bool>,
     points: Vec<ResumePoint>,
+    /// How many processes this one has started since it was resumed, if it starts any.
+    spawns: Option<StackSlot>,
     /// The block that runs the next ready process.
     dispatch: Option<Block>,
 }
@@ -133,6 +140,17 @@ impl Emitter<'_, '_> {
 
 impl Translator<'_, '_, '_> {
     pub(super) fn process(&mut self, frame: Value) {
+        let mut statements = self
+            .function
+            .conts
+            .values()
+            .flat_map(|cont| &cont.statements);
+        if statements.any(|statement| matches!(statement, Statement::Spawn(..))) {
+            let slot = self.out.stack_slot();
+            let counter = self.out.ins().stack_addr(I64, slot, 0);
+            self.out.store_constant(I64, 0, counter, 0);
+            self.suspensions.spawns = Some(slot);
+        }
         let choose_entry = self.out.block([]);
         self.out.jump(choose_entry, &[]);
         let start = ResumePoint {
@@ -291,6 +309,12 @@ impl Translator<'_, '_, '_> {
     pub(super) fn yield_if_interrupted(&mut self) {
         let point = self.resume_point();
         let (give_way, go_on) = (self.out.cold_block(), self.out.block([]));
+        if let Some((_, spawns)) = self.spawn_counter() {
+            let is_far_ahead =
+                self.out
+                    .compare(IntCC::SignedGreaterThan, spawns, MAX_SPAWNS_PER_TURN);
+            self.out.leave_if(is_far_ahead, give_way);
+        }
         let interrupted = self.out.interrupted();
         self.out.branch(interrupted, give_way, go_on);
 
@@ -306,6 +330,17 @@ impl Translator<'_, '_, '_> {
         let start = self.out.unit.start_of(callee);
         let frame = self.frame_at(start, arguments);
         self.out.push_ready(frame);
+        if let Some((counter, spawns)) = self.spawn_counter() {
+            let spawns = self.out.ins().iadd_imm_u(spawns, 1);
+            self.out.store(spawns, counter, 0);
+        }
+    }
+
+    /// Its address and its value.
+    fn spawn_counter(&mut self) -> Option<(Value, Value)> {
+        let slot = self.suspensions.spawns?;
+        let counter = self.out.ins().stack_addr(I64, slot, 0);
+        Some((counter, self.out.load(I64, counter, 0)))
     }
 
     pub(super) fn become_process(&mut self, callee: Callee, arguments: &[Atom]) {

@@ -5,11 +5,11 @@ use super::data::bits;
 use super::emitter::Emitter;
 use super::process::Suspensions;
 use super::unit::{Unit, machine_type, signature};
-use crate::abi::{Family, Primitive, Routine, WORD};
+use crate::abi::{Family, Primitive, Routine};
 use crate::cps::*;
 use crate::source::Span;
 use cranelift_codegen::ir::types::I64;
-use cranelift_codegen::ir::{Block, InstBuilder, StackSlotData, StackSlotKind, Value};
+use cranelift_codegen::ir::{Block, InstBuilder, Value};
 use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashMap;
 
@@ -194,7 +194,7 @@ impl<'a> Translator<'_, '_, 'a> {
                 ref fields,
             } => {
                 let cell = self.value(cell);
-                self.fill(cell, Some(was), layout, fields.iter().copied())
+                self.fill(cell, was, layout, fields.iter().copied())
             }
             Op::Field(layout, object, index) => self.field(layout, object, index),
             Op::Hole(layout, object, index) => {
@@ -202,12 +202,7 @@ impl<'a> Translator<'_, '_, 'a> {
                 self.out.ins().iadd_imm_u(object, offset as i64)
             }
             Op::NewHole => {
-                let slot = StackSlotData::new(
-                    StackSlotKind::ExplicitSlot,
-                    WORD as u32,
-                    WORD.ilog2() as u8,
-                );
-                let slot = self.out.builder.create_sized_stack_slot(slot);
+                let slot = self.out.stack_slot();
                 self.out.ins().stack_addr(I64, slot, 0)
             }
             Op::Filled(hole) => {

@@ -85,7 +85,7 @@ pub enum Op {
     /// Builds in the cell of an [`Unpack`]. A field that is `None` is right already.
     Reuse {
         cell: Atom,
-        was: LayoutId,
+        was: Option<LayoutId>,
         layout: LayoutId,
         fields: Vec<Option<Atom>>,
     },

@@ -110,7 +110,10 @@ fn base_cases(id: FunctionId, function: &Function) -> Option<Function> {
                 .all(|statement| matches!(statement, Statement::Let(_, op) if op.is_pure()))
     };
     let is_base_case = |arm: ContId| {
-        is_short(&function.conts[arm]) && matches!(function.conts[arm].exit, Exit::Return(_))
+        let arm = &function.conts[arm];
+        let builds =
+            |statement: &Statement| matches!(statement, Statement::Let(_, Op::Construct(..)));
+        is_short(arm) && matches!(arm.exit, Exit::Return(_)) && !arm.statements.iter().any(builds)
     };
     let entry = &function.conts[function.entry];
     if !is_short(entry)

@@ -31,7 +31,7 @@ pub fn insert(id: FunctionId, function: &mut Function, constants: &Constants, bo
     let mut layouts = SecondaryMap::new();
     let mut at_exit = SecondaryMap::<ContId, Holdings>::new();
     for &here in &origins.graph.order {
-        let holdings = at_entry(function, &origins, &at_exit, here, constants);
+        let holdings = at_entry(function, &origins, &at_exit, here);
         let last_use = origins.liveness.last_uses(function, here);
         let owned_params = |target: ContId| {
             function.conts[target]
@@ -77,36 +77,25 @@ fn at_entry(
     origins: &Origins,
     at_exit: &SecondaryMap<ContId, Holdings>,
     here: ContId,
-    constants: &Constants,
 ) -> Holdings {
     let predecessors = origins.graph.predecessors[here]
         .iter()
         .filter(|&&from| !origins.graph.is_back_edge(from, here));
     // Which variables are owned follows from which are live, so all paths agree on that.
-    let mut holdings = predecessors
+    let mut owned = predecessors
         .clone()
         .next()
-        .map(|&from| at_exit[from].clone())
+        .map(|&from| at_exit[from].owned.clone())
         .unwrap_or_default();
-    for &from in predecessors.clone() {
-        holdings
-            .spares
-            .retain(|spare| at_exit[from].spares.contains(spare));
-    }
-    for &from in predecessors {
-        let surplus = at_exit[from]
-            .spares
-            .iter()
-            .filter(|spare| !holdings.spares.contains(spare));
-        function.conts[from]
-            .statements
-            .extend(surplus.map(|spare| spare.free(constants)));
-    }
     let params = function.conts[here].params.iter();
-    holdings.owned.extend(params.filter(|&&param| {
+    owned.extend(params.filter(|&&param| {
         function.vars[param] == Repr::Pointer && origins.of(param) == Origin::Fresh
     }));
-    holdings
+    let paths = predecessors.map(|&from| (from, at_exit[from].spares.clone()));
+    Holdings {
+        owned,
+        spares: reuse::meet(function, here, paths.collect()),
+    }
 }
 
 struct Counter<'a> {
@@ -114,8 +103,8 @@ struct Counter<'a> {
     constants: &'a Constants,
     origins: &'a Origins,
     children: &'a SecondaryMap<Var, Vec<Var>>,
-    /// The layout that a variable has wherever the continuation dominates.
-    layouts: &'a mut SecondaryMap<Var, Vec<(ContId, LayoutId)>>,
+    /// The layout that a variable has wherever the continuation dominates; none if it is no object.
+    layouts: &'a mut SecondaryMap<Var, Vec<(ContId, Option<LayoutId>)>>,
     here: ContId,
     last_use: FxHashMap<Var, usize>,
     /// Variables that later statements of this continuation bind.
@@ -138,6 +127,16 @@ impl Counter<'_> {
             .into_iter()
             .for_each(|statement| self.statement(statement));
 
+        if let Exit::Switch(Switch {
+            on: Atom::Var(var),
+            domain: Domain::Tag(has_fields),
+            cases,
+            ..
+        }) = exit
+        {
+            let immediates = cases.iter().filter(|&&(tag, _)| !has_fields[tag as usize]);
+            self.layouts[*var].extend(immediates.map(|&(_, arm)| (arm, None)));
+        }
         let mut operands = Vec::new();
         exit.for_each_atom(|&atom| operands.push(atom));
         let passed = operands.into_iter().zip(takes.iter().copied());
@@ -158,7 +157,7 @@ impl Counter<'_> {
         statement.for_each_atom(|atom| touched.extend(atom.var()));
         match &mut statement {
             Statement::Let(_, Op::Field(layout, Atom::Var(object), _)) => {
-                self.layouts[*object].push((self.here, *layout))
+                self.layouts[*object].push((self.here, Some(*layout)))
             }
             Statement::Let(_, op) => {
                 if let Op::Construct(layout, fields) = op
@@ -247,9 +246,8 @@ impl Counter<'_> {
         let useless = self
             .holdings
             .spares
-            .extract_if(.., |spare| !wanted.contains(spare.words(self.constants)));
-        self.output
-            .extend(useless.map(|spare| spare.free(self.constants)));
+            .extract_if(.., |spare| !wanted.contains(spare.words));
+        self.output.extend(useless.map(Spare::free));
     }
 
     fn give_up(&mut self, object: Var) {
@@ -261,6 +259,7 @@ impl Counter<'_> {
             self.retain_parts(object, self.step);
             return self.output.push(Statement::Drop(Atom::Var(object)));
         };
+        let Some(layout) = layout else { return };
         // A field takes over the object's count of it if it is live, or leads to something that is.
         let mut kept: Vec<(usize, Var)> = Vec::new();
         for &child in &self.children[object] {
@@ -285,8 +284,8 @@ impl Counter<'_> {
             .then(|| self.vars.push(Repr::Word));
         self.holdings.spares.extend(cell.map(|cell| Spare {
             cell,
-            object,
-            layout,
+            words,
+            was: Some((object, layout)),
         }));
         let fields = kept
             .iter()

@@ -57,21 +57,18 @@ pub fn wanted_sizes(
     wanted
 }
 
-/// A dead object's cell, which still has its contents.
+/// A dead object's cell.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Spare {
     pub cell: Var,
-    pub object: Var,
-    pub layout: LayoutId,
+    pub words: usize,
+    /// The object whose contents it still has, unless that depends on the path taken.
+    pub was: Option<(Var, LayoutId)>,
 }
 
 impl Spare {
-    pub fn words(&self, constants: &Constants) -> usize {
-        constants.layouts[self.layout].words()
-    }
-
-    pub fn free(&self, constants: &Constants) -> Statement {
-        Statement::Free(Atom::Var(self.cell), self.words(constants))
+    pub fn free(self) -> Statement {
+        Statement::Free(Atom::Var(self.cell), self.words)
     }
 
     /// The fields that have to be written to make this cell the new object.
@@ -82,19 +79,15 @@ impl Spare {
         origins: &Origins,
         constants: &Constants,
     ) -> Vec<Option<Atom>> {
-        let (old, new) = (
-            &constants.layouts[self.layout].positions,
-            &constants.layouts[layout].positions,
-        );
         let is_there = |field: Atom, position: usize| match field.var().map(|var| origins.of(var)) {
-            Some(Origin::Field(object, _, index)) => {
-                object == self.object && old[index] == position
+            Some(Origin::Field(object, old, index)) => {
+                self.was == Some((object, old))
+                    && constants.layouts[old].positions[index] == position
             }
             _ => false,
         };
+        let fields = fields.iter().zip(&constants.layouts[layout].positions);
         fields
-            .iter()
-            .zip(new)
             .map(|(&field, &position)| (!is_there(field, position)).then_some(field))
             .collect()
     }
@@ -111,15 +104,62 @@ pub fn build(
     let fitting = spares
         .iter()
         .enumerate()
-        .filter(|(_, spare)| spare.words(constants) == fields.len() + 1);
+        .filter(|(_, spare)| spare.words == fields.len() + 1);
     let choices = fitting
         .map(|(position, spare)| (position, spare.changes(layout, fields, origins, constants)));
     let (position, fields) = choices.min_by_key(|(_, changes)| changes.iter().flatten().count())?;
     let spare = spares.remove(position);
     Some(Op::Reuse {
         cell: Atom::Var(spare.cell),
-        was: spare.layout,
+        was: spare.was.map(|(_, layout)| layout),
         layout,
         fields,
     })
+}
+
+/// The spare cells that all paths bring to a continuation. Where they bring different cells of one
+/// size, that becomes a parameter; the rest are freed on the way.
+pub fn meet(
+    function: &mut Function,
+    join: ContId,
+    mut paths: Vec<(ContId, Vec<Spare>)>,
+) -> Vec<Spare> {
+    let mut common = paths
+        .first()
+        .map(|(_, spares)| spares.clone())
+        .unwrap_or_default();
+    let differing: Vec<Spare> = common
+        .extract_if(.., |spare| {
+            paths.iter().any(|(_, spares)| !spares.contains(spare))
+        })
+        .collect();
+    paths
+        .iter_mut()
+        .for_each(|(_, spares)| spares.retain(|spare| !common.contains(spare)));
+    for Spare { words, .. } in differing {
+        let fitting = paths
+            .iter()
+            .map(|(_, spares)| spares.iter().position(|spare| spare.words == words));
+        let Some(fitting) = fitting.collect::<Option<Vec<usize>>>() else {
+            continue;
+        };
+        for ((from, spares), position) in paths.iter_mut().zip(fitting) {
+            if let Exit::Jump(_, arguments) = &mut function.conts[*from].exit {
+                arguments.push(Atom::Var(spares.remove(position).cell));
+            }
+        }
+        let cell = function.vars.push(Repr::Word);
+        function.conts[join].params.push(cell);
+        common.push(Spare {
+            cell,
+            words,
+            was: None,
+        });
+    }
+    for (from, surplus) in paths {
+        function.conts[from]
+            .statements
+            .extend(surplus.into_iter().map(Spare::free));
+    }
+    common
 }

@@ -154,18 +154,16 @@ impl Worker {
         }
     }
 
-    /// A process has noticed an interrupt, and saved itself.
+    /// A process has saved itself, because of an interrupt or to let the processes that it has started run.
     pub fn give_way(&'static self, process: Process) {
-        let turn_over = self
-            .interrupter()
-            .pending()
-            .is_some_and(|r| r.has(Reason::Tick) || r.has(Reason::Yield));
-        if turn_over {
-            let now = Instant::now();
-            self.queue_ready_processes(now);
-            self.queue.push_task(now, Task::Process(process));
-        } else {
-            self.push_ready(process);
+        match self.interrupter().pending() {
+            None => self.queue.push_back(process),
+            Some(reasons) if reasons.has(Reason::Tick) || reasons.has(Reason::Yield) => {
+                let now = Instant::now();
+                self.queue_ready_processes(now);
+                self.queue.push_task(now, Task::Process(process));
+            }
+            Some(_) => self.push_ready(process),
         }
     }
 
