@@ -63,6 +63,15 @@ impl Network<'_> {
         call.map_or("", |call| &call.name)
     }
 
+    /// The name, with the arguments if they are short: they tell one `remove` from another.
+    pub fn title(&self, process: ProcessIndex) -> String {
+        const SHORT: usize = 16;
+        let call = self.story.processes[process].calls.last();
+        let arguments = call.map(|call| &call.arguments[..]);
+        let arguments = arguments.filter(|arguments| arguments.len() <= SHORT);
+        [self.name(process), arguments.unwrap_or_default()].concat()
+    }
+
     pub fn rename(&mut self, process: ProcessIndex, name: &str, arguments: &str) {
         let since = self.story.steps.len();
         let calls = &mut self.story.processes[process].calls;

@@ -11,7 +11,7 @@ use super::replay::Replay;
 use super::site::Command;
 use super::story::ProcessIndex;
 use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+use std::collections::{BTreeSet, BinaryHeap};
 
 /// A process's next event can be shown.
 #[derive(Clone, Copy)]
@@ -29,19 +29,16 @@ pub fn play(replay: &mut Replay, first: ProcessIndex) {
     let mut ready = BinaryHeap::from([Reverse((0, first))]);
     while let Some(Reverse((time, mut process))) = ready.pop() {
         let mut next = next_move(&replay.network, process).filter(|next| next.time == time);
-        let (mut involved, mut affected) = (Vec::new(), Vec::new());
+        let (mut involved, mut affected) = (BTreeSet::new(), Vec::new());
         while let Some(chosen) = next {
             let both = [process].into_iter().chain(chosen.partner);
-            involved.extend(
-                both.clone()
-                    .filter(|one| !involved.contains(one))
-                    .collect::<Vec<_>>(),
-            );
+            involved.extend(both.clone());
             // A join parts a process from its neighbours, so they are noted first.
-            affected.extend(both.flat_map(|one| replay.network.neighbours(one)));
+            affected.extend(both.clone().flat_map(|one| replay.network.neighbours(one)));
             let known = replay.network.processes.len();
             process = replay.perform(process, chosen);
             affected.extend(known..replay.network.processes.len());
+            both.for_each(|one| replay.go_round(one));
             next = next_move(&replay.network, process).filter(|next| {
                 !next.timed
                     && next
@@ -74,6 +71,10 @@ pub fn next_move(network: &Network, process: ProcessIndex) -> Option<Move> {
         timed: matches!(event.site.command, Command::Race(..)),
     };
     let Some((end, sends)) = exchange(network, process, event) else {
+        // A process that is done should not linger in the picture.
+        if matches!(event.site.command, Command::Close(_) | Command::Halt(_)) {
+            next.time = 0;
+        }
         return Some(next);
     };
     next.partner = network.partner(end);

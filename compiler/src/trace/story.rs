@@ -39,7 +39,7 @@ pub struct Process {
 pub struct Call {
     pub since: StepIndex,
     pub name: String,
-    /// With their brackets; empty if there are none.
+    /// With their brackets, or else `:` and the line of a phrase that is no call. May be empty.
     pub arguments: String,
 }
 

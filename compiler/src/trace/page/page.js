@@ -23,7 +23,7 @@ const MARGIN = 76;
 const LINE = 17;
 const CHARACTER = 7.3;
 /** More processes than this make a tree that nobody can read. */
-const MAX_NODES = 150;
+const MAX_NODES = 60;
 
 /** @param {string} id */
 function byId(id) {
@@ -83,12 +83,12 @@ function drawArrow(parent, from, to, className = "") {
  * @param {Point} centre @param {number} width
  */
 function drawProcess(parent, process, step, { x, y }, width) {
-  const { service, ended } = story.processes[process];
+  const life = story.processes[process];
   const { name, arguments: values } = callAt(process, step);
   const box = draw(parent, "g", { class: "box" });
-  box.classList.toggle("service", service);
+  box.classList.toggle("service", life.service);
   box.classList.toggle("active", actors(story.steps[now]).includes(process));
-  box.classList.toggle("gone", ended !== null && ended <= now);
+  box.classList.toggle("absent", !lives(life, now, now));
   draw(box, "title", {}, name + values);
   draw(box, "rect", { x: x - width / 2, y: y - BOX.height / 2, width, height: BOX.height, rx: 7 });
   draw(box, "text", { x, y: values ? y - 7 : y, class: "name" }, fit(name, width - 2));
@@ -131,32 +131,34 @@ function nearest(alive, neighbours) {
 }
 
 /**
- * Hangs each tree from its leftmost process, in columns and rows. Pieces stand one under another.
+ * Stands each tree on its rightmost process, which is a service if it has one. So results flow down.
  * @param {number[]} shown @param {Map<number, number[]>} neighbours
  */
 function layOut(shown, neighbours) {
   /** @type {Map<number, Point>} */
   const cells = new Map();
-  const waiting = new Set(shown);
-  const size = { columns: 1, rows: 0 };
-  let column = 0;
-  /** @param {number} process @param {number} row @returns {number} */
-  const place = (process, row) => {
-    waiting.delete(process);
-    const linked = neighbours.get(process) ?? [];
-    const children = shown.filter((other) => waiting.has(other) && linked.includes(other));
-    const columns = children.map((child) => place(child, row + 1));
-    const x = columns.length ? (columns[0] + columns[columns.length - 1]) / 2 : column++;
-    cells.set(process, { x, y: row });
-    size.columns = Math.max(size.columns, column);
-    size.rows = Math.max(size.rows, row + 1);
-    return x;
-  };
+  const waiting = new Set(shown.toReversed());
+  let [columns, rows] = [1, 0];
   for (const root of waiting) {
-    column = 0;
-    place(root, size.rows);
+    /** @type {[number, number, number][]} */
+    const tree = [];
+    let leaves = 0;
+    /** @param {number} process @param {number} depth @returns {number} */
+    const place = (process, depth) => {
+      waiting.delete(process);
+      const linked = neighbours.get(process) ?? [];
+      const children = shown.filter((other) => waiting.has(other) && linked.includes(other));
+      const above = children.map((child) => place(child, depth + 1));
+      const x = above.length ? (above[0] + above[above.length - 1]) / 2 : leaves++;
+      tree.push([process, x, depth]);
+      return x;
+    };
+    place(root, 0);
+    rows += Math.max(...tree.map(([, , depth]) => depth)) + 1;
+    columns = Math.max(columns, leaves);
+    for (const [process, x, depth] of tree) cells.set(process, { x, y: rows - 1 - depth });
   }
-  return { cells, ...size };
+  return { cells, columns, rows };
 }
 
 function drawNetwork() {
@@ -179,7 +181,7 @@ function drawNetwork() {
 
   const pitch = { x: BOX.width + 14, y: Math.max(56, Math.min(84, pane.clientHeight / (rows || 1))) };
   const [width, height] = [Math.max(columns * pitch.x, 300), Math.max(rows, 1) * pitch.y - 8];
-  const scale = Math.max(0.7, Math.min(1, pane.clientWidth / width));
+  const scale = Math.max(0.65, Math.min(1, pane.clientWidth / width));
   const left = (width - (columns - 1) * pitch.x) / 2;
   /** @param {Point} cell */
   const centre = ({ x, y }) => ({ x: left + x * pitch.x, y: BOX.height / 2 + 4 + y * pitch.y });
@@ -191,6 +193,7 @@ function drawNetwork() {
     const [from, to] = [cells.get(link.output), cells.get(link.input)];
     if (from && to) drawLink(svg, link, centre(from), centre(to), step);
   }
+  svg.append(...svg.querySelectorAll(".link.active"));
   for (const [process, cell] of cells) drawProcess(svg, process, now, centre(cell), BOX.width);
   svg.querySelector(".box.active")?.scrollIntoView({ block: "nearest", inline: "nearest" });
 }
@@ -300,7 +303,8 @@ function drawSources() {
   panes.replaceChildren();
   const scrolls = story.steps[now].places.map(({ process, file, lines }) => {
     const pane = write(panes, "div", "");
-    const title = write(pane, "h2", "", callAt(process, now - 1).name);
+    const call = callAt(process, ["call", "plug", "fork"].includes(story.steps[now].kind) ? now - 1 : now);
+    const title = write(pane, "h2", "", fit(call.name + call.arguments, 300));
     write(title, "small", "", `${story.files[file].path}:${lines[0]}`);
     const scroller = write(pane, "div", "scroller");
     const start = Math.max(0, lines[0] - 40);

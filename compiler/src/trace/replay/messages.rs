@@ -52,8 +52,8 @@ impl Replay<'_> {
         end: EndIndex,
         label: &str,
     ) {
-        let (from, channel) = (self.network.name(sender), self.network.channel_name(end));
-        let caption = match receiver.map(|receiver| self.network.name(receiver)) {
+        let (from, channel) = (self.network.title(sender), self.network.channel_name(end));
+        let caption = match receiver.map(|receiver| self.network.title(receiver)) {
             Some(to) => format!("{from} sends {label} to {to}, on channel {channel}."),
             None => format!(
                 "{from} sends {label} on channel {channel}; the trace ends before it arrives."
@@ -90,12 +90,39 @@ impl Replay<'_> {
                         .iter()
                         .map(|&half| &self.tracing.channels[half].name[..]),
                 );
-                let (name, whole) = (self.network.name(process), self.network.channel_name(whole));
+                let (name, whole) = (
+                    self.network.title(process),
+                    self.network.channel_name(whole),
+                );
                 let caption = format!("{name} splits channel {whole} into {names}.");
                 let step = self.tell(Kind::Fork, service, "fork", caption);
                 (step.receiver, step.children) = (Some(process), vec![second]);
             }
             _ => unreachable!("only these receive"),
         }
+    }
+
+    pub(super) fn race(&mut self, process: ProcessIndex, winner: ChannelId, runners: &[ChannelId]) {
+        self.consume(process);
+        let name = |channel: &ChannelId| &self.tracing.channels[*channel].name[..];
+        let sender = self
+            .network
+            .partner(self.network.processes[process].channels[&winner]);
+        let from = sender.map(|sender| format!(", from {},", self.network.title(sender)));
+        let (racer, winner, from) = (
+            self.network.title(process),
+            name(&winner),
+            from.unwrap_or_default(),
+        );
+        let caption = format!(
+            "{racer} races {}: {winner}{from} wins.",
+            list(runners.iter().map(name))
+        );
+        self.tell(
+            Kind::Race,
+            process,
+            &format!("race: {winner} wins"),
+            caption,
+        );
     }
 }

@@ -6,11 +6,12 @@ mod shape;
 use super::log::{Event, Log};
 use super::network::{EndIndex, Network};
 use super::schedule::{self, Move};
-use super::site::{Command, FIRST_PROCESS, Tracing};
+use super::site::{Channel, Command, FIRST_PROCESS, Tracing};
 use super::story::{File, Kind, Place, ProcessIndex, Step, Story};
 use crate::source::{FileId, Sources, Span};
 use crate::typed::ChannelId;
 use indexmap::IndexSet;
+use std::borrow::Borrow;
 use std::mem::take;
 
 pub struct Replay<'a> {
@@ -50,7 +51,7 @@ impl<'a> Replay<'a> {
     /// Plays the next event of `process`, and returns the process that it leaves at work.
     pub fn perform(&mut self, process: ProcessIndex, chosen: Move) -> ProcessIndex {
         let event = self.network.processes[process].events[0];
-        let name = self.network.name(process).to_owned();
+        let name = self.network.title(process);
         match &event.site.command {
             Command::Send(..) | Command::Fork(..) => return self.send(process, chosen.partner),
             Command::Receive(..) | Command::Split(..) => match chosen.partner {
@@ -61,11 +62,10 @@ impl<'a> Replay<'a> {
             },
             Command::Start(channels, inputs) => self.start(process, channels, *inputs),
             Command::Call(_) | Command::Enter(..) => {
-                self.call(process);
-                let new_name = self.network.name(process);
-                if new_name != name {
-                    let label = format!("becomes {new_name}");
-                    self.tell(Kind::Call, process, &label, format!("{name} {label}."));
+                if self.call(process) {
+                    let label = format!("becomes {}", self.network.name(process));
+                    let caption = format!("{name} becomes {}.", self.network.title(process));
+                    self.tell(Kind::Call, process, &label, caption);
                 }
                 self.places.clear();
             }
@@ -73,22 +73,19 @@ impl<'a> Replay<'a> {
             Command::Join(a, b) => self.join(process, [*a, *b]),
             Command::Close(channel) => self.close(process, *channel, false),
             Command::Halt(channel) => self.close(process, *channel, true),
-            Command::Race(winner, runners) => {
-                self.consume(process);
-                let winner = &self.tracing.channels[*winner].name;
-                let runners = runners
-                    .iter()
-                    .map(|&one| &self.tracing.channels[one].name[..]);
-                let caption = format!("{name} races {}: {winner} wins.", list(runners));
-                self.tell(
-                    Kind::Race,
-                    process,
-                    &format!("race: {winner} wins"),
-                    caption,
-                );
-            }
+            Command::Race(winner, runners) => self.race(process, *winner, runners),
         }
         process
+    }
+
+    /// Plays the calls with which a process next calls itself. They are no steps.
+    pub fn go_round(&mut self, process: ProcessIndex) {
+        while let Some(second) = self.network.processes[process].events.get(1)
+            && matches!(&second.site.command, Command::Enter(name, _) if name == self.network.name(process))
+        {
+            self.call(process);
+            self.places.clear();
+        }
     }
 
     fn assign(&mut self, process: ProcessIndex, number: i64) {
@@ -159,36 +156,44 @@ impl<'a> Replay<'a> {
 
     /// Gives a service the far end of `channel`.
     fn serve(&mut self, service: ProcessIndex, end: EndIndex, channel: ChannelId) {
-        self.network
-            .rename(service, &self.tracing.channels[channel].service, "");
+        let Channel {
+            name,
+            service: kind,
+        } = &self.tracing.channels[channel];
+        // The channel's name tells several services of one kind apart.
+        let detail = match name.eq_ignore_ascii_case(kind) {
+            true => String::new(),
+            false => format!("({name})"),
+        };
+        self.network.rename(service, kind, &detail);
         self.network.give(end, service, None);
     }
 
-    /// Plays a call and the entry that follows it. `run` is entered without a call.
-    fn call(&mut self, process: ProcessIndex) {
+    /// Plays a call and the entry that follows it. False if the log has only one of the two.
+    fn call(&mut self, process: ProcessIndex) -> bool {
         let call = self.consume(process);
-        let (Command::Call(passed), Some(enter)) = (
-            &call.site.command,
-            self.network.processes[process].events.front(),
-        ) else {
-            return;
+        let events = &mut self.network.processes[process].events;
+        let enter = events.front().map(|enter| &enter.site.command);
+        let (Command::Call(passed), Some(Command::Enter(name, parameters))) =
+            (&call.site.command, enter)
+        else {
+            return false;
         };
-        if let Command::Enter(name, parameters) = &enter.site.command {
-            self.network.processes[process].events.pop_front();
-            let ends = passed
-                .iter()
-                .map(|&channel| self.network.take(process, channel));
-            let channels = parameters.iter().copied().zip(ends).collect();
-            self.network.processes[process].channels = channels;
-            self.network.rename(process, name, call.text);
-        }
+        events.pop_front();
+        let ends = passed.iter().map(|&one| self.network.take(process, one));
+        let channels = parameters.iter().copied().zip(ends).collect();
+        self.network.processes[process].channels = channels;
+        self.network.rename(process, name, call.text);
+        true
     }
 }
 
 /// `a`, `a and b`, or `a, b and c`.
-fn list<'n>(names: impl Iterator<Item = &'n str>) -> String {
+fn list(names: impl Iterator<Item: Borrow<str>>) -> String {
     match &names.collect::<Vec<_>>()[..] {
-        [most @ .., last] if !most.is_empty() => format!("{} and {last}", most.join(", ")),
+        [most @ .., last] if !most.is_empty() => {
+            format!("{} and {}", most.join(", "), last.borrow())
+        }
         few => few.concat(),
     }
 }

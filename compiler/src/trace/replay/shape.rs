@@ -49,7 +49,7 @@ impl<'a> Replay<'a> {
         };
         let whole = self.network.take(parent, *channel);
         let (near, far) = self.divide(whole, *halves);
-        let name = self.network.name(parent).to_owned();
+        let name = self.network.title(parent);
         let children = self.spawn(parent, fork, phrases, halves.iter().copied().zip(near));
         match (receiver, split.map(|split| &split.site.command)) {
             (Some(receiver), Some(Command::Split(channel, halves))) => {
@@ -63,7 +63,7 @@ impl<'a> Replay<'a> {
         }
         let (whole, names) = (self.network.channel_name(whole), self.names(&children));
         let splitter =
-            receiver.map(|receiver| format!("; {} splits it", self.network.name(receiver)));
+            receiver.map(|receiver| format!("; {} splits it", self.network.title(receiver)));
         let splitter = splitter.unwrap_or_default();
         let caption = format!("{name} forks channel {whole} and becomes {names}{splitter}.");
         let step = self.tell(Kind::Fork, parent, "fork", caption);
@@ -77,7 +77,7 @@ impl<'a> Replay<'a> {
         phrases: &[Phrase],
     ) {
         let event = self.consume(parent);
-        let name = self.network.name(parent).to_owned();
+        let name = self.network.title(parent);
         let channel_name = |pair: &[ChannelId; 2]| &self.tracing.channels[pair[0]].name[..];
         let joined = list(new.iter().map(channel_name));
         let ends = new.iter().flat_map(|pair| {
@@ -94,7 +94,7 @@ impl<'a> Replay<'a> {
         self.tell(Kind::Plug, parent, "plug", caption).children = children;
     }
 
-    /// Starts the phrases. One that calls the parent's own definition is shown as the parent going on.
+    /// Starts the phrases. One that stays in the parent's definition is shown as the parent going on.
     fn spawn(
         &mut self,
         parent: ProcessIndex,
@@ -106,10 +106,8 @@ impl<'a> Replay<'a> {
         ends.extend(new_ends);
         let name = self.network.name(parent).to_owned();
         let numbers = (event.number * MAX_PHRASES..).take(phrases.len());
-        let heir = numbers
-            .clone()
-            .filter(|&number| self.callee(number) == Some(&name))
-            .last();
+        let calling = |callee| numbers.clone().filter(move |&n| self.callee(n) == callee);
+        let heir = calling(Some(&name)).last().or(calling(None).next());
         let leftmost = self.network.position(parent) + usize::from(heir.is_none());
         let told = take(&mut self.places);
         let mut children = Vec::new();
@@ -128,10 +126,8 @@ impl<'a> Replay<'a> {
             if calls {
                 self.call(child);
             } else {
-                let definition = name.split(':').next().unwrap_or_default();
                 let line = self.line(phrase.span);
-                self.network
-                    .rename(child, &format!("{definition}:{line}"), "");
+                self.network.rename(child, &name, &format!(":{line}"));
             }
             children.push(child);
         }
@@ -151,7 +147,7 @@ impl<'a> Replay<'a> {
     }
 
     fn names(&self, processes: &[ProcessIndex]) -> String {
-        list(processes.iter().map(|&process| self.network.name(process)))
+        list(processes.iter().map(|&process| self.network.title(process)))
     }
 
     pub(super) fn join(&mut self, process: ProcessIndex, channels: [ChannelId; 2]) {
@@ -164,7 +160,7 @@ impl<'a> Replay<'a> {
         self.network.splice(ends[0], ends[1]);
         self.network.finish(process);
         let [a, b] = channels.map(|channel| &self.tracing.channels[channel].name);
-        let mut caption = format!("{} joins {a} to {b}, and ends", self.network.name(process));
+        let mut caption = format!("{} joins {a} to {b}, and ends", self.network.title(process));
         match partners[..] {
             [_, _] => caption += &format!(": {} now talk directly", self.names(&partners)),
             [service] if self.network.is_service(service) => self.network.finish(service),
@@ -189,7 +185,7 @@ impl<'a> Replay<'a> {
         } else {
             ("close", "")
         };
-        let (name, known_as) = (self.network.name(process), self.network.channel_name(end));
+        let (name, known_as) = (self.network.title(process), self.network.channel_name(end));
         let caption = format!("{name} closes its end of channel {known_as}{then}.");
         let label = format!("{command} {}", self.tracing.channels[channel].name);
         self.tell(Kind::Close, process, &label, caption);
