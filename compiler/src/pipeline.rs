@@ -88,7 +88,8 @@ impl Compilation {
             _ => {
                 let mut program = self.check(Severity::Error)?;
                 let Some(mut run) = program.run else {
-                    self.diagnostics.push(services::missing_run(start));
+                    self.diagnostics
+                        .push(services::missing_run(&program, start));
                     return None;
                 };
                 if let Some(tracing) = &mut self.tracing {

@@ -38,11 +38,22 @@ pub fn judge(program: &mut Program, severity: Severity) -> Vec<Diagnostic> {
 }
 
 /// For building a file that has no `run`. `start` is the start of that file.
-pub fn missing_run(start: Span) -> Diagnostic {
+pub fn missing_run(program: &Program, start: Span) -> Diagnostic {
     let message = "this file is a library: it has no process called `run`";
-    Diagnostic::error(Code::NoRun, message)
-        .label(start, "")
-        .help("A program starts at `proc run`; to check a library, use `camplc check`.")
+    let fault = Diagnostic::error(Code::NoRun, message);
+    let processes = program.processes.values().map(|it| (&it.name, it.span));
+    let functions = program.functions.values().map(|it| (&it.name, it.span));
+    let mut definitions = processes.chain(functions);
+    match definitions
+        .find(|(name, span)| span.file == start.file && ["main", "run"].contains(&&name[..]))
+    {
+        Some((_, span)) => fault
+            .label(span, "the program does not start here")
+            .help("A program starts at a process called `run`: write `proc run`."),
+        None => fault
+            .label(start, "")
+            .help("A program starts at `proc run`; to check a library, use `camplc check`."),
+    }
 }
 
 /// A label and a help, if `ty` cannot be served on that side.

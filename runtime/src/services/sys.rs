@@ -82,6 +82,11 @@ pub fn is_terminal(fd: RawFd) -> bool {
     unsafe { libc::isatty(fd) == 1 }
 }
 
+pub fn discard_input(terminal: RawFd) {
+    // SAFETY: the call takes no pointers.
+    unsafe { libc::tcflush(terminal, libc::TCIFLUSH) };
+}
+
 /// A counter that is readable after it has been written to.
 pub fn event_counter() -> io::Result<File> {
     // SAFETY: the call takes no pointers.

@@ -42,6 +42,11 @@ let player;
 
 // Drawing
 
+/** @param {number} low @param {number} value @param {number} high */
+function clamp(low, value, high) {
+  return Math.max(low, Math.min(high, value));
+}
+
 /**
  * @param {Element} parent
  * @param {string} tag
@@ -108,6 +113,11 @@ function actors({ process, receiver, children }) {
   return [process, ...children, ...(receiver === null ? [] : [receiver])];
 }
 
+/** @param {Step} step */
+function isMessage({ kind }) {
+  return kind === "handle" || kind === "value";
+}
+
 /** Whether something exists after some step from `first` to `last`.
  * @param {Lifetime} life @param {number} first @param {number} last */
 function lives({ born, ended }, first, last) {
@@ -131,7 +141,7 @@ function nearest(alive, neighbours) {
 }
 
 /**
- * Stands each tree on its rightmost process, which is a service if it has one. So results flow down.
+ * Stands each tree on its rightmost process, a service if it has one, so that results flow down.
  * @param {number[]} shown @param {Map<number, number[]>} neighbours
  */
 function layOut(shown, neighbours) {
@@ -164,7 +174,6 @@ function layOut(shown, neighbours) {
 function drawNetwork() {
   const svg = byId("network");
   const pane = /** @type {HTMLElement} */ (svg.parentElement);
-  const step = story.steps[now];
   const alive = story.order.filter((process) => lives(story.processes[process], now, now));
   const links = story.links.filter((link) => lives(link, now, now));
   const neighbours = new Map(alive.map((process) => [process, /** @type {number[]} */ ([])]));
@@ -179,9 +188,9 @@ function drawNetwork() {
       ? `the nearest ${chosen.size} of ${alive.length}`
       : alive.length ? "arrows run from output to input" : "none is left";
 
-  const pitch = { x: BOX.width + 14, y: Math.max(56, Math.min(84, pane.clientHeight / (rows || 1))) };
+  const pitch = { x: BOX.width + 14, y: clamp(56, pane.clientHeight / (rows || 1), 84) };
   const [width, height] = [Math.max(columns * pitch.x, 300), Math.max(rows, 1) * pitch.y - 8];
-  const scale = Math.max(0.65, Math.min(1, pane.clientWidth / width));
+  const scale = clamp(0.65, pane.clientWidth / width, 1);
   const left = (width - (columns - 1) * pitch.x) / 2;
   /** @param {Point} cell */
   const centre = ({ x, y }) => ({ x: left + x * pitch.x, y: BOX.height / 2 + 4 + y * pitch.y });
@@ -191,17 +200,18 @@ function drawNetwork() {
 
   for (const link of links) {
     const [from, to] = [cells.get(link.output), cells.get(link.input)];
-    if (from && to) drawLink(svg, link, centre(from), centre(to), step);
+    if (from && to) drawLink(svg, link, centre(from), centre(to));
   }
   svg.append(...svg.querySelectorAll(".link.active"));
   for (const [process, cell] of cells) drawProcess(svg, process, now, centre(cell), BOX.width);
   svg.querySelector(".box.active")?.scrollIntoView({ block: "nearest", inline: "nearest" });
 }
 
-/** @param {Element} svg @param {Link} link @param {Point} from @param {Point} to @param {Step} step */
-function drawLink(svg, link, from, to, step) {
-  const ends = [link.output, link.input];
-  const carries = step.kind !== "fork" && ends.includes(step.process) && ends.includes(step.receiver ?? -1);
+/** @param {Element} svg @param {Link} link @param {Point} from @param {Point} to */
+function drawLink(svg, link, from, to) {
+  const step = story.steps[now];
+  const talks = [link.output, link.input].every((end) => actors(step).includes(end));
+  const carries = talks && isMessage(step);
   const group = draw(svg, "g", { class: carries || link.born === now ? "link active" : "link" });
   const edge = (Math.sign(to.y - from.y) * BOX.height) / 2;
   drawArrow(group, { x: from.x, y: from.y + edge }, { x: to.x, y: to.y - edge });
@@ -211,7 +221,7 @@ function drawLink(svg, link, from, to, step) {
   if (upright || !carries) draw(group, "text", { ...name, y }, fit(link.name, BOX.width));
   if (!carries) return;
   const downward = (step.process === link.output) === to.y > from.y;
-  const message = upright ? { x: x + 9, class: "message halo start" } : { x, class: "message halo" };
+  const message = { x: upright ? x + 9 : x, class: `message halo ${upright ? "start" : ""}` };
   draw(group, "text", { ...message, y }, fit(`${downward ? "↓" : "↑"} ${step.label}`, 140));
 }
 
@@ -227,9 +237,9 @@ function drawChart() {
     const busy = new Set(story.steps.slice(first, last + 1).flatMap(actors));
     lanes = lanes.filter((process) => busy.has(process));
   }
-  const pitch = Math.max(LANE.narrowest, Math.min(LANE.widest, (room - MARGIN) / lanes.length));
+  const pitch = clamp(LANE.narrowest, (room - MARGIN) / lanes.length, LANE.widest);
   const width = Math.max(room, Math.floor(MARGIN + lanes.length * pitch));
-  const across = new Map(lanes.map((process, lane) => [process, MARGIN - 24 + (lane + 0.5) * pitch]));
+  const across = new Map(lanes.map((one, lane) => [one, MARGIN - 24 + (lane + 0.5) * pitch]));
   /** @param {number} process */
   const x = (process) => across.get(process) ?? 0;
   /** @param {number} step */
@@ -244,7 +254,7 @@ function drawChart() {
   }
   for (let index = first; index <= last; index++) drawRow(svg, index, x, y(index), width, pitch);
   draw(svg, "rect", { class: "heading", width, height: HEADING });
-  const moment = Math.max(first, Math.min(last, now));
+  const moment = clamp(first, now, last);
   for (const process of lanes) {
     drawProcess(svg, process, moment, { x: x(process), y: HEADING / 2 - 2 }, pitch - 6);
   }
@@ -265,23 +275,24 @@ function drawRow(svg, index, x, y, width, pitch) {
   draw(row, "text", { x: 40, y, class: "quiet end" }, `${index + 1}`);
 
   const from = x(step.process);
+  const start = { x: from, y: y + 7 };
   for (const child of step.children.filter((child) => child !== step.process)) {
     const short = Math.sign(from - x(child)) * 4;
     drawArrow(row, { x: from, y }, { x: x(child) + short, y }, "spawn");
     draw(row, "circle", { class: "dot", cx: x(child), cy: y, r: 4 });
   }
-  if (step.kind === "handle" || step.kind === "value") {
+  if (isMessage(step)) {
     // A message that never arrives stops short of the next process.
     const to = step.receiver === null ? from + pitch * 0.7 : x(step.receiver);
-    drawArrow(row, { x: from, y: y + 7 }, { x: to, y: y + 7 });
+    drawArrow(row, start, { ...start, x: to });
     const label = fit(step.label, Math.max(Math.abs(to - from), 2 * pitch));
     draw(row, "text", { x: (from + to) / 2, y: y - 3, class: "halo" }, label);
     return;
   }
-  if (step.receiver !== null) drawArrow(row, { x: from, y: y + 7 }, { x: x(step.receiver), y: y + 7 });
+  if (step.receiver !== null) drawArrow(row, start, { ...start, x: x(step.receiver) });
   const label = fit(step.label, 2 * pitch);
-  const span = [...label].length * CHARACTER + 12;
-  draw(row, "rect", { class: "note", x: from - span / 2, y: y - 9, width: span, height: 18, rx: 9 });
+  const note = { class: "note", width: [...label].length * CHARACTER + 12, height: 18, rx: 9 };
+  draw(row, "rect", { ...note, x: from - note.width / 2, y: y - 9 });
   draw(row, "text", { x: from, y }, label);
 }
 
@@ -291,8 +302,9 @@ function followChart() {
   const [room, offset] = [scroller.clientHeight - HEADING, now * ROW - scroller.scrollTop];
   if (offset < 0 || offset > room - 3 * ROW) scroller.scrollTop = now * ROW - room * 0.7;
   const centre = drawChart()(story.steps[now].process);
-  if (Math.abs(centre - scroller.scrollLeft - scroller.clientWidth / 2) > scroller.clientWidth / 2 - MARGIN) {
-    scroller.scrollLeft = centre - scroller.clientWidth / 2;
+  const half = scroller.clientWidth / 2;
+  if (Math.abs(centre - half - scroller.scrollLeft) > half - MARGIN) {
+    scroller.scrollLeft = centre - half;
   }
 }
 
@@ -300,17 +312,19 @@ function followChart() {
 
 function drawSources() {
   const panes = byId("sources");
+  const renames = ["call", "plug", "fork"].includes(story.steps[now].kind);
   panes.replaceChildren();
   const scrolls = story.steps[now].places.map(({ process, file, lines }) => {
     const pane = write(panes, "div", "");
-    const call = callAt(process, ["call", "plug", "fork"].includes(story.steps[now].kind) ? now - 1 : now);
+    const call = callAt(process, renames ? now - 1 : now);
     const title = write(pane, "h2", "", fit(call.name + call.arguments, 300));
     write(title, "small", "", `${story.files[file].path}:${lines[0]}`);
     const scroller = write(pane, "div", "scroller");
     const start = Math.max(0, lines[0] - 40);
     sourceLines[file].slice(start, lines[0] + 40).forEach((text, offset) => {
       const number = start + offset + 1;
-      write(scroller, "div", lines.includes(number) ? "line now" : "line", text).dataset.number = `${number}`;
+      const line = write(scroller, "div", lines.includes(number) ? "line now" : "line", text);
+      line.dataset.number = `${number}`;
     });
     return () => (scroller.scrollTop = (lines[0] - start - 4) * LINE);
   });
@@ -321,7 +335,7 @@ function drawSources() {
 
 /** @param {number} step */
 function show(step) {
-  now = Math.max(0, Math.min(lastStep, step));
+  now = clamp(0, step, lastStep);
   scrub.value = `${now}`;
   byId("position").textContent = `step ${now + 1} of ${lastStep + 1}`;
   byId("caption").textContent = story.steps[now].caption;
@@ -339,7 +353,8 @@ function pause() {
 function play() {
   if (now === lastStep) show(0);
   clearInterval(player);
-  player = setInterval(() => (now < lastStep ? show(now + 1) : pause()), 1000 / Number(speed.value));
+  const advance = () => (now < lastStep ? show(now + 1) : pause());
+  player = setInterval(advance, 1000 / Number(speed.value));
   byId("play").textContent = "Pause";
 }
 

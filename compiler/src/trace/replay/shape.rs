@@ -106,8 +106,8 @@ impl<'a> Replay<'a> {
         ends.extend(new_ends);
         let name = self.network.name(parent).to_owned();
         let numbers = (event.number * MAX_PHRASES..).take(phrases.len());
-        let calling = |callee| numbers.clone().filter(move |&n| self.callee(n) == callee);
-        let heir = calling(Some(&name)).last().or(calling(None).next());
+        let calling = |callee| numbers.clone().filter(|&n| self.callee(n) == callee).last();
+        let heir = calling(Some(&name)).or_else(|| calling(None));
         let leftmost = self.network.position(parent) + usize::from(heir.is_none());
         let told = take(&mut self.places);
         let mut children = Vec::new();

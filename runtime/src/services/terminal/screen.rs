@@ -114,6 +114,8 @@ impl Screen {
             let _ = write!(&self.device, "\x1b[2m[the program has ended; {how}]\x1b[0m");
         }
         if let Host::Window(_) = self.host {
+            // A line that was typed and never read must not count as that Enter.
+            sys::discard_input(self.device.as_raw_fd());
             let _ = (&self.control).write_all(b"\n");
         }
     }
