@@ -65,14 +65,14 @@ impl<'a> Printer<'a> {
             let is_resumed =
                 |next: &&Node| matches!(next.rule, IN | AND | WHERE | RIGHT_PAREN | COMMA);
             let is_interrupted =
-                ends_in_block(node) && nodes.peek().is_some_and(|it| !is_resumed(it));
+                nodes.peek().is_some_and(|it| !is_resumed(it)) && ends_in_block(node);
             let part = match previous {
                 None => self.node(node),
                 Some(_) if matches!(node.rule, IN | AND | WHERE) => {
                     self.outdented(Gap::NewLine, node)
                 }
                 Some(_) if is_block(node) => self.node(node),
-                Some(before) if ends_in_block(before) && !is_resumed(&node) => {
+                Some(before) if !is_resumed(&node) && ends_in_block(before) => {
                     self.after(Gap::NewLine, node)
                 }
                 Some(before) if is_body(before, node) => self.body(node),
@@ -167,9 +167,9 @@ impl<'a> Printer<'a> {
                 .append(first)
                 .append(self.separated(&parts[1..parts.len() - 1], Gap::Line));
         } else if let [only] = written(inside).collect::<Vec<_>>()[..]
-            && (hugs(only)
+            && ((!is_arguments && unbracketed(node).is_some())
                 || matches!(core(only).rule, Rule::list | Rule::record | Rule::tuple)
-                || (!is_arguments && unbracketed(node).is_some()))
+                || hugs(only))
         {
             return doc
                 .append(self.after(Gap::None, only))
