@@ -7,7 +7,7 @@ use std::env;
 use std::fs;
 use std::path::Path;
 
-use crate::support::{Executable, check_all, check_text};
+use crate::support::{Executable, check_all, check_text, expect_same};
 
 /// A name, a size, and for any size a program and the number that it prints.
 type Family = (&'static str, usize, fn(usize) -> (String, usize));
@@ -213,6 +213,30 @@ fn types_that_double_are_refused_once() {
             (1, 1) => Ok(()),
             _ => Err(stderr),
         }
+    });
+}
+
+#[test]
+fn deep_nesting_and_long_patterns_are_checked() {
+    const DEPTH: usize = 3_000;
+    let nested = |open: &str, core: &str, close: &str| {
+        format!("{}{core}{}", open.repeat(DEPTH), close.repeat(DEPTH))
+    };
+    let programs = [
+        format!("fun f = x -> {}", nested("[(x, ", "x", ")]")),
+        format!("fun g = x -> [x]\nfun f = x -> {}", nested("g(", "x", ")")),
+        format!(
+            "fun f = x -> {}",
+            nested("let { fun g = y -> ", "x + y", " } in g(x)")
+        ),
+        format!(
+            "proc p = | => c -> {}",
+            nested("fork c as { a -> halt a; c -> ", "halt c", " }")
+        ),
+        format!("fun f = {{ \"{}\" -> 1; _ -> 0 }}", "a".repeat(1_000_000)),
+    ];
+    check_all(&Vec::from_iter(0..programs.len()), |&number| {
+        expect_same("", &check_text(&programs[number]).with_status(0)?.stderr)
     });
 }
 

@@ -28,7 +28,7 @@ use crate::typed::{Declaration, DeclarationId, Program, Type, TypeKind, TypeTabl
 use cranelift_entity::PrimaryMap;
 use names::{Interface, Meaning, Scope, Surroundings};
 use obligations::Obligation;
-use processes::Frame;
+use processes::{Frame, Mentions};
 use rustc_hash::FxHashSet;
 use solver::Solver;
 use types::Families;
@@ -56,6 +56,7 @@ struct Checker<'a> {
     families: Families,
     /// The channels of each block around the code that is being checked, the innermost last.
     frames: Vec<Frame<'a>>,
+    mentions: Mentions<'a>,
     obligations: Vec<Obligation<'a>>,
     /// The variables of the signatures around the code that is being checked.
     signature_variables: Vec<TypeVariable>,
@@ -88,6 +89,7 @@ impl<'a> Checker<'a> {
             interfaces: PrimaryMap::new(),
             families: Families::default(),
             frames: Vec::new(),
+            mentions: Mentions::default(),
             obligations: Vec::new(),
             signature_variables: Vec::new(),
             early_uses: Vec::new(),

@@ -11,6 +11,8 @@ use rustc_hash::FxBuildHasher;
 
 /// The problem is NP-hard, so the search gives up after visiting this many patterns.
 const MAX_STEPS: usize = 5_000_000;
+/// It also gives up on rows that are alike for so many patterns, rather than exhaust the stack.
+const MAX_DEPTH: usize = 200_000;
 /// How many missing values are looked for.
 const MAX_MISSING: usize = 3;
 
@@ -63,7 +65,7 @@ pub fn coverage(
         }
     };
     let rows = rows.iter().enumerate().map(start).collect();
-    let mut missing = search.explore(rows, width, true)?;
+    let mut missing = search.explore(rows, width, true, 0)?;
     missing.iter_mut().for_each(|values| values.reverse());
     Some(Coverage {
         missing,
@@ -212,14 +214,19 @@ impl Search<'_> {
         mut rows: Vec<Row>,
         width: usize,
         mut wants_missing: bool,
+        depth: usize,
     ) -> Option<Vec<Vec<Witness>>> {
         self.steps += rows.len() + 1;
-        if self.steps > MAX_STEPS {
+        if self.steps > MAX_STEPS || depth > MAX_DEPTH {
             return None;
         }
         if let Some(open) = rows.iter().position(|row| self.is_open(row.columns)) {
             rows.truncate(open + 1);
             wants_missing = false;
+        }
+        // Some value matches any one row, and nothing stands before the first.
+        if let Some(first) = rows.first() {
+            self.reached[first.number] = true;
         }
         while !wants_missing
             && rows
@@ -228,14 +235,10 @@ impl Search<'_> {
         {
             rows.pop();
         }
-        let Some(first) = rows.first() else {
+        if rows.is_empty() {
             return Some(Vec::from_iter(
                 wants_missing.then(|| vec![Witness(None); width]),
             ));
-        };
-        if self.is_open(first.columns) {
-            self.reached[first.number] = true;
-            return Some(Vec::new());
         }
 
         // No row is out of columns, since the first is not.
@@ -268,7 +271,7 @@ impl Search<'_> {
                     ..rows[at]
                 })
                 .collect();
-            let tails = self.explore(others, width - 1, wants_missing)?;
+            let tails = self.explore(others, width - 1, wants_missing, depth + 1)?;
             let with_any_parts =
                 |head| Witness(Some((head, vec![Witness(None); self.arity(head)])));
             let firsts = absent.map_or(vec![Witness(None)], |heads| {
@@ -293,7 +296,7 @@ impl Search<'_> {
             let branch = positions.into_iter().map(specialise).collect();
             // What is missing here is also missing for an absent head.
             let wants_more = wants_missing && is_complete && missing.len() < MAX_MISSING;
-            for mut values in self.explore(branch, width - 1 + arity, wants_more)? {
+            for mut values in self.explore(branch, width - 1 + arity, wants_more, depth + 1)? {
                 let parts = values.drain(width - 1..).rev().collect();
                 values.push(Witness(Some((head, parts))));
                 missing.push(values);

@@ -2,7 +2,6 @@
 
 use super::frames::{Entry, hides, shared};
 use super::handles::head_of;
-use super::mentions::free_channels;
 use super::{Action, Channel, End};
 use crate::check::Checker;
 use crate::check::wording::count;
@@ -94,10 +93,9 @@ impl<'a> Checker<'a> {
         let names: Vec<_> = match &phrase.with {
             Some(names) => names.iter().collect(),
             None => {
-                let open = &self.frame().open;
-                free_channels(&phrase.body, &phrase.channel)
-                    .filter(|name| open.contains_key(name.text.as_str()))
-                    .collect()
+                let mut names = self.mentions.of(phrase);
+                names.retain(|name| self.frame().open.contains_key(name.text.as_str()));
+                names
             }
         };
         let mut share = Vec::new();

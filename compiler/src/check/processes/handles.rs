@@ -129,10 +129,9 @@ impl<'a> Checker<'a> {
         span: Span,
     ) -> Option<Protocol> {
         if let Shape::Unknown = self.solver.shape(channel.ty) {
-            let ty = match handle {
-                Some(handle) => self.declared(handle.declaration, channel.ty, span).0,
-                None => self.solver.error,
-            };
+            let ty = handle.map_or(self.solver.error, |handle| {
+                self.declared(handle.declaration, self.solver.error, span).0
+            });
             self.solver.decide(channel.ty, ty);
         }
         match self

@@ -2,33 +2,48 @@
 
 use super::plug::channels_of;
 use super::{End, listed};
-use crate::syntax::ast::{Block, Command, CommandKind, Name, PlugPhrase};
+use crate::source::Span;
+use crate::syntax::ast::{Block, Command, CommandKind, ForkPhrase, Name, PlugPhrase};
 use indexmap::{IndexMap, IndexSet};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-/// The first mention of each channel that the block uses without binding it, other than `own`.
-pub fn free_channels<'a>(block: &'a Block, own: &'a Name) -> impl Iterator<Item = &'a Name> {
-    let mut search = Search::default();
-    search.block(block, Some(own));
-    search.free.into_values()
+/// The answer for each phrase so far, so that nested forks are searched only once.
+#[derive(Default)]
+pub struct Mentions<'a>(FxHashMap<Span, Vec<&'a Name>>);
+
+impl<'a> Mentions<'a> {
+    /// The first mention of each channel that a phrase uses without binding it.
+    pub fn of(&mut self, phrase: &'a ForkPhrase) -> Vec<&'a Name> {
+        if let Some(known) = self.0.get(&phrase.span) {
+            return known.clone();
+        }
+        let mut search = Search {
+            known: self,
+            bound: IndexSet::from([phrase.channel.text.as_str()]),
+            free: IndexMap::new(),
+        };
+        search.block(&phrase.body);
+        let free: Vec<_> = search.free.into_values().collect();
+        self.0.insert(phrase.span, free.clone());
+        free
+    }
 }
 
-#[derive(Default)]
-struct Search<'a> {
+struct Search<'a, 'm> {
+    known: &'m mut Mentions<'a>,
     bound: IndexSet<&'a str>,
     free: IndexMap<&'a str, &'a Name>,
 }
 
-impl<'a> Search<'a> {
+impl<'a> Search<'a, '_> {
     fn mention(&mut self, name: &'a Name) {
         if !self.bound.contains(name.text.as_str()) {
             self.free.entry(&name.text).or_insert(name);
         }
     }
 
-    fn block(&mut self, block: &'a Block, own: Option<&'a Name>) {
+    fn block(&mut self, block: &'a Block) {
         let outside = self.bound.len();
-        self.bound.extend(own.map(|name| name.text.as_str()));
         block
             .commands
             .iter()
@@ -37,7 +52,7 @@ impl<'a> Search<'a> {
     }
 
     fn blocks(&mut self, blocks: impl IntoIterator<Item = &'a Block>) {
-        blocks.into_iter().for_each(|block| self.block(block, None));
+        blocks.into_iter().for_each(|block| self.block(block));
     }
 
     fn command(&mut self, command: &'a Command) {
@@ -75,7 +90,10 @@ impl<'a> Search<'a> {
                         .iter()
                         .flatten()
                         .for_each(|name| self.mention(name));
-                    self.block(&phrase.body, Some(&phrase.channel));
+                    self.known
+                        .of(phrase)
+                        .into_iter()
+                        .for_each(|name| self.mention(name));
                 }
             }
             CommandKind::Plug(phrases) => self.plug(phrases),

@@ -12,6 +12,7 @@ mod protocol;
 mod tree;
 
 pub use frames::{Channel, End, Frame};
+pub use mentions::Mentions;
 pub use protocol::Action;
 
 use super::Checker;

@@ -1,6 +1,6 @@
 //! Makes two types equal, or finds where they part.
 
-use super::{Content, MAX_TYPE_PARTS, Namesake, Solution, Solver, Unknown};
+use super::{Content, MAX_TYPE_PARTS, Namesake, Shape, Solution, Solver, Unknown};
 use crate::typed::{Type, TypeKind, TypeVariable};
 use rustc_hash::FxHashSet;
 use std::mem::discriminant;
@@ -31,6 +31,16 @@ impl Solver {
     pub fn decide(&mut self, unknown: Type, shape: Type) {
         let decided = self.unify(unknown, shape);
         debug_assert!(decided.is_ok());
+    }
+
+    /// Gives a wanted type that is still unknown its shape before the parts of that shape are
+    /// inferred. Doing so afterwards would walk over those parts again at each level of nesting.
+    pub fn anticipate(&mut self, wanted: Type, shape: Type) -> Type {
+        if let Shape::Unknown = self.shape(wanted) {
+            // A failure is found again, and reported, when the type is required.
+            let _ = self.unify(wanted, shape);
+        }
+        shape
     }
 
     /// `done` keeps the work in step with the nodes, however often a type repeats its parts.

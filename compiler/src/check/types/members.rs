@@ -61,11 +61,10 @@ impl Checker<'_> {
                 declaration.value_parameters.len() + declaration.channel_parameters.len(),
             ),
         };
-        (
-            self.solver
-                .known(TypeKind::Declared(id, arguments.clone()), span),
-            arguments,
-        )
+        let ty = self
+            .solver
+            .known(TypeKind::Declared(id, arguments.clone()), span);
+        (self.solver.anticipate(hint, ty), arguments)
     }
 
     /// The arguments and the result of a member, given the arguments of its type.

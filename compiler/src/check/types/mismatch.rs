@@ -108,19 +108,26 @@ impl Checker<'_> {
         });
         let diagnostic = match (clash.cause, written_variable, kinds) {
             (Cause::TooLarge, ..) => return self.type_too_large(span),
-            (Cause::Cyclic, ..) => Diagnostic::error(Code::CyclicType, "this would need a type that contains itself")
-                .label(span, format!("its type would be both a part and the whole of `{}`", self.show(clash.parts[usize::from(kinds[0].is_none())])))
-                .help("Only a declared type can repeat. A channel that goes round a loop needs a `protocol`, with a handle for each round; a nested value needs `data`."),
+            (Cause::Cyclic, ..) => self.cyclic(clash.parts[usize::from(kinds[0].is_none())], span),
             (Cause::Escapes(variable), ..) => {
                 let name = self.variable_name(variable);
                 Diagnostic::error(Code::SignatureTooGeneral, format!("this is not of every type `{name}`, as the signature promises"))
                     .label(span, "its type is decided outside the local definition")
                     .help("Remove the local signature, or give the outer definition one that names the same variable.")
             }
-            (Cause::Different, Some(variable), _) => Diagnostic { code: Code::SignatureTooGeneral, ..diagnostic }.help(self.variable_help(variable)),
-            (Cause::Different, _, [Some(&TypeKind::Declared(a, _)), Some(&TypeKind::Declared(b, _))])
-                if self.declaration(a).name == self.declaration(b).name =>
-            {
+            (Cause::Different, Some(variable), _) => Diagnostic {
+                code: Code::SignatureTooGeneral,
+                ..diagnostic
+            }
+            .help(self.variable_help(variable)),
+            (
+                Cause::Different,
+                _,
+                [
+                    Some(&TypeKind::Declared(a, _)),
+                    Some(&TypeKind::Declared(b, _)),
+                ],
+            ) if self.declaration(a).name == self.declaration(b).name => {
                 let (first, second) = (self.declaration(a.min(b)), self.declaration(a.max(b)));
                 diagnostic
                     .label(first.span, format!("one `{}`", first.name))
@@ -130,6 +137,32 @@ impl Checker<'_> {
             (Cause::Different, ..) => diagnostic,
         };
         self.report(diagnostic);
+    }
+
+    /// `whole` is the type that would have to be one of its own parts.
+    fn cyclic(&self, whole: Type, span: Span) -> Diagnostic {
+        let (message, help) = match self.solver.kind(whole) {
+            Some(
+                TypeKind::List(_)
+                | TypeKind::Tuple(_)
+                | TypeKind::Declared(..)
+                | TypeKind::Store(_),
+            ) => (
+                "this value would need a type that contains itself",
+                "Is a list mixed up with one of its items? A value that really does nest to any depth needs a `data` type.",
+            ),
+            _ => (
+                "this channel would need a type that never ends",
+                "Only a declared type can repeat. For a channel that goes round a loop, declare a `protocol`, and send one of its handles in each round.",
+            ),
+        };
+        let label = format!(
+            "its type would be both `{}` and a part of that",
+            self.show(whole)
+        );
+        Diagnostic::error(Code::CyclicType, message)
+            .label(span, label)
+            .help(help)
     }
 
     /// The mismatches that have been reported since there were `mark` diagnostics, and have no help.

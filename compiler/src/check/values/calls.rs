@@ -29,7 +29,7 @@ impl<'a> Checker<'a> {
             return self.prefix_operator(name, arguments.unwrap_or_default(), want, span);
         }
         let meaning = self.resolve_path(Space::Value, path);
-        self.apply(name, meaning, arguments, span)
+        self.apply(name, meaning, arguments, want, span)
     }
 
     pub(super) fn apply(
@@ -37,6 +37,7 @@ impl<'a> Checker<'a> {
         name: &'a Name,
         meaning: Meaning,
         arguments: Option<&'a [ast::Expr]>,
+        want: Want,
         span: Span,
     ) -> Inferred {
         let given = arguments.unwrap_or_default();
@@ -50,6 +51,9 @@ impl<'a> Checker<'a> {
             }
             Meaning::Function(id) => {
                 let (instance, parameters, result) = self.function_instance(id, span);
+                if given.len() == parameters.len() {
+                    self.solver.anticipate(want.ty, result);
+                }
                 let definition = self.program.functions[id].span;
                 let arguments =
                     self.function_arguments(name, Some(definition), &parameters, arguments, span)?;

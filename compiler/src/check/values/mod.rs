@@ -115,7 +115,8 @@ impl<'a> Checker<'a> {
             Some(&TypeKind::List(item)) => item,
             _ => self.solver.unknown(),
         };
-        (self.solver.known(TypeKind::List(item), span), item)
+        let ty = self.solver.known(TypeKind::List(item), span);
+        (self.solver.anticipate(hint, ty), item)
     }
 
     /// A tuple type and its parts, which are those of `hint` if that is such a tuple.
@@ -129,9 +130,7 @@ impl<'a> Checker<'a> {
             Some(TypeKind::Tuple(parts)) if parts.len() == length => parts.clone(),
             _ => self.solver.unknowns(length),
         };
-        (
-            self.solver.known(TypeKind::Tuple(parts.clone()), span),
-            parts,
-        )
+        let ty = self.solver.known(TypeKind::Tuple(parts.clone()), span);
+        (self.solver.anticipate(hint, ty), parts)
     }
 }

@@ -10,7 +10,7 @@ use crate::check::types::{Role, Want};
 use crate::check::wording::keyword;
 use crate::source::Span;
 use crate::syntax::ast::{self, Name};
-use crate::typed::{Expr, ExprKind, Operator, Type, TypeKind};
+use crate::typed::{ExprKind, Operator, Type, TypeKind};
 
 fn built_in(symbol: &str) -> Option<Operator> {
     Some(match symbol {
@@ -62,7 +62,7 @@ impl<'a> Checker<'a> {
                 self.report(wrong_count(&symbol.text, None, 2, arguments.len(), span));
                 self.unchecked_arguments(arguments)
             }
-            Err(_) => self.own_operator(symbol, arguments, span),
+            Err(_) => self.own_operator(symbol, arguments, want, span),
         }
     }
 
@@ -76,10 +76,11 @@ impl<'a> Checker<'a> {
         &mut self,
         symbol: &'a Name,
         arguments: &'a [ast::Expr],
+        want: Want,
         span: Span,
     ) -> Inferred {
         let meaning = self.resolve(Space::Value, symbol);
-        self.apply(symbol, meaning, Some(arguments), span)
+        self.apply(symbol, meaning, Some(arguments), want, span)
     }
 
     pub(super) fn binary(
@@ -91,7 +92,7 @@ impl<'a> Checker<'a> {
     ) -> Inferred {
         use Operator::*;
         let Some(operator) = self.built_in_operator(symbol) else {
-            return self.own_operator(symbol, operands, span);
+            return self.own_operator(symbol, operands, want, span);
         };
         let [left, right] = operands;
         let (text, place) = (symbol.text.as_str(), symbol.span);
@@ -129,7 +130,7 @@ impl<'a> Checker<'a> {
     }
 
     pub(super) fn negate(&mut self, operand: &'a ast::Expr, span: Span) -> Inferred {
-        let operand: Expr = self.infer(operand);
+        let operand = self.infer(operand);
         let ty = self.overloaded(Operands {
             operator: "-",
             span: keyword(span, "-"),
