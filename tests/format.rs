@@ -92,6 +92,16 @@ fn a_file_that_does_not_parse_is_left_alone_and_stops_no_other() {
 }
 
 #[test]
+fn a_result_too_large_to_compile_is_refused() {
+    let text = format!("fun f = x -> {}x{}", "f(".repeat(3000), ")".repeat(3000));
+    let refusal = formatted(&text).unwrap_err();
+    assert!(
+        refusal.contains("larger than a source file may be"),
+        "{refusal}"
+    );
+}
+
+#[test]
 fn check_only_reports() {
     let (_folder, file) = saved("fun  f = -> 1\n");
     camplc()

@@ -9,6 +9,7 @@ use crate::diagnostic::{Code, Diagnostic};
 use crate::source::{FileId, MAX_FILE_BYTES, Sources, Span};
 use crate::syntax;
 use pretty::{Arena, DocBuilder};
+use std::fmt;
 
 const WIDTH: usize = 100;
 const INDENT: isize = 4;
@@ -44,16 +45,12 @@ pub fn format(file: FileId, sources: &Sources) -> Result<String, Vec<Diagnostic>
         printed_up_to: 0,
         line_is_spent: false,
     };
-    let mut buffer = vec![0; MAX_FILE_BYTES];
-    let mut unused = &mut buffer[..];
+    let mut page = Page::default();
     let fits = printer
         .file(&concrete.statements)
-        .render(WIDTH, &mut unused)
+        .render_fmt(WIDTH, &mut page)
         .is_ok();
-    let length = MAX_FILE_BYTES - unused.len();
-    let formatted = String::from_utf8_lossy(&buffer[..length])
-        .trim_start()
-        .to_owned();
+    let formatted = page.0.trim_start().to_owned();
 
     let refusal = |reason: &str| {
         let fault = Diagnostic::error(
@@ -85,4 +82,19 @@ pub fn format(file: FileId, sources: &Sources) -> Result<String, Vec<Diagnostic>
         ));
     }
     Ok(formatted)
+}
+
+/// Takes no more than a source file may hold: the indentation of a deep tree grows as its square.
+#[derive(Default)]
+struct Page(String);
+
+impl fmt::Write for Page {
+    fn write_str(&mut self, text: &str) -> fmt::Result {
+        self.0.push_str(text);
+        if self.0.len() > MAX_FILE_BYTES {
+            Err(fmt::Error)
+        } else {
+            Ok(())
+        }
+    }
 }
