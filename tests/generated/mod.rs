@@ -61,6 +61,16 @@ pub fn source(seed: u64) -> String {
     print::file(&[&program], has_braces(seed))
 }
 
+/// The text of a random program that ends, and what it prints.
+pub fn source_and_output(seed: u64) -> (String, String) {
+    let (program, result) = program(seed);
+    (print::file(&[&program], has_braces(seed)), printed(result))
+}
+
+fn printed(result: i64) -> String {
+    format!("Putting int: \n{result}\n")
+}
+
 fn has_braces(seed: u64) -> bool {
     seed.is_multiple_of(7)
 }
@@ -89,8 +99,7 @@ fn programs_print_what_the_evaluator_says() {
 fn check_batch(seeds: &[u64]) -> Verdict {
     let (programs, results): (Vec<_>, Vec<_>) = seeds.iter().copied().map(program).unzip();
     let text = print::file(&programs.iter().collect::<Vec<_>>(), has_braces(seeds[0]));
-    let lines = results.iter().map(|n| format!("Putting int: \n{n}\n"));
-    let expected: String = lines.collect();
+    let expected: String = results.into_iter().map(printed).collect();
     let verdict = Executable::from_text(&text).and_then(|executable| {
         executable.expect_output("", &expected)?;
         WORKER_COUNTS.into_iter().try_for_each(|workers| {

@@ -193,6 +193,10 @@ impl Display {
         )
     }
 
+    fn run(&self, mut program: Command) -> Live {
+        Live::start(program.env("DISPLAY", &self.name).env("TERMINAL", "xterm"))
+    }
+
     fn window(&self, title: &str) -> String {
         let found = || self.ask(&["search", "--onlyvisible", "--name", title]);
         eventually(title, || found().lines().next().map(str::to_owned))
@@ -226,12 +230,7 @@ impl Drop for Display {
 fn windows_talk_and_stay_until_enter() {
     let (program, display, scratch) =
         (build("tests/world/relay"), Display::start(), Scratch::new());
-    let relay = Live::start(
-        scratch
-            .run(&program)
-            .env("DISPLAY", &display.name)
-            .env("TERMINAL", "xterm"),
-    );
+    let relay = display.run(scratch.run(&program));
     let windows = ["Terminal 1", "Terminal 2"].map(|title| display.window(title));
     display.type_line(&windows[0], "bye");
     assert!(relay.finish().0.success());
@@ -247,12 +246,7 @@ fn windows_talk_and_stay_until_enter() {
 fn a_window_closed_by_hand_ends_the_program() {
     let (program, display, scratch) =
         (build("tests/world/relay"), Display::start(), Scratch::new());
-    let relay = Live::start(
-        scratch
-            .run(&program)
-            .env("DISPLAY", &display.name)
-            .env("TERMINAL", "xterm"),
-    );
+    let relay = display.run(scratch.run(&program));
     display.window("Terminal 2");
     assert!(scratch.helpers() > 0);
     display.ask(&["windowkill", &display.window("Terminal 1")]);

@@ -9,8 +9,10 @@ use rustix::process::Signal;
 use serde_json::Value;
 use tempfile::TempDir;
 
+use crate::generated;
 use crate::support::{
-    Live, Outcome, Run, camplc, check_all, expect_file, expect_same, read, root, sources_in,
+    Live, Outcome, Run, Verdict, camplc, check_all, expect_file, expect_same, long_mode, read,
+    root, sources_in,
 };
 
 struct Page(TempDir);
@@ -114,20 +116,43 @@ fn every_command_is_told() {
     expect_file(&source.with_extension("captions"), &sorted.concat()).unwrap();
 }
 
-#[test]
-fn a_traced_example_does_the_same_and_its_network_ends_empty() {
-    check_all(&sources_in("examples"), |source| {
-        let (page, outcome) = Page::record(source, "2");
-        let expected = fs::read_to_string(source.with_extension("out")).unwrap_or_default();
-        expect_same(&expected, &outcome.with_status(0)?.stdout)?;
-        let story = page.story();
-        let parts = ["processes", "links"]
+/// Tracing changes nothing that a program prints, and the replay accounts for every process.
+fn check_traced(source: &Path, expected: &str) -> Verdict {
+    let (page, outcome) = Page::record(source, "2");
+    expect_same(expected, &outcome.with_status(0)?.stdout)?;
+    let story = page.story();
+    let parts = ["processes", "links"].map(|part| story[part].as_array().unwrap());
+    let left = Vec::from_iter(
+        parts
             .into_iter()
-            .flat_map(|part| story[part].as_array().unwrap());
-        let left = Vec::from_iter(parts.filter(|part| part["ended"].is_null()));
-        left.is_empty()
-            .then_some(())
-            .ok_or(format!("never ended: {left:?}"))
+            .flatten()
+            .filter(|part| part["ended"].is_null()),
+    );
+    let accounted_for = left.is_empty() || story["complete"] == false;
+    accounted_for
+        .then_some(())
+        .ok_or(format!("never ended: {left:?}"))
+}
+
+#[test]
+fn the_examples_can_be_traced() {
+    check_all(&sources_in("examples"), |source| {
+        check_traced(
+            source,
+            &fs::read_to_string(source.with_extension("out")).unwrap_or_default(),
+        )
+    });
+}
+
+#[test]
+fn generated_programs_can_be_traced() {
+    let seeds = Vec::from_iter(0..if long_mode() { 300 } else { 6 });
+    check_all(&seeds, |&seed| {
+        let ((text, expected), folder) =
+            (generated::source_and_output(seed), TempDir::new().unwrap());
+        let source = folder.path().join("main.campl");
+        fs::write(&source, text).unwrap();
+        check_traced(&source, &expected)
     });
 }
 

@@ -14,7 +14,7 @@ use crate::abi::{Primitive, Slot};
 use crate::source::Sources;
 use crate::typed::*;
 use dictionary::{Deriver, Operation, Scope};
-use needs::{Definition, Need, Needs};
+use needs::{Need, Needs};
 use std::mem::take;
 
 pub fn expand(program: &mut Program, sources: &Sources) {

@@ -2,16 +2,9 @@
 
 use super::dictionary::{Operation, dictionary_parts};
 use crate::abi::Primitive;
-use crate::source::Span;
 use crate::typed::*;
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
-
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Definition {
-    Function(FunctionId),
-    Process(ProcessId),
-}
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Need {
@@ -36,42 +29,6 @@ struct Survey {
     users: FxHashMap<Definition, Vec<(Definition, Vec<Type>)>>,
     operations: Vec<(Definition, Operation, Type)>,
     callers: Vec<Definition>,
-}
-
-impl Definition {
-    pub fn span(self, program: &Program) -> Span {
-        match self {
-            Definition::Function(id) => program.functions[id].span,
-            Definition::Process(id) => program.processes[id].span,
-        }
-    }
-
-    fn generics(self, program: &Program) -> &[TypeVariable] {
-        match self {
-            Definition::Function(id) => &program.functions[id].generics,
-            Definition::Process(id) => &program.processes[id].generics,
-        }
-    }
-
-    fn is_nested(self, program: &Program) -> bool {
-        match self {
-            Definition::Function(id) => program.functions[id].nested,
-            Definition::Process(id) => program.processes[id].nested,
-        }
-    }
-
-    /// What `variable` stands for in a use with these type arguments.
-    pub fn instantiate(
-        self,
-        program: &mut Program,
-        variable: TypeVariable,
-        types: &[Type],
-    ) -> Type {
-        match self.generics(program).iter().position(|&v| v == variable) {
-            Some(position) => types[position],
-            None => program.types.intern(TypeKind::Variable(variable)),
-        }
-    }
 }
 
 impl Needs {

@@ -1,14 +1,13 @@
 //! Process commands.
 
 use super::Lowering;
-use super::free::Definition;
 use crate::cps::{
     Atom, Callee, ContId, Domain, Exit, Function, FunctionId, Repr, Statement, Switch,
 };
 use crate::source::Span;
 use crate::typed::{
-    Block, ChannelId, Expr, ExprKind, Instance, Last, LastKind, MemberId, Operator, ProcessId,
-    Step, StepKind,
+    Block, ChannelId, Definition, Expr, ExprKind, Instance, Last, LastKind, MemberId, Operator,
+    ProcessId, Step, StepKind,
 };
 
 impl Lowering<'_> {

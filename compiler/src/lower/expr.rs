@@ -2,7 +2,6 @@
 
 use super::Lowering;
 use super::body::{Body, Destination};
-use super::free::Definition;
 use super::represent::NIL;
 use crate::abi::Primitive;
 use crate::cps::{
@@ -11,7 +10,8 @@ use crate::cps::{
 };
 use crate::source::Span;
 use crate::typed::{
-    Expr, ExprKind, Instance, Literal, Member, MemberId, Operator, Phrase, ProcessId, TypeKind,
+    Definition, Expr, ExprKind, Instance, Literal, Member, MemberId, Operator, Phrase, ProcessId,
+    TypeKind,
 };
 use indexmap::IndexSet;
 

@@ -1,38 +1,8 @@
 //! What each definition needs from around it: locals to capture, and type variables to specialise on.
 
-use crate::source::Span;
 use crate::typed::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeSet;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Definition {
-    Function(FunctionId),
-    Process(ProcessId),
-}
-
-impl Definition {
-    pub fn generics(self, program: &Program) -> &[TypeVariable] {
-        match self {
-            Definition::Function(id) => &program.functions[id].generics,
-            Definition::Process(id) => &program.processes[id].generics,
-        }
-    }
-
-    pub fn name(self, program: &Program) -> (&str, Span) {
-        match self {
-            Definition::Function(id) => (&program.functions[id].name, program.functions[id].span),
-            Definition::Process(id) => (&program.processes[id].name, program.processes[id].span),
-        }
-    }
-
-    fn is_nested(self, program: &Program) -> bool {
-        match self {
-            Definition::Function(id) => program.functions[id].nested,
-            Definition::Process(id) => program.processes[id].nested,
-        }
-    }
-}
 
 #[derive(Clone, Default)]
 pub struct FreeNames {

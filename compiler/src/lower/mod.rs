@@ -15,10 +15,10 @@ mod represent;
 
 use crate::cps::{self, Atom, Function, FunctionId, FunctionKind, Repr};
 use crate::diagnostic::{Code, Diagnostic};
-use crate::typed::{self, ProcessId, Type, TypeVariable};
+use crate::typed::{self, Definition, ProcessId, Type, TypeVariable};
 use body::{Body, Destination};
 use cranelift_entity::PrimaryMap;
-use free::{Definition, FreeNames};
+use free::FreeNames;
 use rustc_hash::FxHashMap;
 
 /// One definition with `n` type variables can be needed in `3^n` versions.

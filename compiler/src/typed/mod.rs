@@ -5,6 +5,7 @@
 
 mod builder;
 mod command;
+mod definition;
 mod expr;
 mod show;
 mod types;
@@ -12,6 +13,7 @@ mod walk;
 
 pub use builder::Builder;
 pub use command::*;
+pub use definition::Definition;
 pub use expr::*;
 pub use show::TypeTable;
 pub use types::*;

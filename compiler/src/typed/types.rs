@@ -43,22 +43,6 @@ pub enum TypeKind {
 }
 
 impl TypeKind {
-    fn parts_mut(&mut self) -> Vec<&mut Type> {
-        use TypeKind::*;
-        match self {
-            Variable(_) | Int | Double | Char | Bool | TopBot => Vec::new(),
-            List(part) | Neg(part) => vec![part],
-            Put(a, b) | Get(a, b) | Tensor(a, b) | Par(a, b) => vec![a, b],
-            Tuple(parts) | Declared(_, parts) => parts.iter_mut().collect(),
-            Store(process) => {
-                let channels = process.inputs.iter_mut().chain(&mut process.outputs);
-                process.values.iter_mut().chain(channels).collect()
-            }
-        }
-    }
-}
-
-impl TypeKind {
     /// The types directly inside this one, from left to right.
     pub fn parts(&self) -> Vec<Type> {
         match self {
@@ -151,10 +135,9 @@ impl Types {
         if let Some(&known) = replaced.get(&ty) {
             return known;
         }
-        let mut kind = self[ty].clone();
-        for part in kind.parts_mut() {
-            *part = self.replace(*part, replaced);
-        }
+        let kind = self[ty]
+            .clone()
+            .map_parts(|part| self.replace(part, replaced));
         let result = self.intern(kind);
         replaced.insert(ty, result);
         result

@@ -1,0 +1,50 @@
+//! What functions and processes have in common.
+
+use super::{FunctionId, ProcessId, Program, Type, TypeKind, TypeVariable};
+use crate::source::Span;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Definition {
+    Function(FunctionId),
+    Process(ProcessId),
+}
+
+impl Definition {
+    pub fn generics(self, program: &Program) -> &[TypeVariable] {
+        match self {
+            Definition::Function(id) => &program.functions[id].generics,
+            Definition::Process(id) => &program.processes[id].generics,
+        }
+    }
+
+    pub fn name(self, program: &Program) -> (&str, Span) {
+        match self {
+            Definition::Function(id) => (&program.functions[id].name, program.functions[id].span),
+            Definition::Process(id) => (&program.processes[id].name, program.processes[id].span),
+        }
+    }
+
+    pub fn is_nested(self, program: &Program) -> bool {
+        match self {
+            Definition::Function(id) => program.functions[id].nested,
+            Definition::Process(id) => program.processes[id].nested,
+        }
+    }
+
+    pub fn span(self, program: &Program) -> Span {
+        self.name(program).1
+    }
+
+    /// What `variable` stands for in a use with these type arguments.
+    pub fn instantiate(
+        self,
+        program: &mut Program,
+        variable: TypeVariable,
+        types: &[Type],
+    ) -> Type {
+        match self.generics(program).iter().position(|&v| v == variable) {
+            Some(position) => types[position],
+            None => program.types.intern(TypeKind::Variable(variable)),
+        }
+    }
+}
