@@ -156,6 +156,31 @@ impl Scene<'_> {
             _ if self.spelt(-1) == "match" || (found == With && is_after_operand) => {
                 "Write `case value of`, and under it `pattern -> …`."
             }
+            _ if self.expected == [Rule::COLON] && previous == Upper => {
+                "A phrase of a `fold` or an `unfold` is `Name : patterns -> result`, with no brackets."
+            }
+            _ if self.is_in(Block::Arms)
+                && self
+                    .item_tokens()
+                    .iter()
+                    .take(2)
+                    .map(|it| it.kind)
+                    .eq([Upper, Colon])
+                && self.expects(Rule::ARROW)
+                && !self.expects(Rule::COMMA) =>
+            {
+                "In a `case`, the fields of a constructor stand in brackets: `Name(a, b) -> result`."
+            }
+            _ if previous == Hput && !self.is_at_end() && found != On => {
+                "`hput` sends a handle, which starts with a capital. Send a value with `put`."
+            }
+            Into if self.expects(Rule::AS) => {
+                "`into` goes with `split`, which keeps both new channels. `fork channel as` gives one to each of two phrases."
+            }
+            As if self.expects(Rule::INTO) => {
+                "`as` goes with `fork`. To keep both new channels, write `split channel into first, second`."
+            }
+            Neg if self.expects_command() => "`neg` stands on the right: `a |=| neg b`.",
             _ if self.spelt(0) == "<-" => {
                 "Receive with `get x on channel`, and name a value with `let x = value`."
             }
