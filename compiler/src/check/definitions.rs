@@ -3,14 +3,12 @@
 use super::Checker;
 use super::matches::Subject;
 use super::names::{Meaning, Space};
-use super::solver::{Namesake, Sort};
-use super::types::Want;
-use super::types::{Role, TypeNames};
+use super::solver::Sort;
+use super::types::{Role, TypeNames, Want};
 use super::values::is_fixed_operator;
 use crate::diagnostic::{Code, Diagnostic};
-use crate::source::Span;
 use crate::syntax::ast::{self, Name, Statement, StatementKind};
-use crate::typed::{Expr, Function, FunctionId, Instance, Process, ProcessId, ProcessType};
+use crate::typed::{Expr, Function, FunctionId, Process, ProcessId};
 use crate::typed::{Type, TypeVariable};
 
 #[derive(Clone, Copy)]
@@ -135,7 +133,11 @@ impl<'a> Checker<'a> {
             .for_each(|&definition| self.generalise(definition));
 
         signed.iter().for_each(|&definition| self.body(definition));
-        self.settle_namesakes(&signed, early_uses);
+        let variables = signed
+            .iter()
+            .flat_map(|&definition| self.generics(definition).clone())
+            .collect();
+        self.settle_namesakes(variables, early_uses);
         self.settle_obligations(obligations, self.solver.level == 1);
         self.solver.level -= 1;
     }
@@ -167,9 +169,16 @@ impl<'a> Checker<'a> {
         });
         if is_fixed_operator(&name.text) {
             self.report(
-                Diagnostic::error(Code::BuiltInOperator, format!("the operator `{}` cannot be defined again", name.text))
-                    .label(name.span, "built in")
-                    .help(format!("Of the built-in operators, a program may define only `||`, `&&`, `++`, `%` and `^`. Choose a longer name, such as `{}#`.", name.text)),
+                Diagnostic::error(
+                    Code::BuiltInOperator,
+                    format!("the operator `{}` cannot be defined again", name.text),
+                )
+                .label(name.span, "built in")
+                .help(format!(
+                    "Of the built-in operators, a program may define only `||`, `&&`, `++`, `%` \
+                     and `^`. Choose a longer name, such as `{}#`.",
+                    name.text
+                )),
             );
             self.define(Space::Value, name, Meaning::Broken);
         } else {
@@ -211,6 +220,9 @@ impl<'a> Checker<'a> {
     }
 
     fn body(&mut self, definition: Definition<'a>) {
+        if self.solver.level == 1 {
+            self.surroundings.reported.clear();
+        }
         let outer_variables = self.signature_variables.len();
         let generics = self.generics(definition).clone();
         self.signature_variables.extend(generics);
@@ -282,95 +294,5 @@ impl<'a> Checker<'a> {
                 self.unreliable.insert(definition.meaning());
             }
         }
-    }
-
-    /// A variable that turned out to be its outer namesake cannot have been anything else in the
-    /// uses that came before that was known. Those that are still undecided stay unrelated.
-    fn settle_namesakes(&mut self, definitions: &[Definition], first_use: usize) {
-        let mut uses = self.early_uses.split_off(first_use);
-        loop {
-            let namesake = |checker: &Self, variable| checker.solver.variables[variable].namesake;
-            let decided: Vec<_> = uses
-                .extract_if(.., |&mut (variable, ..)| {
-                    matches!(namesake(self, variable), Namesake::Same(_))
-                })
-                .collect();
-            if decided.is_empty() {
-                break;
-            }
-            for (variable, argument, span) in decided {
-                if let Namesake::Same(outer) = namesake(self, variable)
-                    && self.solver.unify(outer, argument).is_err()
-                {
-                    let name = &self.solver.variables[variable].name;
-                    self.report(
-                        Diagnostic::error(Code::SignatureTooGeneral, format!("this use needs another type for `{name}`"))
-                            .label(span, "")
-                            .help(format!("The local definition uses a value of the outer signature's `{name}`, so its own `{name}` is that same type.")),
-                    );
-                }
-            }
-        }
-        for &definition in definitions {
-            for variable in self.generics(definition).clone() {
-                let namesake = &mut self.solver.variables[variable].namesake;
-                if let Namesake::Undecided(_) = namesake {
-                    *namesake = Namesake::None;
-                }
-            }
-        }
-        uses.retain(|&(variable, ..)| {
-            matches!(
-                self.solver.variables[variable].namesake,
-                Namesake::Undecided(_)
-            )
-        });
-        self.early_uses.extend(uses);
-    }
-
-    /// A use of a function, with its parameters and its result.
-    pub(super) fn function_instance(
-        &mut self,
-        id: FunctionId,
-        span: Span,
-    ) -> (Instance<FunctionId>, Vec<Type>, Type) {
-        let function = &self.program.functions[id];
-        let (mut parameters, mut result) = (function.parameters.clone(), function.result);
-        let types = parameters.iter_mut().chain([&mut result]);
-        let type_arguments = self.instantiate(function.generics.clone(), types, span);
-        (Instance { id, type_arguments }, parameters, result)
-    }
-
-    pub(super) fn process_instance(
-        &mut self,
-        id: ProcessId,
-        span: Span,
-    ) -> (Instance<ProcessId>, ProcessType) {
-        let process = &self.program.processes[id];
-        let mut signature = process.signature.clone();
-        let type_arguments =
-            self.instantiate(process.generics.clone(), signature.parts_mut(), span);
-        (Instance { id, type_arguments }, signature)
-    }
-
-    fn instantiate<'t>(
-        &mut self,
-        generics: Vec<TypeVariable>,
-        types: impl Iterator<Item = &'t mut Type>,
-        span: Span,
-    ) -> Vec<Type> {
-        if self.solver.is_exhausted() {
-            types.for_each(|ty| *ty = self.solver.error);
-            return Vec::new();
-        }
-        let arguments = self.solver.unknowns(generics.len());
-        for (&variable, &argument) in generics.iter().zip(&arguments) {
-            if let Namesake::Undecided(_) = self.solver.variables[variable].namesake {
-                self.early_uses.push((variable, argument, span));
-            }
-        }
-        self.solver.substitute(generics, &arguments, types);
-        self.require_room(span);
-        arguments
     }
 }

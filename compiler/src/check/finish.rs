@@ -232,7 +232,6 @@ impl Finisher<'_> {
             }
         }
         match &mut block.last.kind {
-            LastKind::Halt(_) | LastKind::Join(..) | LastKind::Fail(_) => {}
             LastKind::Call(instance, arguments, _) => {
                 self.process_instance(instance, block.last.span);
                 self.exprs(arguments);
@@ -240,25 +239,15 @@ impl Finisher<'_> {
             LastKind::Use(process, arguments, _) => {
                 self.exprs(arguments.iter_mut().chain([process]))
             }
-            LastKind::Plug(_, blocks) => blocks.iter_mut().for_each(|block| self.block(block)),
-            LastKind::Fork(_, phrases) => {
-                phrases.iter_mut().for_each(|(_, block)| self.block(block))
-            }
-            LastKind::HandleCase(_, arms) => {
-                arms.iter_mut().for_each(|(_, block)| self.block(block))
-            }
-            LastKind::Race(arms) => arms.iter_mut().for_each(|(_, block)| self.block(block)),
             LastKind::Case(subject, phrases) => {
                 self.expr(subject);
-                self.phrases(phrases, Self::block);
+                self.phrases(phrases, |_, _| {});
             }
-            LastKind::If(arms, otherwise) => {
-                for (condition, block) in arms {
-                    self.expr(condition);
-                    self.block(block);
-                }
-                self.block(otherwise);
-            }
+            LastKind::If(arms, _) => self.exprs(arms.iter_mut().map(|(condition, _)| condition)),
+            _ => {}
+        }
+        for inner in block.last.kind.blocks_mut() {
+            self.block(inner);
         }
     }
 }

@@ -10,6 +10,7 @@
 mod definitions;
 mod finish;
 mod index;
+mod instances;
 mod matches;
 mod names;
 mod obligations;

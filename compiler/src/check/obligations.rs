@@ -105,7 +105,8 @@ impl<'a> Checker<'a> {
                     "The Prelude converts between a `Char` and its number.".to_owned()
                 }
                 _ => format!(
-                    "For other types, define an operator with a longer name, such as `{operator}#`."
+                    "For other types, define an operator with a longer name, such as \
+                     `{operator}#`."
                 ),
             };
             let shown = self.show(ty);
@@ -128,9 +129,15 @@ impl<'a> Checker<'a> {
                 _ => "a record",
             };
             self.report(
-                Diagnostic::error(Code::Incomparable, format!("values of type `{}` cannot be compared", self.show(ty)))
-                    .label(span, format!("`{}` is {noun}", self.show(opaque)))
-                    .help("Records and stored processes are code, which cannot be tested for equality. Compare the values that they give."),
+                Diagnostic::error(
+                    Code::Incomparable,
+                    format!("values of type `{}` cannot be compared", self.show(ty)),
+                )
+                .label(span, format!("`{}` is {noun}", self.show(opaque)))
+                .help(
+                    "Records and stored processes are code, which cannot be tested for \
+                     equality. Compare the values that they give.",
+                ),
             );
         }
     }

@@ -54,7 +54,7 @@ impl<'a> Checker<'a> {
         let place = match patterns {
             [first, .., last] => first.span.to(last.span),
             [only] => only.span,
-            [] => keyword(span, "|"),
+            [] => span,
         };
         let help = match patterns {
             [
@@ -66,7 +66,8 @@ impl<'a> Checker<'a> {
                 "In brackets, these are one tuple. Write the patterns without the brackets."
             }
             _ => {
-                "Each phrase has one pattern for each argument, with commas between them. `_` matches anything."
+                "Each phrase has one pattern for each argument, with commas between them. `_` \
+                 matches anything."
             }
         };
         if self.surroundings.miscounted.replace(source) != Some(source) {

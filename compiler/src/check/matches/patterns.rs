@@ -90,10 +90,16 @@ impl<'a> Checker<'a> {
         let first = self.scope.latest_since(mark, Space::Value, &name.text);
         if let Some(first) = first {
             self.report(
-                Diagnostic::error(Code::DuplicateVariable, format!("`{}` is bound twice in one phrase", name.text))
-                    .label(name.span, "bound again here")
-                    .label(first.definition, "first bound here")
-                    .help("A repeated name does not test for equality. Use two names, and compare them with `==`."),
+                Diagnostic::error(
+                    Code::DuplicateVariable,
+                    format!("`{}` is bound twice in one phrase", name.text),
+                )
+                .label(name.span, "bound again here")
+                .label(first.definition, "first bound here")
+                .help(
+                    "A repeated name does not test for equality. Use two names, and compare \
+                     them with `==`.",
+                ),
             );
         }
         self.define(

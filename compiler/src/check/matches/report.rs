@@ -38,15 +38,15 @@ impl Subject<'_> {
         );
         let help = match self {
             Subject::Command(word) => format!(
-                "The pattern of a `{word}` must match every value. Bind a variable, and then use `case` on it."
+                "The pattern of a `{word}` must match every value. Bind a variable, and then \
+                 use `case` on it."
             ),
             Subject::Keyword("fold") | Subject::Folded(_) => {
                 "Add a phrase for what is missing.".to_owned()
             }
-            _ => {
-                "Add a phrase for what is missing, or a last one with `_`, which matches anything."
-                    .to_owned()
-            }
+            _ => "Add a phrase for what is missing, or a last one with `_`, which matches \
+                  anything."
+                .to_owned(),
         };
         Diagnostic::error(
             Code::MissingCase,
@@ -114,9 +114,15 @@ impl Checker<'_> {
                 Some(first) => diagnostic
                     .label(places[position], "never tried")
                     .label(places[first], "this matches everything")
-                    .help("Phrases are tried in order, and a name that starts in lower case matches any value. Put the general phrase last."),
+                    .help(
+                        "Phrases are tried in order, and a name that starts in lower case \
+                         matches any value. Put the general phrase last.",
+                    ),
                 None => diagnostic
-                    .label(places[position], "the phrases above match all of these values")
+                    .label(
+                        places[position],
+                        "the phrases above match all of these values",
+                    )
                     .help("Phrases are tried in order. Remove this one, or move it up."),
             });
         }
@@ -155,9 +161,15 @@ impl Checker<'_> {
         };
         if !is_empty {
             self.report(
-                Diagnostic::error(Code::MissingCase, "this match has no phrases, so it does not cover every value")
-                    .label(span, "missing: `_`")
-                    .help("The phrases go on the lines below, indented further than the block around them."),
+                Diagnostic::error(
+                    Code::MissingCase,
+                    "this match has no phrases, so it does not cover every value",
+                )
+                .label(span, "missing: `_`")
+                .help(
+                    "The phrases go on the lines below, indented further than the block around \
+                     them.",
+                ),
             );
         }
     }

@@ -30,10 +30,16 @@ impl<'a> Checker<'a> {
         match self.scope.latest_since(mark, space, &name.text) {
             Some(first) => {
                 self.report(
-                    Diagnostic::error(Code::DuplicateName, format!("`{}` is defined twice", name.text))
-                        .label(name.span, "defined again here")
-                        .label(first.definition, "first defined here")
-                        .help("The names in one type definition or one `defn` must differ. Rename one of the two."),
+                    Diagnostic::error(
+                        Code::DuplicateName,
+                        format!("`{}` is defined twice", name.text),
+                    )
+                    .label(name.span, "defined again here")
+                    .label(first.definition, "first defined here")
+                    .help(
+                        "The names in one type definition or one `defn` must differ. Rename one \
+                         of the two.",
+                    ),
                 );
                 self.define(space, name, Meaning::Broken);
             }
@@ -54,7 +60,10 @@ impl<'a> Checker<'a> {
                     .label(name.span, "used here")
                     .label(entry.definition, "this one is meant")
                     .label(latest.definition, "not this one")
-                    .help("Inside the definitions of a `let`, a name from outside comes first. Rename one of the two."),
+                    .help(
+                        "Inside the definitions of a `let`, a name from outside comes first. \
+                         Rename one of the two.",
+                    ),
             );
         }
         Some(self.use_entry(name, entry))
@@ -141,7 +150,8 @@ impl<'a> Checker<'a> {
             Meaning::Member(_) | Meaning::Bool(_) => (
                 format!("`{text}` is a constructor, but a destructor is needed here"),
                 format!(
-                    "Only a `codata` type has fields. A `data` value is written `{text}` or `{text}(…)`."
+                    "Only a `codata` type has fields. A `data` value is written `{text}` or \
+                     `{text}(…)`."
                 ),
             ),
             _ => return None,

@@ -29,9 +29,9 @@ pub struct Surroundings<'a> {
     pub is_incomplete: bool,
     /// The lists of statements around the code, the innermost last.
     pub statements: Vec<&'a [Statement]>,
-    /// The names that this statement has been told about already, since once is enough.
+    /// The names that this definition has been told about already, since once is enough.
     pub reported: FxHashSet<(Space, &'a str)>,
-    /// The last definition with a phrase of the wrong length, whose other phrases are likely the same.
+    /// The last definition with a phrase of the wrong length: its others are likely the same.
     pub miscounted: Option<Span>,
     /// The files whose unqualified names are in scope.
     brought_in: FxHashSet<FileId>,
@@ -193,7 +193,10 @@ impl<'a> Checker<'a> {
             Diagnostic::error(Code::ListedNameTaken, message)
                 .label(name.span, "listed here")
                 .label(other, label)
-                .help("Take it off the list. It can still be reached with the name of its module in front."),
+                .help(
+                    "Take it off the list. It can still be reached with the name of its module \
+                     in front.",
+                ),
         );
         self.scope.define(Entry {
             meaning: Meaning::Broken,
@@ -224,7 +227,8 @@ impl<'a> Checker<'a> {
             .map(|key| key.1);
         let help = if definitions.contains_key(&(other_space, text)) {
             format!(
-                "`{text}` is a {other_noun}. An `include` lists functions before the `|`, and processes after it."
+                "`{text}` is a {other_noun}. An `include` lists functions before the `|`, and \
+                 processes after it."
             )
         } else if let Some(similar) = closest(text, candidates) {
             format!("Did you mean `{similar}`?")

@@ -70,7 +70,8 @@ impl<'a> Checker<'a> {
         let help = match self.similar(Space::Module, text) {
             Some(similar) => format!("Did you mean `{similar}`?"),
             None => format!(
-                "Add `include {text}` at the top of this file. Each file includes the modules that it names."
+                "Add `include {text}` at the top of this file. Each file includes the modules \
+                 that it names."
             ),
         };
         Diagnostic::error(
@@ -89,13 +90,15 @@ impl<'a> Checker<'a> {
             Space::Value if self.knows_channel(text) => (
                 "a channel",
                 format!(
-                    "Channels are not values. Receive a value with `get x on {text}`; in a call, channels go after the `|`."
+                    "Channels are not values. Receive a value with `get x on {text}`; in a \
+                     call, channels go after the `|`."
                 ),
             ),
             Space::Value if exists(Space::Process).is_some() => (
                 "a process",
                 format!(
-                    "To run it, end a block with `{text}(… | … => …)`. To pass it as a value, write `store({text})`."
+                    "To run it, end a block with `{text}(… | … => …)`. To pass it as a value, \
+                     write `store({text})`."
                 ),
             ),
             Space::Process => match exists(Space::Value)? {
@@ -106,7 +109,8 @@ impl<'a> Checker<'a> {
                 _ => (
                     "a function",
                     format!(
-                        "A function is called in an expression, as in `put {text}(…) on channel`."
+                        "A function is called in an expression, as in `put {text}(…) on \
+                         channel`."
                     ),
                 ),
             },
@@ -149,12 +153,16 @@ impl<'a> Checker<'a> {
         let text = &name.text;
         if let Some(later) = self.defined_below(space, text, name.span) {
             return Some(
-                Diagnostic::error(Code::OutOfReach, format!("`{text}` is defined further down"))
-                    .label(name.span, "used here")
-                    .label(later, "defined here")
-                    .help(format!(
-                        "A definition sees only itself and what is above it. Move `{text}` up, or, if the two need each other, put both in one `defn` group."
-                    )),
+                Diagnostic::error(
+                    Code::OutOfReach,
+                    format!("`{text}` is defined further down"),
+                )
+                .label(name.span, "used here")
+                .label(later, "defined here")
+                .help(format!(
+                    "A definition sees only itself and what is above it. Move `{text}` up, or, \
+                     if the two need each other, put both in one `defn` group."
+                )),
             );
         }
         let groups = self
@@ -177,10 +185,16 @@ impl<'a> Checker<'a> {
         }
         let member = definition_in(self.statements_around(), space, text).next()?;
         Some(
-            Diagnostic::error(Code::OutOfReach, format!("a `where` does not see `{text}`, a member of its `defn`"))
-                .label(name.span, "used here")
-                .label(member, "defined here")
-                .help("Definitions that need each other must all be members of the `defn`: move this one above the `where`."),
+            Diagnostic::error(
+                Code::OutOfReach,
+                format!("a `where` does not see `{text}`, a member of its `defn`"),
+            )
+            .label(name.span, "used here")
+            .label(member, "defined here")
+            .help(
+                "Definitions that need each other must all be members of the `defn`: move this \
+                 one above the `where`.",
+            ),
         )
     }
 
@@ -209,7 +223,8 @@ impl<'a> Checker<'a> {
             {
                 let module = entry.name;
                 return Some(format!(
-                    "Write `{module}.{name}`, or add it to the list of the `include`: `include {module} ({list})`."
+                    "Write `{module}.{name}`, or add it to the list of the `include`: `include \
+                     {module} ({list})`."
                 ));
             }
         }
@@ -219,11 +234,13 @@ impl<'a> Checker<'a> {
             (Space::Value, "!=") => Some("\"Not equal\" is written `/=`.".to_owned()),
             (Space::Value, "**") => Some("A power is written `^`.".to_owned()),
             _ if is_operator(name) => Some(format!(
-                "If these are two operators, put a space between them. To define it, write `fun ({name}) = a, b -> …`."
+                "If these are two operators, put a space between them. To define it, write `fun \
+                 ({name}) = a, b -> …`."
             )),
             _ if self.is_only_in_prelude(space, name) => Some(match space {
                 Space::Value | Space::Process if !is_operator(name) => format!(
-                    "The Prelude has one. Add `include Prelude ({list})` at the top of the file."
+                    "The Prelude has one. Add `include Prelude ({list})` at the top of the \
+                     file."
                 ),
                 _ => {
                     "The Prelude has one. Add `include Prelude` at the top of the file.".to_owned()

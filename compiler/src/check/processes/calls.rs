@@ -1,6 +1,6 @@
-//! The commands that hand all of a process's channels on: calls, `use` and `|=|`.
+//! The commands that hand all of a process's channels on: calls and `use`.
 
-use super::frames::shared;
+use super::misuse::shared;
 use super::{Channel, End, listed, show_sides, sides};
 use crate::check::Checker;
 use crate::check::names::{Meaning, Space};
@@ -63,9 +63,15 @@ impl<'a> Checker<'a> {
             Shape::Known(_) => {
                 let found = self.show(process.ty);
                 self.report(
-                    Diagnostic::error(Code::TypeMismatch, format!("`use` needs a stored process, but this is `{found}`"))
-                        .label(process.span, format!("this is `{found}`"))
-                        .help("`store(p)` turns the process `p` into a value of type `Store(… | … => …)`."),
+                    Diagnostic::error(
+                        Code::TypeMismatch,
+                        format!("`use` needs a stored process, but this is `{found}`"),
+                    )
+                    .label(process.span, format!("this is `{found}`"))
+                    .help(
+                        "`store(p)` turns the process `p` into a value of type `Store(… | … => \
+                         …)`.",
+                    ),
                 );
                 None
             }
@@ -171,7 +177,10 @@ impl<'a> Checker<'a> {
     }
 
     /// Takes channels out of the present block. `None` if one is not there, or is named twice.
-    fn take_all(&mut self, names: impl IntoIterator<Item = &'a Name>) -> Option<Vec<Channel<'a>>> {
+    pub(super) fn take_all(
+        &mut self,
+        names: impl IntoIterator<Item = &'a Name>,
+    ) -> Option<Vec<Channel<'a>>> {
         let mut taken = FxHashMap::default();
         let take = |name: &'a Name| {
             if let Some(&(channel, first)) = taken.get(name.text.as_str()) {
@@ -209,7 +218,8 @@ impl<'a> Checker<'a> {
         if side != end && !self.solver.is_error(channel.ty) {
             let fix = if is_needed_there {
                 format!(
-                    "This call needs an {side}, so `{text}` must be on the {} of `=>` where it comes from.",
+                    "This call needs an {side}, so `{text}` must be on the {} of `=>` where it \
+                     comes from.",
                     side.side()
                 )
             } else {
@@ -246,8 +256,8 @@ impl<'a> Checker<'a> {
             self.show_process(&callee.ty)
         );
         if expected[0] + expected[1] == given[0] + given[1] {
-            help +=
-                " A channel is on the wrong side of `=>`, here or where the process is defined.";
+            help += " A channel is on the wrong side of `=>`, here or where the process is \
+                     defined.";
         } else if let Some(channel) = left_out.first() {
             help += &format!(" Should it be given `{}` too?", channel.name);
         }
@@ -263,72 +273,5 @@ impl<'a> Checker<'a> {
             Some(definition) => diagnostic.label(definition, "defined here"),
             None => diagnostic,
         }
-    }
-
-    pub(super) fn join(
-        &mut self,
-        names: [&'a Name; 2],
-        is_negated: bool,
-        span: Span,
-    ) -> Option<LastKind> {
-        let [left, right] = self.take_all(names)?.try_into().ok()?;
-        self.require_none_open(span, Self::finishing_advice);
-        if self.solver.is_error(left.ty) || self.solver.is_error(right.ty) {
-            return None;
-        }
-        let (a, b) = (left.name, right.name);
-        if (left.end == right.end) != is_negated {
-            let (message, help) = if is_negated {
-                (
-                    format!(
-                        "`|=| neg` joins two inputs or two outputs, but `{a}` is an {} and `{b}` an {}",
-                        left.end, right.end
-                    ),
-                    format!(
-                        "An input and an output of one type are joined without `neg`: `{a} |=| {b}`."
-                    ),
-                )
-            } else {
-                (
-                    format!(
-                        "`|=|` joins an input and an output, but `{a}` and `{b}` are both {}s",
-                        left.end
-                    ),
-                    format!(
-                        "Two {}s are joined with `{a} |=| neg {b}`, where `{b}` has some type `C` and `{a}` has `Neg(C)`.",
-                        left.end
-                    ),
-                )
-            };
-            self.report(
-                Diagnostic::error(Code::JoinEnds, message)
-                    .label(span, "")
-                    .label(left.bound_at, format!("an {}", left.end))
-                    .label(right.bound_at, format!("an {}", right.end))
-                    .help(help),
-            );
-            return None;
-        }
-        let wanted = if is_negated {
-            self.solver.known(TypeKind::Neg(right.ty), span)
-        } else {
-            right.ty
-        };
-        if let Err(clash) = self.solver.unify(wanted, left.ty) {
-            let help = match self.solver.kind(right.ty) {
-                _ if !is_negated => "`|=|` makes one channel of two, so what is still to happen on them must be the same.".to_owned(),
-                Some(TypeKind::Neg(_)) => format!("The channel whose type is `Neg(…)` goes on the left: `{b} |=| neg {a}`."),
-                _ => format!("`{a}` must be exactly `{}`.", self.show(wanted)),
-            };
-            let diagnostic = Diagnostic::error(
-                Code::ChannelMismatch,
-                format!("`{a}` and `{b}` cannot be joined, because their types do not fit"),
-            )
-            .label(names[0].span, format!("this is `{}`", self.show(left.ty)))
-            .label(names[1].span, format!("this is `{}`", self.show(right.ty)))
-            .help(help);
-            self.report_clash(diagnostic, &clash);
-        }
-        Some(LastKind::Join(left.id, right.id))
     }
 }

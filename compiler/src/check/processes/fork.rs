@@ -1,7 +1,8 @@
 //! `fork`: one process becomes two, and each of its other channels goes to one of them.
 
-use super::frames::{Entry, hides, shared};
+use super::frames::Entry;
 use super::handles::head_of;
+use super::misuse::{hides, shared};
 use super::{Action, Channel, End};
 use crate::check::Checker;
 use crate::check::wording::count;
@@ -27,9 +28,18 @@ impl<'a> Checker<'a> {
         }
         if phrases.len() != 2 {
             self.report(
-                Diagnostic::error(Code::PartCount, format!("`fork` makes two processes, but this one has {}", count(phrases.len(), "phrase")))
-                    .label(place, "")
-                    .help("Give it two phrases, `name -> block`, that start in one column. For more parts, fork one of the halves again."),
+                Diagnostic::error(
+                    Code::PartCount,
+                    format!(
+                        "`fork` makes two processes, but this one has {}",
+                        count(phrases.len(), "phrase")
+                    ),
+                )
+                .label(place, "")
+                .help(
+                    "Give it two phrases, `name -> block`, that start in one column. For more \
+                     parts, fork one of the halves again.",
+                ),
             );
             self.lose_track();
             halves = [self.solver.error; 2];
@@ -72,7 +82,8 @@ impl<'a> Checker<'a> {
                 place,
                 |_, channel| {
                     format!(
-                        "Use `{}` in one of the two phrases, or finish with it before the `fork`.",
+                        "Use `{}` in one of the two phrases, or finish with it before the \
+                         `fork`.",
                         channel.name
                     )
                 },
@@ -107,7 +118,8 @@ impl<'a> Checker<'a> {
                 self.note_channel(name.span, channel);
             }
             if let Some(first) = taken.insert(channel.name, name.span) {
-                let rule = "The phrases of a `fork` run at the same time, and each channel goes to exactly one of them.";
+                let rule = "The phrases of a `fork` run at the same time, and each channel goes \
+                            to exactly one of them.";
                 self.report(shared(channel, first, name.span, rule));
                 self.lose_track();
                 channel.ty = self.solver.error;

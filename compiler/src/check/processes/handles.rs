@@ -172,9 +172,21 @@ impl<'a> Checker<'a> {
         if !missing.is_empty() && !self.is_faulty(id) {
             let missing = quoted_list(missing, "or");
             self.report(
-                Diagnostic::warning(Code::MissingHandle, format!("this `hcase` has no arm for {missing}"))
-                    .label(span, format!("not every handle of `{}` is listed", self.declaration(id).name))
-                    .help("If such a handle arrives, the program stops with an error. Add an arm for each."),
+                Diagnostic::warning(
+                    Code::MissingHandle,
+                    format!("this `hcase` has no arm for {missing}"),
+                )
+                .label(
+                    span,
+                    format!(
+                        "not every handle of `{}` is listed",
+                        self.declaration(id).name
+                    ),
+                )
+                .help(
+                    "If such a handle arrives, the program stops with an error. Add an arm for \
+                     each.",
+                ),
             );
         }
     }
@@ -222,7 +234,8 @@ impl<'a> Checker<'a> {
                 )
                 .label(span, "")
                 .help(
-                    "The arms go on the lines below, indented further than the block around them.",
+                    "The arms go on the lines below, indented further than the block around \
+                     them.",
                 ),
             );
         } else if let Some((id, _)) = self.protocol(channel, None, Action::HandleCase, span) {
@@ -250,8 +263,14 @@ pub fn repeated_arm(head: &Name, first: Span) -> Diagnostic {
 
 /// `meant` is the command for handles that should stand at `command`.
 pub fn handle_as_value(handle: &Name, command: Span, meant: &str) -> Diagnostic {
-    Diagnostic::error(Code::WrongSortOfName, format!("`{}` is a handle, so this needs `{meant}`", handle.text))
-        .label(command, format!("write `{meant}` here"))
-        .label(handle.span, "a handle")
-        .help("`put`, `get` and `case` work with values. A handle is sent with `hput`, and received with `hcase`.")
+    Diagnostic::error(
+        Code::WrongSortOfName,
+        format!("`{}` is a handle, so this needs `{meant}`", handle.text),
+    )
+    .label(command, format!("write `{meant}` here"))
+    .label(handle.span, "a handle")
+    .help(
+        "`put`, `get` and `case` work with values. A handle is sent with `hput`, and received \
+         with `hcase`.",
+    )
 }

@@ -2,10 +2,13 @@
 
 mod blocks;
 mod calls;
+mod endings;
 mod fork;
 mod frames;
 mod handles;
+mod join;
 mod mentions;
+mod misuse;
 mod parting;
 mod plug;
 mod protocol;
@@ -150,7 +153,9 @@ impl<'a> Checker<'a> {
             show_sides(given)
         );
         let help = if expected[0] + expected[1] == given[0] + given[1] {
-            "A channel is on the wrong side of `=>`. The inputs go on its left and the outputs on its right, here as in the signature.".to_owned()
+            "A channel is on the wrong side of `=>`. The inputs go on its left and the outputs \
+             on its right, here as in the signature."
+                .to_owned()
         } else {
             format!(
                 "Name one channel for each channel type of `{}`.",

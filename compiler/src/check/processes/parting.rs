@@ -77,7 +77,8 @@ impl Checker<'_> {
             }
             _ => (
                 differ,
-                "The two ends take the same steps in the same order: `put` meets `get`, `hput` meets `hcase`, `fork` meets `split`, and both close.",
+                "The two ends take the same steps in the same order: `put` meets `get`, `hput` \
+                 meets `hcase`, `fork` meets `split`, and both close.",
             ),
         };
         let mut diagnostic = Diagnostic::error(Code::EndsDisagree, message);
@@ -133,7 +134,8 @@ impl Checker<'_> {
         }
         let help = match steps {
             0 if self.action(types[1], end) == Some(Action::Close) => format!(
-                "All that is left is to close `{name}`. For a protocol to go on after a handle, the handle's type must end in the state variable, not in `TopBot`."
+                "All that is left is to close `{name}`. For a protocol to go on after a handle, \
+                 the handle's type must end in the state variable, not in `TopBot`."
             ),
             0 if self.action(types[0], end) != self.action(types[1], end) => format!(
                 "Is a command missing before the call? Next on `{name}`, {}.",

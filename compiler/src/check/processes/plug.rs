@@ -1,6 +1,7 @@
 //! `plug`: one process becomes several, joined by new channels.
 
-use super::frames::{Entry, hides, shared};
+use super::frames::Entry;
+use super::misuse::{hides, shared};
 use super::tree::Link;
 use super::{Channel, End, listed};
 use crate::check::Checker;
@@ -44,9 +45,18 @@ impl<'a> Checker<'a> {
         let place = keyword(span, "plug");
         if phrases.len() < 2 && !self.frame().is_unclear {
             self.report(
-                Diagnostic::error(Code::PartCount, format!("`plug` joins two or more processes, but this one has {}", count(phrases.len(), "phrase")))
-                    .label(place, "")
-                    .help("Its phrases go on the lines below, all starting in one column. To become one process, just call it."),
+                Diagnostic::error(
+                    Code::PartCount,
+                    format!(
+                        "`plug` joins two or more processes, but this one has {}",
+                        count(phrases.len(), "phrase")
+                    ),
+                )
+                .label(place, "")
+                .help(
+                    "Its phrases go on the lines below, all starting in one column. To become \
+                     one process, just call it.",
+                ),
             );
             self.lose_track();
         }
@@ -95,9 +105,19 @@ impl<'a> Checker<'a> {
             }
         }
         if is_clear && !has_strayed {
-            self.report_dropped(&dropped, "is given to no phrase of this `plug`", place, |_, channel| {
-                format!("Pass `{}` to one of the phrases, on the {} of `=>`, or finish with it before the `plug`.", channel.name, channel.end.side())
-            });
+            self.report_dropped(
+                &dropped,
+                "is given to no phrase of this `plug`",
+                place,
+                |_, channel| {
+                    format!(
+                        "Pass `{}` to one of the phrases, on the {} of `=>`, or finish with it \
+                         before the `plug`.",
+                        channel.name,
+                        channel.end.side()
+                    )
+                },
+            );
             self.require_tree(phrases, &links, place);
         }
         LastKind::Plug(pairs, blocks)
@@ -131,7 +151,9 @@ impl<'a> Checker<'a> {
             };
             if let Some((first, first_side)) = wiring.taken.insert(channel.name, (name.span, side))
             {
-                let rule = "The phrases of a `plug` run at the same time, and each channel goes to exactly one of them. To share it, let one phrase hold it and serve the others.";
+                let rule = "The phrases of a `plug` run at the same time, and each channel goes \
+                            to exactly one of them. To share it, let one phrase hold it and \
+                            serve the others.";
                 self.report(if first_side == side {
                     shared(channel, first, name.span, rule)
                 } else {
@@ -169,25 +191,50 @@ impl<'a> Checker<'a> {
         let side = first.channel.end;
         let (message, help) = match ends {
             [only] => {
-                let elsewhere = self.not_held(only.name).or_else(|| self.wrong_sort(Space::Channel, only.name));
+                let elsewhere = self
+                    .not_held(only.name)
+                    .or_else(|| self.wrong_sort(Space::Channel, only.name));
                 if let Some(diagnostic) = elsewhere {
                     return diagnostic;
                 }
-                let loose = wiring.new.iter().filter(|(_, ends)| ends.len() == 1).map(|(&name, _)| name);
-                let spare: Vec<_> = loose.chain(dropped.iter().map(|channel| channel.name)).filter(|&other| other != name).collect();
+                let loose = wiring
+                    .new
+                    .iter()
+                    .filter(|(_, ends)| ends.len() == 1)
+                    .map(|(&name, _)| name);
+                let spare: Vec<_> = loose
+                    .chain(dropped.iter().map(|channel| channel.name))
+                    .filter(|&other| other != name)
+                    .collect();
                 let help = match (closest(name, spare.iter().copied()), spare.as_slice()) {
-                    (Some(other), _) | (_, &[other]) => format!("`{other}` is not connected either. Are the two meant to be one channel?"),
-                    _ => format!("A name that is not in scope is a new channel. Another phrase must have its other end, on the {} of `=>`.", side.opposite().side()),
+                    (Some(other), _) | (_, &[other]) => format!(
+                        "`{other}` is not connected either. Are the two meant to be one \
+                         channel?"
+                    ),
+                    _ => format!(
+                        "A name that is not in scope is a new channel. Another phrase must have \
+                         its other end, on the {} of `=>`.",
+                        side.opposite().side()
+                    ),
                 };
-                (format!("the new channel `{name}` has an {side} end, but no {} end", side.opposite()), help)
+                (
+                    format!(
+                        "the new channel `{name}` has an {side} end, but no {} end",
+                        side.opposite()
+                    ),
+                    help,
+                )
             }
             [_, _] => (
                 format!("the new channel `{name}` has two {side} ends"),
-                "A new channel is an output of one phrase and an input of another. Move one of these to the other side of `=>`.".to_owned(),
+                "A new channel is an output of one phrase and an input of another. Move one of \
+                 these to the other side of `=>`."
+                    .to_owned(),
             ),
             _ => (
                 format!("the new channel `{name}` has {} ends", ends.len()),
-                "A channel joins exactly two processes. Give each pair a channel of its own.".to_owned(),
+                "A channel joins exactly two processes. Give each pair a channel of its own."
+                    .to_owned(),
             ),
         };
         let label = |diagnostic: Diagnostic, end: &NewEnd| {
@@ -210,8 +257,17 @@ fn same_phrase(first: &NewEnd, second: Channel) -> Diagnostic {
         .label(first.name.span, "it goes here")
         .help("Each end of a channel has one user. Pass it once.");
     }
-    Diagnostic::error(Code::PlugCycle, format!("`{}` joins a phrase to itself, which is a cycle", second.name))
-        .label(second.bound_at, "one end")
-        .label(first.name.span, "the other end")
-        .help("A process that held both ends could wait for itself for ever. Give one end to another phrase.")
+    Diagnostic::error(
+        Code::PlugCycle,
+        format!(
+            "`{}` joins a phrase to itself, which is a cycle",
+            second.name
+        ),
+    )
+    .label(second.bound_at, "one end")
+    .label(first.name.span, "the other end")
+    .help(
+        "A process that held both ends could wait for itself for ever. Give one end to another \
+         phrase.",
+    )
 }

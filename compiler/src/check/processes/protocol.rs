@@ -235,10 +235,13 @@ impl<'a> Checker<'a> {
             let (word, side) = (action.keyword(), end.opposite().side());
             help = match action {
                 Action::Put | Action::Get => format!(
-                    "{help} At an output, `Put` sends and `Get` receives; at an input it is the other way round. So for a `{word}` here, change the type, or have `{name}` on the {side} of `=>`."
+                    "{help} At an output, `Put` sends and `Get` receives; at an input it is the \
+                     other way round. So for a `{word}` here, change the type, or have \
+                     `{name}` on the {side} of `=>`."
                 ),
                 _ => format!(
-                    "`{word}` is what the other end does. To hold that end, have `{name}` on the {side} of `=>`. At this end, {}.",
+                    "`{word}` is what the other end does. To hold that end, have `{name}` on \
+                     the {side} of `=>`. At this end, {}.",
                     self.next_step(channel)
                 ),
             };
@@ -252,7 +255,14 @@ impl<'a> Checker<'a> {
             "`{name}` cannot be raced: its {end} end must {}",
             self.duty(ty, end)
         );
-        self.with_state(Diagnostic::error(Code::RaceWithoutReceive, message), channel, span)
-            .help("A race waits for something to arrive, so each of its channels must be about to `get`, `hcase` or `split`. Do what comes first before the race.")
+        self.with_state(
+            Diagnostic::error(Code::RaceWithoutReceive, message),
+            channel,
+            span,
+        )
+        .help(
+            "A race waits for something to arrive, so each of its channels must be about to \
+             `get`, `hcase` or `split`. Do what comes first before the race.",
+        )
     }
 }

@@ -56,9 +56,14 @@ impl Checker<'_> {
                 format!("no new channel leads from here to {}", title(phrases, main)),
             );
         }
-        self.report(diagnostic.label(place, "its phrases must all be connected").help(
-            "Join them by a new channel: an output of one phrase and an input of another. One of type `TopBot`, which both just close, is enough.",
-        ));
+        self.report(
+            diagnostic
+                .label(place, "its phrases must all be connected")
+                .help(
+                    "Join them by a new channel: an output of one phrase and an input of \
+                     another. One of type `TopBot`, which both just close, is enough.",
+                ),
+        );
     }
 }
 
@@ -90,9 +95,11 @@ fn cycle(phrases: &[PlugPhrase], forest: &[Link], closing: &Link) -> Diagnostic 
         diagnostic = diagnostic.label(link.places[1], format!("joins {from} and {to}"));
     }
     diagnostic.help(if links.len() == 2 {
-        "Two processes with two channels between them could each wait on a different one for ever. Use one channel: it can carry messages both ways."
+        "Two processes with two channels between them could each wait on a different one for \
+         ever. Use one channel: it can carry messages both ways."
     } else {
-        "Processes in a ring could all wait for each other for ever. Remove one of these channels, and send its messages back along the others."
+        "Processes in a ring could all wait for each other for ever. Remove one of these \
+         channels, and send its messages back along the others."
     })
 }
 

@@ -131,10 +131,16 @@ impl<'a> Checker<'a> {
     ) {
         if let Some((.., first)) = names.known.insert(&name.text, (kind, sort, name.span)) {
             self.report(
-                Diagnostic::error(Code::DuplicateName, format!("the type variable `{}` is defined twice", name.text))
-                    .label(name.span, "defined again here")
-                    .label(first, "first defined here")
-                    .help("Each parameter, and the state variable of each clause, needs a name of its own."),
+                Diagnostic::error(
+                    Code::DuplicateName,
+                    format!("the type variable `{}` is defined twice", name.text),
+                )
+                .label(name.span, "defined again here")
+                .label(first, "first defined here")
+                .help(
+                    "Each parameter, and the state variable of each clause, needs a name of its \
+                     own.",
+                ),
             );
         }
     }
@@ -159,7 +165,10 @@ impl<'a> Checker<'a> {
             Diagnostic::error(Code::ClauseParameters, message)
                 .label(clause.name.span, "this clause")
                 .label(first.name.span, "the first clause")
-                .help("Clauses that are joined by `and` list the same parameters in the same order. Types with different ones go in a `defn` group."),
+                .help(
+                    "Clauses that are joined by `and` list the same parameters in the same \
+                     order. Types with different ones go in a `defn` group.",
+                ),
         );
         for (list, sort) in parameters(clause)
             .into_iter()

@@ -139,16 +139,31 @@ impl Checker<'_> {
         );
         let shadowed = declaration.members.iter().find(|own| own.name == *text);
         let diagnostic = if let Some(shadowed) = shadowed {
-            Diagnostic { message: format!("`{text}` here is not the {noun} of `{}`", declaration.name), ..diagnostic }
-                .label(name.span, format!("this belongs to a later type, `{}`", owner.name))
-                .label(self.member(member).span, "this definition is meant")
-                .label(shadowed.span, "and it shadows this one")
-                .help("A later definition shadows an earlier one of the same name. Rename one of the two.")
+            Diagnostic {
+                message: format!("`{text}` here is not the {noun} of `{}`", declaration.name),
+                ..diagnostic
+            }
+            .label(
+                name.span,
+                format!("this belongs to a later type, `{}`", owner.name),
+            )
+            .label(self.member(member).span, "this definition is meant")
+            .label(shadowed.span, "and it shadows this one")
+            .help(
+                "A later definition shadows an earlier one of the same name. Rename one of the \
+                 two.",
+            )
         } else if owner.name == declaration.name {
             diagnostic
-                .label(name.span, format!("this belongs to another `{}`", owner.name))
+                .label(
+                    name.span,
+                    format!("this belongs to another `{}`", owner.name),
+                )
                 .label(declaration.span, format!("this `{}` is meant", owner.name))
-                .help(format!("A declaration shadows the earlier type of its name, built in or not. Add `{text}` to it, or remove it."))
+                .help(format!(
+                    "A declaration shadows the earlier type of its name, built in or not. Add \
+                     `{text}` to it, or remove it."
+                ))
         } else {
             diagnostic
                 .label(name.span, format!("this belongs to `{}`", owner.name))

@@ -111,9 +111,15 @@ impl Checker<'_> {
             (Cause::Cyclic, ..) => self.cyclic(clash.parts[usize::from(kinds[0].is_none())], span),
             (Cause::Escapes(variable), ..) => {
                 let name = self.variable_name(variable);
-                Diagnostic::error(Code::SignatureTooGeneral, format!("this is not of every type `{name}`, as the signature promises"))
-                    .label(span, "its type is decided outside the local definition")
-                    .help("Remove the local signature, or give the outer definition one that names the same variable.")
+                Diagnostic::error(
+                    Code::SignatureTooGeneral,
+                    format!("this is not of every type `{name}`, as the signature promises"),
+                )
+                .label(span, "its type is decided outside the local definition")
+                .help(
+                    "Remove the local signature, or give the outer definition one that names \
+                     the same variable.",
+                )
             }
             (Cause::Different, Some(variable), _) => Diagnostic {
                 code: Code::SignatureTooGeneral,
@@ -132,7 +138,10 @@ impl Checker<'_> {
                 diagnostic
                     .label(first.span, format!("one `{}`", first.name))
                     .label(second.span, format!("another `{}`", second.name))
-                    .help("These are two different types of one name. Declare it once, above all its uses or in a module that both files include.")
+                    .help(
+                        "These are two different types of one name. Declare it once, above all \
+                         its uses or in a module that both files include.",
+                    )
             }
             (Cause::Different, ..) => diagnostic,
         };
@@ -149,11 +158,13 @@ impl Checker<'_> {
                 | TypeKind::Store(_),
             ) => (
                 "this value would need a type that contains itself",
-                "Is a list mixed up with one of its items? A value that really does nest to any depth needs a `data` type.",
+                "Is a list mixed up with one of its items? A value that really does nest to any \
+                 depth needs a `data` type.",
             ),
             _ => (
                 "this channel would need a type that never ends",
-                "Only a declared type can repeat. For a channel that goes round a loop, declare a `protocol`, and send one of its handles in each round.",
+                "Only a declared type can repeat. For a channel that goes round a loop, declare \
+                 a `protocol`, and send one of its handles in each round.",
             ),
         };
         let label = format!(
@@ -180,7 +191,8 @@ impl Checker<'_> {
         let variable = &self.solver.variables[variable];
         let name = &variable.name;
         let general = format!(
-            "In the signature `{name}` is a type variable: each caller chooses it, so the definition must work for every type. Write the type that you mean in its place."
+            "In the signature `{name}` is a type variable: each caller chooses it, so the \
+             definition must work for every type. Write the type that you mean in its place."
         );
         if !self.gives_advice() {
             return general;
@@ -188,12 +200,14 @@ impl Checker<'_> {
         let is_below = |(span, _)| self.defined_below(Space::Type, name, span).is_some();
         if variable.written.is_some_and(is_below) {
             return format!(
-                "The type `{name}` is defined further down, so in this signature `{name}` is a type variable. Move the type up, or put both in one `defn` group."
+                "The type `{name}` is defined further down, so in this signature `{name}` is a \
+                 type variable. Move the type up, or put both in one `defn` group."
             );
         }
         if self.is_only_in_prelude(Space::Type, name) {
             return format!(
-                "No type `{name}` is in scope, so in the signature it is a type variable. To use the Prelude's, add `include Prelude`."
+                "No type `{name}` is in scope, so in the signature it is a type variable. To \
+                 use the Prelude's, add `include Prelude`."
             );
         }
         let familiar = match name.as_str() {
@@ -206,7 +220,8 @@ impl Checker<'_> {
         };
         match familiar.or_else(|| self.similar(Space::Type, name)) {
             Some(similar) => format!(
-                "No type is called `{name}`, so in the signature it is a type variable. Did you mean `{similar}`?"
+                "No type is called `{name}`, so in the signature it is a type variable. Did you \
+                 mean `{similar}`?"
             ),
             None => general,
         }
@@ -224,31 +239,38 @@ impl Checker<'_> {
             }
             (Role::Pattern, ..) => return None,
             (_, TypeKind::Int, _) if self.defaulted.contains(&self.solver.origin(want.ty)) => {
-                "Where nothing decides the type of an operator's operands, they are Ints. To choose another, give that definition a signature."
+                "Where nothing decides the type of an operator's operands, they are Ints. To \
+                 choose another, give that definition a signature."
             }
             (_, _, &TypeKind::Declared(id, _)) | (_, &TypeKind::Declared(id, _), _)
                 if self.declaration(id).name == "Maybe"
                     && discriminant(expected) != discriminant(actual) =>
             {
-                "A `Maybe` may hold no value. `case` tells `Just(x)` from `Nothing`, and `Just(x)` makes one from a value."
+                "A `Maybe` may hold no value. `case` tells `Just(x)` from `Nothing`, and \
+                 `Just(x)` makes one from a value."
             }
             (Role::Rest, ..) => {
-                "`:` puts one item in front of a list. To add one at the end, write `list ++ [item]`."
+                "`:` puts one item in front of a list. To add one at the end, write `list ++ \
+                 [item]`."
             }
             (Role::Item, _, TypeKind::List(_)) => {
                 "`:` puts one item in front of a list. To join two lists, use `++`."
             }
             (Role::Condition, ..) => {
-                "Only a `Bool` is true or false. Compare the value with something, as in `n /= 0`."
+                "Only a `Bool` is true or false. Compare the value with something, as in `n /= \
+                 0`."
             }
             (_, TypeKind::List(item), TypeKind::Int) if is_char(item) => {
-                "To turn an `Int` into text, add `include Prelude` and write `Prelude.intToString(n)`."
+                "To turn an `Int` into text, add `include Prelude` and write \
+                 `Prelude.intToString(n)`."
             }
             (_, TypeKind::Int, TypeKind::List(item)) if is_char(item) => {
-                "To read an `Int` from text, add `include Prelude` and use `Prelude.stringToInt(text)`."
+                "To read an `Int` from text, add `include Prelude` and use \
+                 `Prelude.stringToInt(text)`."
             }
             (_, TypeKind::Int, TypeKind::Double) | (_, TypeKind::Double, TypeKind::Int) => {
-                "An `Int` and a `Double` never mix. Write `2.0` for `2`, or convert with `Prelude.intToDouble(n)`."
+                "An `Int` and a `Double` never mix. Write `2.0` for `2`, or convert with \
+                 `Prelude.intToDouble(n)`."
             }
             _ => return None,
         };
@@ -286,7 +308,10 @@ impl Checker<'_> {
             self.report(
                 Diagnostic::error(Code::TypeTooLarge, message)
                     .label(span, "too large")
-                    .help("A type that doubles at each step soon outgrows any machine. Give the repeated part a name with `data` or `protocol`."),
+                    .help(
+                        "A type that doubles at each step soon outgrows any machine. Give the \
+                         repeated part a name with `data` or `protocol`.",
+                    ),
             );
         }
     }

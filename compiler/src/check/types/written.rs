@@ -348,11 +348,13 @@ fn wrong_sort(what: &str, span: Span, wanted: Sort) -> Diagnostic {
     let (actual, help) = match wanted {
         Sort::Value => (
             Sort::Channel,
-            "A channel is not a value: it cannot be sent, stored or given to a function. Channel types go after the `|`.",
+            "A channel is not a value: it cannot be sent, stored or given to a function. \
+             Channel types go after the `|`.",
         ),
         Sort::Channel => (
             Sort::Value,
-            "Value types go before the `|`. A channel that carries one value and then closes is `Put(Value | TopBot)`.",
+            "Value types go before the `|`. A channel that carries one value and then closes is \
+             `Put(Value | TopBot)`.",
         ),
     };
     let (actual, wanted) = (sort_noun(actual), sort_noun(wanted));

@@ -12,8 +12,10 @@ use crate::syntax::ast::{self, Name, Path};
 use crate::typed::{DeclarationKind, Expr, ExprKind, Literal, LocalId, MemberId};
 use crate::typed::{Type, TypeKind, TypeTable, is_operator};
 
-const FUNCTIONS_ARE_NOT_VALUES: &str = "Functions are not values in CaMPL. Wrap one in a record: with `codata S -> Fun(A, B) = App :: A, S -> B`, \
-    which the Prelude has, pass `(App := x -> f(x))` and call it as `App(x, wrapped)`.";
+const FUNCTIONS_ARE_NOT_VALUES: &str = "Functions are not values in CaMPL. Wrap one in a \
+                                        record: with `codata S -> Fun(A, B) = App :: A, S -> \
+                                        B`, which the Prelude has, pass `(App := x -> f(x))` \
+                                        and call it as `App(x, wrapped)`.";
 
 impl<'a> Checker<'a> {
     /// `arguments` is `None` where there are no brackets.
@@ -95,7 +97,8 @@ impl<'a> Checker<'a> {
                     .first()
                     .map_or("App", |member| &member.name);
                 format!(
-                    "`{text}` is a record. Ask it for a field, with the record last: `{destructor}(…, {text})`."
+                    "`{text}` is a record. Ask it for a field, with the record last: \
+                     `{destructor}(…, {text})`."
                 )
             }
             Some(TypeKind::Store(_)) => {

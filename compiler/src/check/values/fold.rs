@@ -166,7 +166,11 @@ impl<'a> Checker<'a> {
         let mut phrases: Vec<_> = written.iter().map(check).collect();
         if self.families.states[&member].iter().any(Option::is_some) {
             for mismatch in self.bare_mismatches(mark) {
-                mismatch.help = Some("In a `fold`, a field that is declared as a state variable arrives already folded.".to_owned());
+                mismatch.help = Some(
+                    "In a `fold`, a field that is declared as a state variable arrives already \
+                     folded."
+                        .to_owned(),
+                );
             }
         }
         self.cover(

@@ -98,7 +98,10 @@ impl<'a> Checker<'a> {
             self.report(
                 Diagnostic::warning(Code::MissingField, message)
                     .label(span, "")
-                    .help("Asking for a field that a record lacks stops the program with an error. Add a phrase for each."),
+                    .help(
+                        "Asking for a field that a record lacks stops the program with an \
+                         error. Add a phrase for each.",
+                    ),
             );
         }
         let fields = self.members(declaration).zip(written);
