@@ -59,7 +59,9 @@ fn prelink(library: &Path, out: &Path) -> Result<(), Box<dyn std::error::Error>>
         .map(|routine| routine.signature().0);
     let primitives = abi::Primitive::ALL
         .iter()
-        .map(|primitive| primitive.signature().symbol);
+        .map(|primitive| primitive.signature())
+        .filter(abi::Signature::is_in_runtime)
+        .map(|signature| signature.symbol);
     let mut linker = cc::Build::new()
         .no_default_flags(true)
         .cargo_metadata(false)
@@ -71,7 +73,6 @@ fn prelink(library: &Path, out: &Path) -> Result<(), Box<dyn std::error::Error>>
     linker.args(
         routines
             .chain(primitives)
-            .filter(|symbol| !symbol.is_empty())
             .map(|symbol| format!("-Wl,--undefined={symbol}")),
     );
     // The standard library names the unwinder; a static copy keeps executables free of `libgcc_s`.

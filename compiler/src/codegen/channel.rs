@@ -166,7 +166,7 @@ impl Translator<'_, '_, '_> {
 
         self.out.enter(still_full);
         let frame = self.suspend(point);
-        self.out.call_runtime(Routine::Park, &[peer, frame]);
+        self.out.call_quietly(Routine::Park, &[peer, frame]);
         self.run_next_process();
         (peer, self.out.enter(done)[0])
     }

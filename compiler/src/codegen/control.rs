@@ -1,6 +1,6 @@
 //! How continuations end: jumps, switches, calls and returns, and the checks that keep them fair.
 
-use super::data::{Address, Table};
+use super::data::{Address, Table, VERSIONS};
 use super::emitter::Emitter;
 use super::translate::Translator;
 use super::unit::{machine_type, signature};
@@ -43,8 +43,11 @@ impl Emitter<'_, '_> {
     }
 
     /// The code of a record's method, or the start of a stored process.
-    pub fn method(&mut self, record: Value, index: usize) -> Value {
-        let table = self.address(Address(Table::Methods, index * WORD));
+    pub fn method(&mut self, record: Value, index: usize, borrows: bool) -> Value {
+        let table = self.address(Address(
+            Table::Methods,
+            (VERSIONS * index + usize::from(borrows)) * WORD,
+        ));
         let tag = self.load_wide(I16, record, offset_of!(Header, tag));
         let entry = self.element(table, tag);
         self.load(I64, entry, 0)
@@ -61,6 +64,7 @@ impl Translator<'_, '_, '_> {
     pub(super) fn exit(&mut self, exit: &Exit) {
         match *exit {
             Exit::Jump(target, ref arguments) => {
+                self.check_on_edge(target);
                 let arguments = self.values_of(arguments);
                 self.go_to(target, arguments);
             }
@@ -123,9 +127,7 @@ impl Translator<'_, '_, '_> {
     }
 
     fn call(&mut self, callee: Callee, arguments: &[Atom], then: Option<ContId>) {
-        if !self.function.is_process() && !self.polled[self.here] {
-            self.poll();
-        }
+        self.check_stack();
         let values = self.values_of(arguments);
         let call = match callee {
             Callee::Direct(id) => {
@@ -136,14 +138,10 @@ impl Translator<'_, '_, '_> {
                     self.out.ins().return_call(callee, &values)
                 }
             }
-            Callee::Method(index) => {
+            Callee::Method(index) | Callee::BorrowingMethod(index) => {
                 let function = self.function;
                 let results = match then {
-                    Some(then) => function.conts[then]
-                        .params
-                        .iter()
-                        .map(|&var| function.vars[var])
-                        .collect(),
+                    Some(then) => function.reprs(&atoms(&function.conts[then].params)),
                     None => function.results().to_vec(),
                 };
                 let params = arguments
@@ -154,7 +152,9 @@ impl Translator<'_, '_, '_> {
                     params,
                     results.into_iter().map(machine_type),
                 ));
-                let code = self.out.method(values[0], index);
+                let code = self
+                    .out
+                    .method(values[0], index, callee != Callee::Method(index));
                 if then.is_some() {
                     self.out.ins().call_indirect(signature, code, &values)
                 } else {
@@ -170,36 +170,55 @@ impl Translator<'_, '_, '_> {
         }
     }
 
-    /// Nothing runs for long without passing a check: there is one in each loop, and one before
-    /// a function's first call.
     pub(super) fn poll_on_entry(&mut self) {
-        let predecessors = &self.graph.predecessors[self.here];
+        let predecessors = self.graph.predecessors[self.here].iter();
+        let mut earlier = predecessors.filter(|&&from| !self.graph.is_back_edge(from, self.here));
         self.polled[self.here] =
-            !predecessors.is_empty() && predecessors.iter().all(|&from| self.polled[from]);
-        if self.graph.is_loop_header(self.here) {
-            if self.function.is_process() {
-                self.yield_if_interrupted()
-            } else {
-                self.poll()
-            }
+            self.here != self.function.entry && earlier.all(|&from| self.polled[from]);
+        if self.graph.is_loop_header(self.here) && self.function.is_process() {
+            self.yield_if_interrupted();
         }
     }
 
-    /// One comparison finds both a full stack and an interrupt, which raises the limit.
-    fn poll(&mut self) {
+    /// A function checks the stack once before it calls. The same comparison finds an interrupt,
+    /// which raises the limit.
+    fn check_stack(&mut self) {
+        if !self.function.is_process() && !std::mem::replace(&mut self.polled[self.here], true) {
+            let (limit, stack_pointer) =
+                (self.stack_limit(), self.out.ins().get_stack_pointer(I64));
+            let is_past = self
+                .out
+                .ins()
+                .icmp(IntCC::UnsignedLessThan, stack_pointer, limit);
+            self.poll_if(is_past);
+        }
+    }
+
+    /// Nothing runs for long without a check: each turn of a loop looks for a raised limit.
+    fn check_on_edge(&mut self, target: ContId) {
+        if self.function.is_process() || !self.graph.is_loop_header(target) {
+            return;
+        }
+        if self.graph.is_back_edge(self.here, target) {
+            let limit = self.stack_limit();
+            let is_raised = self.out.compare(IntCC::SignedLessThan, limit, 0);
+            self.poll_if(is_raised);
+        } else if self.makes_calls {
+            self.check_stack();
+        }
+    }
+
+    fn stack_limit(&mut self) -> Value {
         let context = self.out.context();
-        let limit = self
-            .out
-            .load(I64, context, offset_of!(Context, interrupt.stack_limit));
-        let stack_pointer = self.out.ins().get_stack_pointer(I64);
-        let is_past = self
-            .out
-            .ins()
-            .icmp(IntCC::UnsignedLessThan, stack_pointer, limit);
-        self.out.rarely_if(is_past, |out| {
-            let place = out.place(self.function.span);
+        self.out
+            .load(I64, context, offset_of!(Context, interrupt.stack_limit))
+    }
+
+    fn poll_if(&mut self, condition: Value) {
+        self.out.rarely_if(condition, |out| {
+            let Address(_, place) = out.unit.place(self.function.span);
+            let place = out.word(place);
             out.call_quietly(Routine::Poll, &[place]);
         });
-        self.polled[self.here] = true;
     }
 }

@@ -4,10 +4,14 @@ use super::Fault;
 use super::unit::Unit;
 use crate::abi::{self, FRAME_HEADER_WORDS, Header, Resumption, STRING_CELL, Shape, WORD};
 use crate::cps::{Atom, FunctionId, FunctionKind, LayoutId, LayoutKind, Repr, StaticId};
+use crate::source::Span;
 use cranelift_module::{DataDescription, DataId, FuncId, Linkage, Module};
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 use std::mem::offset_of;
+
+/// The method table lists the owning version of a method, and then the borrowing one.
+pub const VERSIONS: usize = 2;
 
 /// Each is one symbol, however many entries it has.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -194,17 +198,17 @@ fn count(reprs: &[Repr], wanted: Repr) -> usize {
 }
 
 impl Unit<'_> {
+    pub fn place(&mut self, span: Span) -> Address {
+        self.tables.text(&self.sources.location(span))
+    }
+
     /// The resumption at which a process starts.
     pub fn start_of(&mut self, id: FunctionId) -> Address {
         if let Some(&address) = self.tables.starts.get(&id) {
             return address;
         }
         let process = &self.program.functions[id];
-        let params: Vec<Repr> = process
-            .params()
-            .iter()
-            .map(|&param| process.vars[param])
-            .collect();
+        let params = process.param_reprs();
         let service = process.kind == FunctionKind::Process { service: true };
         let address = self
             .tables
@@ -252,7 +256,9 @@ impl Unit<'_> {
 
     /// Lists some methods, and returns the position of the first.
     fn method_table(&mut self, methods: &[FunctionId]) -> usize {
-        let address = self.tables.reserve(Table::Methods, methods.len() * WORD);
+        let address = self
+            .tables
+            .reserve(Table::Methods, VERSIONS * methods.len() * WORD);
         for (index, &method) in methods.iter().enumerate() {
             // A record that the optimiser has found is never built is still taken apart by its methods.
             let Some(&code) = self.functions.get(&method) else {
@@ -262,7 +268,14 @@ impl Unit<'_> {
                 FunctionKind::Function { .. } => Target::Code(code),
                 FunctionKind::Process { .. } => Target::Data(self.start_of(method)),
             };
-            self.tables.point(address, index * WORD, target);
+            self.tables.point(address, VERSIONS * index * WORD, target);
+            if let Some(borrowing) = self.program.constants.borrowing.get(&method) {
+                self.tables.point(
+                    address,
+                    (VERSIONS * index + 1) * WORD,
+                    Target::Code(self.functions[borrowing]),
+                );
+            }
         }
         address.1 / WORD
     }

@@ -1,19 +1,21 @@
 //! Shorthand over Cranelift's builder, for the patterns that all generated code is made of.
 
-use super::data::Address;
+use super::data::{Address, Table};
 use super::stubs::Stub;
 use super::unit::{Unit, signature};
-use crate::abi::{Routine, WORD};
+use crate::abi::{Context, Routine, WORD};
 use crate::source::Span;
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{
-    Block, BlockArg, FuncRef, GlobalValue, GlobalValueData, InstBuilder, MemFlagsData, Signature,
-    StackSlot, StackSlotData, StackSlotKind, TrapCode, Type, Value,
+    Block, BlockArg, FuncRef, InstBuilder, MemFlagsData, Signature, StackSlot, StackSlotData,
+    StackSlotKind, TrapCode, Type, Value,
 };
+use cranelift_entity::SecondaryMap;
 use cranelift_frontend::{FuncInstBuilder, FunctionBuilder};
 use cranelift_module::{FuncId, Linkage, Module};
 use rustc_hash::FxHashMap;
+use std::mem::offset_of;
 
 pub const TRUSTED: MemFlagsData = MemFlagsData::trusted();
 
@@ -21,7 +23,6 @@ pub struct Emitter<'f, 'a> {
     pub builder: FunctionBuilder<'f>,
     pub unit: &'f mut Unit<'a>,
     callees: FxHashMap<FuncId, FuncRef>,
-    addresses: FxHashMap<Address, GlobalValue>,
 }
 
 fn block_arguments(values: &[Value]) -> Vec<BlockArg> {
@@ -34,7 +35,6 @@ impl<'f, 'a> Emitter<'f, 'a> {
             builder,
             unit,
             callees: FxHashMap::default(),
-            addresses: FxHashMap::default(),
         }
     }
 
@@ -46,7 +46,7 @@ impl<'f, 'a> Emitter<'f, 'a> {
         self.ins().iconst(I64, word as i64)
     }
 
-    /// The worker's [`crate::abi::Context`].
+    /// The worker's [`Context`].
     pub fn context(&mut self) -> Value {
         self.ins().get_pinned_reg(I64)
     }
@@ -80,20 +80,17 @@ impl<'f, 'a> Emitter<'f, 'a> {
         self.ins().icmp_imm_s(condition, value, constant)
     }
 
-    pub fn address(&mut self, address: Address) -> Value {
-        let global = *self.addresses.entry(address).or_insert_with(|| {
-            let global = self
-                .unit
-                .module
-                .declare_data_in_func(self.unit.tables.id(address.0), self.builder.func);
-            if let GlobalValueData::Symbol { offset, .. } =
-                &mut self.builder.func.global_values[global]
-            {
-                *offset = (address.1 as i64).into();
-            }
-            global
-        });
-        self.ins().symbol_value(I64, global)
+    /// The address is read from the context rather than named by a symbol, because Cranelift would
+    /// hoist a symbol's address out of every loop, and hold it in a register for the rarest path.
+    pub fn address(&mut self, Address(table, offset): Address) -> Value {
+        let field = match table {
+            Table::Constants => offset_of!(Context, constants),
+            Table::Methods => offset_of!(Context, methods),
+            Table::Shapes => offset_of!(Context, shapes),
+        };
+        let context = self.context();
+        let base = self.load(I64, context, field);
+        self.ins().iadd_imm_u(base, offset as i64)
     }
 
     pub fn text(&mut self, text: &str) -> Value {
@@ -102,7 +99,8 @@ impl<'f, 'a> Emitter<'f, 'a> {
     }
 
     pub fn place(&mut self, span: Span) -> Value {
-        self.text(&self.unit.sources.location(span))
+        let address = self.unit.place(span);
+        self.address(address)
     }
 
     pub fn block(&mut self, params: impl IntoIterator<Item = Type>) -> Block {
@@ -205,9 +203,37 @@ impl<'f, 'a> Emitter<'f, 'a> {
         self.call_stub(Stub::Quiet(routine), arguments);
     }
 
+    /// The arguments go through the context, so that none is tied to a register either.
     pub fn call_stub(&mut self, stub: Stub, arguments: &[Value]) {
+        let context = self.context();
+        for (index, &argument) in arguments.iter().enumerate() {
+            self.store(
+                argument,
+                context,
+                offset_of!(Context, stub_arguments) + index * WORD,
+            );
+        }
         let id = stub.declare(self.unit);
-        self.call(id, arguments);
+        self.call(id, &[]);
+    }
+
+    /// Marks as cold all blocks that can be reached only through cold ones.
+    pub fn spread_cold(&mut self) {
+        let function = &mut *self.builder.func;
+        let mut is_hot = SecondaryMap::<Block, bool>::new();
+        let mut pending = Vec::from_iter(function.layout.entry_block());
+        while let Some(block) = pending.pop() {
+            if !function.layout.is_cold(block) && !std::mem::replace(&mut is_hot[block], true) {
+                pending.extend(function.block_successors(block));
+            }
+        }
+        let cold: Vec<Block> = function
+            .layout
+            .blocks()
+            .filter(|&block| !is_hot[block])
+            .collect();
+        cold.into_iter()
+            .for_each(|block| function.layout.set_cold(block));
     }
 
     pub fn fail(&mut self, span: Span, message: &str) {

@@ -4,7 +4,7 @@ use super::emitter::Emitter;
 use super::stubs::Stub;
 use super::translate::Translator;
 use super::unit::machine_type;
-use crate::abi::{Context, Family, Header, Routine, WORD, free_list};
+use crate::abi::{Context, Family, Header, Routine, STATIC, WORD, free_list};
 use crate::cps::{Atom, LayoutId, Repr, Unpack};
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I32, I64};
@@ -56,6 +56,8 @@ impl Emitter<'_, '_> {
         let count = self.load(I32, object, COUNT);
         let is_special = self.compare(IntCC::SignedLessThanOrEqual, count, (-change).max(0));
         self.divert_if(is_special, |this| {
+            let is_static = this.compare(IntCC::Equal, count, STATIC.into());
+            this.leave_if(is_static, done);
             this.call_stub(stub, &[object]);
             this.jump(done, &[]);
         });
@@ -77,7 +79,7 @@ impl Emitter<'_, '_> {
     }
 
     pub fn drop_value(&mut self, value: Value) {
-        self.unless_immediate(value, -1, Stub::DropLastOrShared);
+        self.unless_immediate(value, -1, Stub::Quiet(Routine::Release));
     }
 
     fn write_header(&mut self, cell: Value, layout: LayoutId) {
@@ -164,7 +166,7 @@ impl Translator<'_, '_, '_> {
         });
         let dropped = self.out.block([]);
         self.out
-            .adjust_count(object, -1, Stub::DropLastOrShared, dropped);
+            .adjust_count(object, -1, Stub::Quiet(Routine::Release), dropped);
         self.out.jump(done, copy.as_slice());
 
         let results = self.out.enter(done);

@@ -133,18 +133,14 @@ impl Emitter<'_, '_> {
     }
 
     fn give_way(&mut self, frame: Value) {
-        self.call_runtime(Routine::Yield, &[frame]);
+        self.call_quietly(Routine::Yield, &[frame]);
         self.ins().return_(&[]);
     }
 }
 
 impl Translator<'_, '_, '_> {
     pub(super) fn process(&mut self, frame: Value) {
-        let mut statements = self
-            .function
-            .conts
-            .values()
-            .flat_map(|cont| &cont.statements);
+        let mut statements = self.function.statements();
         if statements.any(|statement| matches!(statement, Statement::Spawn(..))) {
             let slot = self.out.stack_slot();
             let counter = self.out.ins().stack_addr(I64, slot, 0);
@@ -183,7 +179,7 @@ impl Translator<'_, '_, '_> {
     fn restore(&mut self, frame: Value, point: &ResumePoint) -> Block {
         let block = self.out.block([]);
         self.out.enter(block);
-        let reprs = self.reprs(&atoms(&point.saved));
+        let reprs = self.function.reprs(&atoms(&point.saved));
         let slots = reprs.iter().zip(positions(&reprs, FRAME_HEADER_WORDS));
         let values: Vec<Value> = slots
             .map(|(&repr, position)| self.out.load(machine_type(repr), frame, position * WORD))
@@ -200,10 +196,6 @@ impl Translator<'_, '_, '_> {
         }
         self.out.jump(point.block, &values);
         block
-    }
-
-    fn reprs(&self, atoms: &[Atom]) -> Vec<Repr> {
-        atoms.iter().map(|&atom| self.function.repr(atom)).collect()
     }
 
     pub(super) fn begin_cont(&mut self) {
@@ -266,7 +258,7 @@ impl Translator<'_, '_, '_> {
             self.out.unit.functions[&self.id],
             self.suspensions.points.len(),
         );
-        let reprs = self.reprs(&saved);
+        let reprs = self.function.reprs(&saved);
         let resumption = self
             .out
             .unit
@@ -287,10 +279,10 @@ impl Translator<'_, '_, '_> {
             .allocate(Family::Process, FRAME_HEADER_WORDS + variables.len());
         self.out
             .store(resumption, frame, offset_of!(Frame, resumption));
-        for (&variable, position) in variables
-            .iter()
-            .zip(positions(&self.reprs(variables), FRAME_HEADER_WORDS))
-        {
+        for (&variable, position) in variables.iter().zip(positions(
+            &self.function.reprs(variables),
+            FRAME_HEADER_WORDS,
+        )) {
             let value = self.value(variable);
             self.out.store(value, frame, position * WORD);
         }
@@ -349,9 +341,9 @@ impl Translator<'_, '_, '_> {
                 let start = self.out.unit.start_of(id);
                 self.out.address(start)
             }
-            Callee::Method(index) => {
+            Callee::Method(index) | Callee::BorrowingMethod(index) => {
                 let stored = self.value(arguments[0]);
-                self.out.method(stored, index)
+                self.out.method(stored, index, false)
             }
         };
         let frame = self.frame(start, arguments);
@@ -362,7 +354,7 @@ impl Translator<'_, '_, '_> {
                 let callee = self.out.callee(self.out.unit.functions[&id]);
                 self.out.ins().return_call(callee, &[frame]);
             }
-            Callee::Method(_) => self.out.resume(frame),
+            _ => self.out.resume(frame),
         }
     }
 }

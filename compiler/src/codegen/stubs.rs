@@ -4,9 +4,8 @@ use super::Fault;
 use super::data::{Address, Table, Target};
 use super::emitter::{Emitter, TRUSTED};
 use super::unit::{Unit, process_signature, signature};
-use crate::abi::{Header, Program, Routine};
+use crate::abi::{Context, Header, Program, Routine, WORD};
 use crate::cps::Repr;
-use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{AtomicRmwOp, InstBuilder, Value};
 use cranelift_codegen::isa::CallConv;
@@ -14,60 +13,59 @@ use cranelift_module::{FuncId, Linkage, Module};
 use std::mem::offset_of;
 
 /// A function that preserves all registers. It saves only those that it uses, or all if it calls
-/// the runtime, so the quick cases have stubs of their own.
+/// the runtime.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Stub {
     Quiet(Routine),
-    /// Retains an object whose count is not positive.
     RetainShared,
-    /// Drops an object whose count is not above one.
-    DropLastOrShared,
 }
 
 impl Stub {
     pub fn declare(self, unit: &mut Unit) -> FuncId {
         *unit.stubs.entry(self).or_insert_with(|| {
-            let (symbol, arguments) = match self {
-                Stub::Quiet(routine) => (
-                    format!("{}_quietly", routine.signature().0),
-                    routine.signature().1,
-                ),
-                Stub::RetainShared => ("campl_retain_shared".to_owned(), 1),
-                Stub::DropLastOrShared => ("campl_drop".to_owned(), 1),
+            let symbol = match self {
+                Stub::Quiet(routine) => format!("{}_quietly", routine.signature().0),
+                Stub::RetainShared => "campl_retain_shared".to_owned(),
             };
-            let signature = signature(CallConv::PreserveAll, vec![I64; arguments], []);
+            let signature = signature(CallConv::PreserveAll, [], []);
             unit.module
                 .declare_function(&symbol, Linkage::Local, &signature)
                 .expect("no other function has a stub's name")
         })
     }
 
-    fn write(self, emitter: &mut Emitter, params: &[Value]) {
+    fn write(self, emitter: &mut Emitter) {
+        let context = emitter.context();
+        let mut argument = |index: usize| {
+            emitter.load(
+                I64,
+                context,
+                offset_of!(Context, stub_arguments) + index * WORD,
+            )
+        };
         match self {
-            Stub::Quiet(routine) => _ = emitter.call_runtime(routine, params),
+            Stub::Quiet(routine) => {
+                let mut arguments: Vec<Value> = (0..routine.signature().1).map(argument).collect();
+                if routine == Routine::Poll {
+                    // The place comes as an offset, which the caller can store without a register.
+                    let constants = emitter.address(Address(Table::Constants, 0));
+                    arguments[0] = emitter.ins().iadd(constants, arguments[0]);
+                }
+                emitter.call_runtime(routine, &arguments);
+            }
             Stub::RetainShared => {
-                return_if_static(emitter, params[0]);
+                let object = argument(0);
                 let count = emitter
                     .ins()
-                    .iadd_imm_s(params[0], offset_of!(Header, count) as i64);
+                    .iadd_imm_s(object, offset_of!(Header, count) as i64);
                 let one = emitter.ins().iconst(I32, 1);
                 emitter
                     .ins()
                     .atomic_rmw(I32, TRUSTED, AtomicRmwOp::Sub, count, one);
             }
-            Stub::DropLastOrShared => {
-                return_if_static(emitter, params[0]);
-                emitter.call_quietly(Routine::Release, params);
-            }
         }
         emitter.ins().return_(&[]);
     }
-}
-
-fn return_if_static(emitter: &mut Emitter, object: Value) {
-    let count = emitter.load(I32, object, offset_of!(Header, count));
-    let is_static = emitter.compare(IntCC::Equal, count, crate::abi::STATIC.into());
-    emitter.divert_if(is_static, |emitter| _ = emitter.ins().return_(&[]));
 }
 
 /// Defines `main` and what it needs, and every stub that has been called.
@@ -81,11 +79,14 @@ pub fn define(unit: &mut Unit) -> Result<(), Fault> {
         .point(program, offset_of!(Program, root), Target::Data(root));
     unit.tables
         .point(program, offset_of!(Program, courier), Target::Data(courier));
-    unit.tables.point(
-        program,
-        offset_of!(Program, shapes),
-        Target::Data(Address(Table::Shapes, 0)),
-    );
+    for (offset, table) in [
+        (offset_of!(Program, constants), Table::Constants),
+        (offset_of!(Program, methods), Table::Methods),
+        (offset_of!(Program, shapes), Table::Shapes),
+    ] {
+        unit.tables
+            .point(program, offset, Target::Data(Address(table, 0)));
+    }
 
     let main = unit.module.declare_function(
         "main",
@@ -93,14 +94,21 @@ pub fn define(unit: &mut Unit) -> Result<(), Fault> {
         &signature(unit.system_convention(), [], [I32]),
     )?;
     unit.define(main, |emitter, _| {
-        let (start, program) = (emitter.routine(Routine::Start), emitter.address(program));
+        let constants = emitter.unit.tables.id(Table::Constants);
+        let constants = emitter
+            .unit
+            .module
+            .declare_data_in_func(constants, emitter.builder.func);
+        let constants = emitter.ins().symbol_value(I64, constants);
+        let program = emitter.ins().iadd_imm_u(constants, program.1 as i64);
+        let start = emitter.routine(Routine::Start);
         emitter.call(start, &[program]);
         emitter.unreachable();
     })?;
 
     let mut next = 0;
     while let Some((&stub, &id)) = unit.stubs.get_index(next) {
-        unit.define(id, |emitter, params| stub.write(emitter, params))?;
+        unit.define(id, |emitter, _| stub.write(emitter))?;
         next += 1;
     }
     Ok(())

@@ -25,6 +25,7 @@ pub struct Translator<'t, 'f, 'a> {
     pub step: usize,
     /// Whether every path to the end of a continuation has checked the stack.
     pub polled: SecondaryMap<ContId, bool>,
+    pub makes_calls: bool,
     pub suspensions: Suspensions,
 }
 
@@ -42,6 +43,10 @@ pub fn function(unit: &mut Unit, id: FunctionId) -> Result<(), Fault> {
             here: function.entry,
             step: 0,
             polled: SecondaryMap::new(),
+            makes_calls: function
+                .conts
+                .values()
+                .any(|cont| matches!(cont.exit, Exit::Call(..))),
             suspensions: Suspensions::new(function, &graph),
         };
         if function.is_process() {
@@ -220,7 +225,7 @@ impl<'a> Translator<'_, '_, 'a> {
         span: Span,
     ) -> Value {
         let declared = primitive.signature();
-        let mut values = vec![self.out.context()];
+        let mut values = Vec::from_iter(declared.is_in_runtime().then(|| self.out.context()));
         values.extend(declared.can_fail.then(|| self.out.place(span)));
         values.extend(self.values_of(arguments));
         let params = values

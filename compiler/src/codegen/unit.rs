@@ -4,6 +4,7 @@ use super::data::Tables;
 use super::emitter::Emitter;
 use super::stubs::Stub;
 use super::{Fault, Output};
+use crate::abi::Primitive;
 use crate::cps::{FunctionId, Program, Repr};
 use crate::source::Sources;
 use cranelift_codegen::Context;
@@ -97,10 +98,7 @@ impl<'a> Unit<'a> {
             let signature = if function.is_process() {
                 process_signature()
             } else {
-                let params = function
-                    .params()
-                    .iter()
-                    .map(|&param| machine_type(function.vars[param]));
+                let params = function.param_reprs().into_iter().map(machine_type);
                 signature(
                     CallConv::Tail,
                     params,
@@ -118,7 +116,9 @@ impl<'a> Unit<'a> {
 
     /// The CaMPL name, numbered if it is not the first of that name or is one of ours.
     fn symbol(&mut self, name: &str) -> String {
-        let is_reserved = name == "main" || name.starts_with("campl_");
+        let is_imported = |primitive: &Primitive| primitive.signature().symbol == name;
+        let is_reserved =
+            name == "main" || name.starts_with("campl_") || Primitive::ALL.iter().any(is_imported);
         let count = self
             .name_counts
             .entry(name.to_owned())
@@ -161,6 +161,7 @@ impl<'a> Unit<'a> {
             .append_block_params_for_function_params(entry);
         let params = emitter.enter(entry);
         write(&mut emitter, &params);
+        emitter.spread_cold();
         emitter.builder.seal_all_blocks();
         emitter.builder.finalize(target);
 

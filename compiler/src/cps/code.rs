@@ -167,6 +167,8 @@ pub enum Callee {
     Direct(FunctionId),
     /// Of the record that is the first argument.
     Method(usize),
+    /// The version of that method which only borrows the record. Only after `ownership`.
+    BorrowingMethod(usize),
 }
 
 #[derive(Clone, Debug)]

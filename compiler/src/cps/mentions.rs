@@ -73,6 +73,11 @@ impl Mentions {
                 if let LayoutKind::Record(methods) = &program.constants.layouts[layout].kind {
                     mentions.methods.extend(methods);
                     callees.extend(methods);
+                    callees.extend(
+                        methods
+                            .iter()
+                            .filter_map(|method| program.constants.borrowing.get(method)),
+                    );
                 }
             }
             for callee in callees {

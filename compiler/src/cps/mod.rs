@@ -21,7 +21,7 @@ pub use verify::verify;
 use crate::source::Span;
 use cranelift_entity::{EntityRef, PrimaryMap, entity_impl};
 use indexmap::IndexSet;
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 use std::hash::Hash;
 use std::marker::PhantomData;
 use std::ops::Index;
@@ -68,6 +68,8 @@ pub struct Constants {
     pub layouts: Interner<LayoutId, Layout>,
     /// Objects that are known at compile time. One refers only to those before it.
     pub statics: Interner<StaticId, (LayoutId, Vec<Atom>)>,
+    /// For each method, its version for [`Callee::BorrowingMethod`].
+    pub borrowing: FxHashMap<FunctionId, FunctionId>,
 }
 
 /// One kind of heap object.
@@ -186,6 +188,18 @@ impl Function {
         let var = self.vars.push(repr);
         self.conts[cont].statements.push(Statement::Let(var, op));
         Atom::Var(var)
+    }
+
+    pub fn statements(&self) -> impl Iterator<Item = &Statement> {
+        self.conts.values().flat_map(|cont| &cont.statements)
+    }
+
+    pub fn param_reprs(&self) -> Vec<Repr> {
+        self.reprs(&atoms(self.params()))
+    }
+
+    pub fn reprs(&self, atoms: &[Atom]) -> Vec<Repr> {
+        atoms.iter().map(|&atom| self.repr(atom)).collect()
     }
 
     /// A rough measure of the code, for deciding what to inline.

@@ -156,6 +156,9 @@ impl Display for Exit {
             Exit::Call(callee, arguments, then) => {
                 match callee {
                     Callee::Direct(id) => write!(out, "call {id}({})", list(arguments))?,
+                    Callee::BorrowingMethod(index) => {
+                        write!(out, "call borrowing method {index}({})", list(arguments))?
+                    }
                     Callee::Method(index) => {
                         write!(out, "call method {index}({})", list(arguments))?
                     }

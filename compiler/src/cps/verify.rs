@@ -79,22 +79,14 @@ impl Verifier<'_> {
     }
 
     fn matches(&self, atoms: &[Atom], expected: &[Repr]) -> Verdict {
-        let found: Vec<Repr> = atoms.iter().map(|&atom| self.function.repr(atom)).collect();
+        let found = self.function.reprs(atoms);
         require(found == expected, || {
             format!("expected {expected:?}, found {found:?}")
         })
     }
 
     fn arguments(&self, callee: FunctionId, arguments: &[Atom]) -> Verdict {
-        let callee = &self.program.functions[callee];
-        self.matches(
-            arguments,
-            &callee
-                .params()
-                .iter()
-                .map(|&var| callee.vars[var])
-                .collect::<Vec<_>>(),
-        )
+        self.matches(arguments, &self.program.functions[callee].param_reprs())
     }
 
     fn statement(&self, statement: &Statement) -> Verdict {
@@ -127,11 +119,8 @@ impl Verifier<'_> {
 
     fn exit(&self, graph: &Graph, exit: &Exit) -> Verdict {
         let params = |cont: ContId| {
-            self.function.conts[cont]
-                .params
-                .iter()
-                .map(|&var| self.function.vars[var])
-                .collect::<Vec<_>>()
+            self.function
+                .reprs(&atoms(&self.function.conts[cont].params))
         };
         if !matches!(exit, Exit::Jump(..)) {
             for target in exit.targets() {

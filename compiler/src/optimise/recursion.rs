@@ -49,13 +49,7 @@ fn self_calls(
 /// Puts a jump before the entry, which can then be a loop's header. Returns the old entry.
 fn new_entry(function: &mut Function) -> ContId {
     let header = function.entry;
-    let params = function.new_vars(
-        &function
-            .params()
-            .iter()
-            .map(|&param| function.vars[param])
-            .collect::<Vec<_>>(),
-    );
+    let params = function.new_vars(&function.param_reprs());
     let exit = Exit::Jump(header, atoms(&params));
     function.entry = function.new_cont(params, exit);
     header

@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 const MAX_FIELDS: usize = 4;
 
 fn built_layouts(function: &Function) -> FxHashMap<Var, LayoutId> {
-    let statements = function.conts.values().flat_map(|cont| &cont.statements);
+    let statements = function.statements();
     statements
         .filter_map(|statement| match *statement {
             Statement::Let(var, Op::Construct(layout, _)) => Some((var, layout)),
@@ -152,13 +152,7 @@ impl Optimiser<'_> {
 
         let mut wrapper =
             Function::new(function.name.clone(), function.span, function.kind.clone());
-        let params = wrapper.new_vars(
-            &function
-                .params()
-                .iter()
-                .map(|&param| function.vars[param])
-                .collect::<Vec<_>>(),
-        );
+        let params = wrapper.new_vars(&function.param_reprs());
         let parts = wrapper.new_vars(&fields);
         let then = wrapper.new_cont(parts.clone(), Exit::Unreachable);
         let tuple = wrapper.bind(then, Repr::Pointer, Op::Construct(layout, atoms(&parts)));

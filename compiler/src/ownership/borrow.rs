@@ -4,13 +4,48 @@ use super::origin::{Origins, for_each_consumed};
 use crate::cps::*;
 use cranelift_entity::SecondaryMap;
 use indexmap::IndexSet;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 /// For each function and parameter, whether the caller keeps its count.
 pub type Borrowed = SecondaryMap<FunctionId, Vec<bool>>;
 
 pub fn is_borrowed(borrowed: &Borrowed, callee: Callee, position: usize) -> bool {
-    matches!(callee, Callee::Direct(id) if borrowed[id][position])
+    match callee {
+        Callee::Direct(id) => borrowed[id][position],
+        Callee::Method(_) => false,
+        Callee::BorrowingMethod(_) => position == 0,
+    }
+}
+
+/// A larger method is not copied; its borrowing version takes a count and calls it.
+const MAX_COPIED_METHOD: usize = 100;
+
+/// A caller cannot see which method it calls, so each comes in two versions. One borrows the record,
+/// for callers that still need it. The other owns it, for reuse in place and for tail calls.
+pub fn add_borrowing_methods(program: &mut Program) {
+    let mentions = Mentions::new(program);
+    for id in mentions
+        .reachable()
+        .filter(|id| mentions.methods.contains(id))
+    {
+        let method = &program.functions[id];
+        if method.is_process() {
+            continue;
+        }
+        let mut version = method.clone();
+        if method.size() > MAX_COPIED_METHOD {
+            version.conts.clear();
+            let params = method.params().to_vec();
+            version.entry = version.new_cont(
+                params.clone(),
+                Exit::Call(Callee::Direct(id), atoms(&params), None),
+            );
+        }
+        program
+            .constants
+            .borrowing
+            .insert(id, program.functions.push(version));
+    }
 }
 
 /// Starts from everything borrowed, and makes owned what has to be.
@@ -25,11 +60,21 @@ pub fn infer(program: &Program, mentions: &Mentions) -> Borrowed {
             .map(|&param| may_borrow && function.vars[param] == Repr::Pointer)
             .collect();
     }
+    let fixed: FxHashSet<FunctionId> = program.constants.borrowing.values().copied().collect();
+    for &id in &fixed {
+        borrowed[id]
+            .iter_mut()
+            .skip(1)
+            .for_each(|borrowed| *borrowed = false);
+    }
+    for (id, position) in always_given_new(program, mentions) {
+        borrowed[id][position] = false;
+    }
     let mut pending: IndexSet<FunctionId> = mentions.groups().into_iter().flatten().rev().collect();
     while let Some(id) = pending.pop() {
         let function = &program.functions[id];
         let mut owned: Vec<(FunctionId, usize)> = Vec::new();
-        if borrowed[id].contains(&true) {
+        if borrowed[id].contains(&true) && !fixed.contains(&id) {
             let wanted = worth_owning(function, &program.constants, &borrowed);
             let params = function.params().iter().enumerate();
             owned.extend(
@@ -48,10 +93,52 @@ pub fn infer(program: &Program, mentions: &Mentions) -> Borrowed {
     borrowed
 }
 
+/// The parameters for which every other function passes something that it has just had built, and
+/// needs no more. The callee can free that as it walks it, which saves a second walk.
+fn always_given_new(program: &Program, mentions: &Mentions) -> Vec<(FunctionId, usize)> {
+    let builds = |function: &Function| {
+        function
+            .statements()
+            .any(|statement| matches!(statement, Statement::Let(_, Op::Construct(..))))
+    };
+    let builders: FxHashSet<FunctionId> = mentions
+        .reachable()
+        .filter(|&id| builds(&program.functions[id]))
+        .collect();
+    let mut verdicts = FxHashMap::<(FunctionId, usize), bool>::default();
+    for id in mentions.reachable() {
+        let function = &program.functions[id];
+        let mut uses = SecondaryMap::<Var, usize>::new();
+        let mut new = FxHashSet::<Var>::default();
+        for cont in function.conts.values() {
+            cont.for_each_atom(|atom| atom.var().into_iter().for_each(|var| uses[var] += 1));
+        }
+        for cont in function.conts.values() {
+            let Exit::Call(Callee::Direct(callee), arguments, then) = &cont.exit else {
+                continue;
+            };
+            for (position, argument) in arguments.iter().enumerate().filter(|_| *callee != id) {
+                let is_new = argument.var().is_some_and(|var| {
+                    uses[var] == 1 && new.contains(&var) && cont.params.contains(&var)
+                });
+                *verdicts.entry((*callee, position)).or_insert(true) &= is_new;
+            }
+            if let Some(then) = then.filter(|_| builders.contains(callee)) {
+                new.extend(&function.conts[then].params);
+            }
+        }
+    }
+    verdicts
+        .into_iter()
+        .filter(|&(_, always)| always)
+        .map(|(param, _)| param)
+        .collect()
+}
+
 /// The variables that are kept or passed on, or whose cells the function could build in.
 fn worth_owning(function: &Function, constants: &Constants, borrowed: &Borrowed) -> FxHashSet<Var> {
-    let statements = || function.conts.values().flat_map(|cont| &cont.statements);
-    let built_sizes: FxHashSet<usize> = statements()
+    let built_sizes: FxHashSet<usize> = function
+        .statements()
         .filter_map(|statement| match statement {
             Statement::Let(_, Op::Construct(layout, _)) => Some(constants.layouts[*layout].words()),
             _ => None,
@@ -61,7 +148,7 @@ fn worth_owning(function: &Function, constants: &Constants, borrowed: &Borrowed)
     let mut wanted: Vec<(Atom, bool)> = Vec::new();
     let mut holder = SecondaryMap::<Var, Option<Atom>>::new();
     let mut incoming = SecondaryMap::<Var, Vec<Atom>>::new();
-    for statement in statements() {
+    for statement in function.statements() {
         for_each_consumed(statement, |atom| wanted.push((atom, false)));
         if let Statement::Let(var, Op::Field(layout, object, _)) = *statement {
             holder[var] = Some(object);
@@ -73,14 +160,15 @@ fn worth_owning(function: &Function, constants: &Constants, borrowed: &Borrowed)
     for cont in function.conts.values() {
         match &cont.exit {
             Exit::Return(results) => wanted.extend(results.iter().map(|&result| (result, false))),
+            Exit::Call(Callee::Method(_), arguments, _) => {
+                wanted.extend(arguments.iter().skip(1).map(|&argument| (argument, false)))
+            }
             Exit::Call(callee, arguments, _) => {
                 let owned = arguments
                     .iter()
                     .enumerate()
                     .filter(|&(position, _)| !is_borrowed(borrowed, *callee, position));
-                wanted.extend(
-                    owned.map(|(_, &argument)| (argument, matches!(callee, Callee::Direct(_)))),
-                );
+                wanted.extend(owned.map(|(_, &argument)| (argument, true)));
             }
             Exit::Jump(target, arguments) => {
                 function.conts[*target]

@@ -28,6 +28,7 @@ pub fn insert(id: FunctionId, function: &mut Function, constants: &Constants, bo
             .into_iter()
             .for_each(|parent| children[parent].push(var));
     }
+    let is_process = function.is_process();
     let mut layouts = SecondaryMap::new();
     let mut at_exit = SecondaryMap::<ContId, Holdings>::new();
     for &here in &origins.graph.order {
@@ -40,7 +41,7 @@ pub fn insert(id: FunctionId, function: &mut Function, constants: &Constants, bo
                 .map(|&param| origins.of(param) == Origin::Fresh)
                 .collect()
         };
-        let takes: Vec<bool> = match &function.conts[here].exit {
+        let mut takes: Vec<bool> = match &function.conts[here].exit {
             Exit::Jump(target, _) => owned_params(*target),
             Exit::Call(callee, arguments, _) => (0..arguments.len())
                 .map(|position| !is_borrowed(borrowed, *callee, position))
@@ -67,7 +68,15 @@ pub fn insert(id: FunctionId, function: &mut Function, constants: &Constants, bo
             holdings,
             output: Vec::new(),
         };
-        counter.cont(std::mem::take(&mut cont.statements), &cont.exit, &takes);
+        counter.statements(std::mem::take(&mut cont.statements), &cont.exit);
+        if let Exit::Call(callee, arguments, then) = &mut cont.exit
+            && let Callee::Method(index) = *callee
+            && (!is_process || then.is_some())
+            && counter.can_lend(arguments[0])
+        {
+            (*callee, takes[0]) = (Callee::BorrowingMethod(index), false);
+        }
+        counter.exit(&cont.exit, &takes);
         (cont.statements, at_exit[here]) = (counter.output, counter.holdings);
     }
 }
@@ -117,7 +126,7 @@ struct Counter<'a> {
 }
 
 impl Counter<'_> {
-    fn cont(&mut self, statements: Vec<Statement>, exit: &Exit, takes: &[bool]) {
+    fn statements(&mut self, statements: Vec<Statement>, exit: &Exit) {
         let ends_program = matches!(exit, Exit::Fail(..) | Exit::Unreachable);
         if ends_program && statements.is_empty() {
             return;
@@ -126,7 +135,19 @@ impl Counter<'_> {
         statements
             .into_iter()
             .for_each(|statement| self.statement(statement));
+    }
 
+    /// Whether something keeps a call's argument alive anyway, until the call returns.
+    fn can_lend(&self, argument: Atom) -> bool {
+        let is_held = |var| {
+            self.origins
+                .lineage(var)
+                .any(|holder| self.is_live_at(holder, self.step + 1))
+        };
+        self.origins.is_lent(argument) || argument.var().is_some_and(is_held)
+    }
+
+    fn exit(&mut self, exit: &Exit, takes: &[bool]) {
         if let Exit::Switch(Switch {
             on: Atom::Var(var),
             domain: Domain::Tag(has_fields),

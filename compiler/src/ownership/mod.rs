@@ -12,6 +12,7 @@ mod reuse;
 use crate::cps::{Mentions, Program, verify};
 
 pub fn count_references(program: &mut Program) {
+    borrow::add_borrowing_methods(program);
     let mentions = Mentions::new(program);
     let borrowed = borrow::infer(program, &mentions);
     for id in mentions.reachable() {

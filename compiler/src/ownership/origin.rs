@@ -34,7 +34,7 @@ impl Origins {
         {
             origins[param] = Origin::Lent;
         }
-        for statement in function.conts.values().flat_map(|cont| &cont.statements) {
+        for statement in function.statements() {
             if let Statement::Let(var, Op::Field(layout, object, index)) = *statement {
                 origins[var] = object
                     .var()

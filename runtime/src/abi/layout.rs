@@ -151,6 +151,12 @@ pub struct Context {
     pub interrupt: Interrupt,
     /// The processes woken or started most recently, the last one first.
     pub ready: Cell<*mut Frame>,
+    /// For generated code, to call its own slow paths with.
+    pub stub_arguments: Cell<[u64; 3]>,
+    /// Copies of the [`Program`]'s.
+    pub constants: *const c_void,
+    pub methods: *const c_void,
+    pub shapes: *const Shape,
     /// Free cells, linked through their first word.
     pub free: [Cell<*mut u64>; FREE_LISTS],
 }
@@ -166,5 +172,9 @@ pub struct Program {
     pub root: *const Resumption,
     /// Calls [`super::Routine::Courier`], so that a courier is woken like any other process.
     pub courier: *const Resumption,
+    /// Static objects, texts and resumptions.
+    pub constants: *const c_void,
+    /// The code of each record's methods, and the resumption of each stored process.
+    pub methods: *const c_void,
     pub shapes: *const Shape,
 }

@@ -55,6 +55,13 @@ pub enum CharClass {
     Caseless = 4,
 }
 
+impl Signature {
+    /// Otherwise it is a plain C function, and is given neither the worker nor a place.
+    pub fn is_in_runtime(&self) -> bool {
+        self.symbol.starts_with("campl_")
+    }
+}
+
 macro_rules! primitives {
     ($($(#[$doc:meta])* $name:ident = $symbol:literal ($($parameter:ident),*) -> $result:ident, can_fail: $can_fail:literal;)*) => {
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -128,11 +135,12 @@ primitives! {
     Truncate = "campl_truncate" (Double) -> Int, can_fail: false;
     IntToDouble = "campl_int_to_double" (Int) -> Double, can_fail: false;
     SquareRoot = "campl_square_root" (Double) -> Double, can_fail: false;
-    Exp = "campl_exp" (Double) -> Double, can_fail: false;
-    Log = "campl_log" (Double) -> Double, can_fail: false;
-    Sin = "campl_sin" (Double) -> Double, can_fail: false;
-    Cos = "campl_cos" (Double) -> Double, can_fail: false;
-    Atan = "campl_atan" (Double) -> Double, can_fail: false;
+    // These are the C library's own, so that only programs which use them load `libm`.
+    Exp = "exp" (Double) -> Double, can_fail: false;
+    Log = "log" (Double) -> Double, can_fail: false;
+    Sin = "sin" (Double) -> Double, can_fail: false;
+    Cos = "cos" (Double) -> Double, can_fail: false;
+    Atan = "atan" (Double) -> Double, can_fail: false;
 
     // The compiler's `derive` stage expands these three, so they have no symbol.
     /// Where the program called the Prelude.

@@ -157,11 +157,11 @@ impl Exchange {
     }
 
     /// Interrupts the workers that are awake, and says whether there were any.
-    pub fn interrupt_awake(&self, reason: Reason) -> bool {
+    pub fn tick(&self) -> bool {
         let state = self.lock();
         let awake = state.mailboxes.iter().filter(|mailbox| !mailbox.asleep);
         awake
-            .map(|mailbox| mailbox.interrupter.raise(reason))
+            .map(|mailbox| mailbox.interrupter.raise(Reason::Tick))
             .count()
             > 0
     }

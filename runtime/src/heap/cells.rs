@@ -1,28 +1,18 @@
 //! A worker's free lists.
 //!
-//! A freed cell goes on the list of whichever worker frees it. So that cells do not pile up on one
-//! worker or in one size while another goes short, every worker sweeps its lists back into the pool
-//! whenever the heap has been drawn on for a good part of its size.
+//! A freed cell goes on the list of whichever worker frees it, and is the next to be used. At every
+//! tick a worker sweeps what is left on its lists back into the pool. So cells do not pile up on one
+//! worker or in one size, and structures that are built later lie together again, however
+//! shuffled the lists had become.
 
-use super::Value;
-use super::pool::BLOCK_BYTES;
+use super::pool::Run;
 use crate::Worker;
 use crate::abi::{Family, WORD, free_list};
-use crate::schedule::{Reason, out_of_memory};
-use std::cell::{Cell, RefCell};
+use crate::schedule::out_of_memory;
 use std::ptr::NonNull;
 
-/// Below this, a sweep could save too little to be worth interrupting anyone.
-const MIN_BYTES_BETWEEN_SWEEPS: usize = 2 << 20;
-/// The heap grows by about one part in this many beyond what is live.
-const SWEEPS_PER_HEAP: usize = 8;
-
-#[derive(Default)]
-pub struct Heap {
-    drawn_since_sweep: Cell<usize>,
-    /// Room for walking a structure of any depth without recursion.
-    pub(super) pending: RefCell<Vec<Value>>,
-}
+/// How many runs a sweep gathers before it takes the lock, which it then holds only briefly.
+const RUNS_PER_LOCK: usize = 256;
 
 impl Worker {
     #[inline]
@@ -57,25 +47,23 @@ impl Worker {
 
     #[cold]
     pub fn refill(&self, list: usize) {
-        let mut pool = self.shared.pool();
-        let cells = pool.take(list);
-        let interval = MIN_BYTES_BETWEEN_SWEEPS.max(pool.bytes() / SWEEPS_PER_HEAP);
-        drop(pool);
+        let cells = self.shared.pool().take(list);
         self.context.free[list].set(cells.link());
-        self.heap
-            .drawn_since_sweep
-            .update(|drawn| drawn + BLOCK_BYTES);
-        if self.heap.drawn_since_sweep.get() >= interval {
-            self.heap.drawn_since_sweep.set(0);
-            self.shared.exchange.interrupt_awake(Reason::Sweep);
-        }
     }
 
     pub fn sweep(&self) {
+        let mut runs = Vec::new();
         for (list, first) in self.context.free.iter().enumerate() {
-            if !first.get().is_null() {
-                // SAFETY: a free list holds only unused cells of its own size.
-                unsafe { self.shared.pool().give_back(list, first.take()) };
+            let mut cells = first.take();
+            while !cells.is_null() {
+                // SAFETY: a free list holds only unused cells that were taken for it.
+                unsafe {
+                    runs.extend(
+                        std::iter::from_fn(|| Run::split_off(&mut cells)).take(RUNS_PER_LOCK),
+                    );
+                    let mut pool = self.shared.pool();
+                    runs.drain(..).for_each(|run| pool.give_back(list, run));
+                }
             }
         }
     }

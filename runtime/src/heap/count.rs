@@ -32,38 +32,54 @@ impl Worker {
     /// # Safety
     /// The caller owns that count.
     pub unsafe fn release(&self, value: Value) {
-        let dying = |value: &Value| value.object().is_some_and(Object::give_up);
-        let mut pending = self.heap.pending.borrow_mut();
-        let mut next = Some(value).filter(dying);
-        while let Some(object) = next
-            .take()
-            .or_else(|| pending.pop())
-            .and_then(Value::object)
-        {
+        let Some(mut object) = value.object().filter(|object| object.give_up()) else {
+            return;
+        };
+        // The other dead objects, linked through their headers, so that no depth needs any room.
+        let mut pending = None;
+        loop {
             let shape = object.shape(self);
-            for child in object.children(shape).rev().filter(dying) {
+            let mut next = None;
+            for child in object
+                .children(shape)
+                .rev()
+                .filter_map(Value::object)
+                .filter(|child| child.give_up())
+            {
                 if let Some(sibling) = next.replace(child) {
-                    pending.push(sibling);
+                    // SAFETY: its last count is gone.
+                    unsafe { sibling.link_dead(pending.replace(sibling)) };
                 }
             }
             // SAFETY: its last count is gone, and its fields have been read.
             unsafe { self.free(Family::Object, shape.words as usize, object.0.cast()) };
+            object = match (next, pending) {
+                (Some(next), _) => next,
+                (None, Some(dead)) => {
+                    // SAFETY: all that is pending has been linked.
+                    pending = unsafe { dead.next_dead() };
+                    dead
+                }
+                (None, None) => return,
+            };
         }
     }
 
     /// Makes a value that the caller owns safe to use on another worker instead of this one, and
     /// returns how many objects that took.
     pub fn hand_over(&self, value: Value) -> usize {
-        let mut pending = self.heap.pending.borrow_mut();
+        let mut pending = Vec::new();
         let mut visited = 0;
-        pending.push(value);
-        while let Some(value) = pending.pop() {
+        let mut next = Some(value);
+        while let Some(value) = next.take().or_else(|| pending.pop()) {
             let Some(object) = value.object() else {
                 continue;
             };
             if object.count().load(Relaxed) == 1 && visited < MAX_UNSHARED_OBJECTS {
                 visited += 1;
-                pending.extend(object.children(object.shape(self)));
+                for child in object.children(object.shape(self)) {
+                    pending.extend(next.replace(child));
+                }
             } else {
                 visited += self.share(value, &mut pending);
             }

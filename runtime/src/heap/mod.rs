@@ -6,7 +6,6 @@ mod count;
 mod pool;
 mod value;
 
-pub use cells::Heap;
 pub use compare::equal;
 pub use pool::Pool;
 pub use value::Value;

@@ -2,19 +2,71 @@
 
 use crate::abi::{FREE_LISTS, Family, LISTS_PER_FAMILY, WORD};
 use crate::schedule::out_of_memory;
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
 use std::ptr::{self, NonNull};
 
 /// Small enough that a short program touches few pages, large enough to make refills rare.
-pub const BLOCK_BYTES: usize = 16 << 10;
+const BLOCK_BYTES: usize = 16 << 10;
 const FIRST_ARENA_BYTES: usize = 2 << 20;
 const HUGE_PAGE_BYTES: usize = 2 << 20;
 const ARENA_BYTES: usize = 16 << 20;
 
+/// A refill gathers nearly full blocks until it has this many cells.
+const MIN_REFILL: usize = 64;
+
 /// The start of a block, which is aligned to its size so that a cell can find it.
 struct Block {
     /// The cells that have come back to the pool.
-    free: *mut u64,
-    free_count: usize,
+    free: Option<Run>,
+    /// Where the block stands among the partial ones.
+    position: usize,
+}
+
+/// Unused cells, linked through their first words; the last one's link means nothing.
+#[derive(Clone, Copy)]
+pub struct Run {
+    first: NonNull<u64>,
+    last: NonNull<u64>,
+    count: usize,
+}
+
+fn block_of(cell: *mut u64) -> *mut Block {
+    cell.map_addr(|address| address & !(BLOCK_BYTES - 1)).cast()
+}
+
+impl Run {
+    /// Takes from the front of a free list the cells that lie in one block.
+    ///
+    /// # Safety
+    /// `list` is null, or starts a list of unused cells from the pool.
+    pub unsafe fn split_off(list: &mut *mut u64) -> Option<Run> {
+        let first = NonNull::new(*list)?;
+        let mut run = Run {
+            first,
+            last: first,
+            count: 0,
+        };
+        while let Some(cell) =
+            NonNull::new(*list).filter(|cell| block_of(cell.as_ptr()) == block_of(first.as_ptr()))
+        {
+            (run.last, run.count) = (cell, run.count + 1);
+            // SAFETY: an unused cell's first word links to the next.
+            *list = unsafe { cell.cast().read() };
+        }
+        Some(run)
+    }
+
+    fn before(self, rest: Option<Run>) -> Run {
+        let Some(rest) = rest else { return self };
+        // SAFETY: the cells of a run are unused.
+        unsafe { self.last.cast().write(rest.first) };
+        Run {
+            first: self.first,
+            last: rest.last,
+            count: self.count + rest.count,
+        }
+    }
 }
 
 const fn cells_in_block(list: usize) -> usize {
@@ -24,7 +76,8 @@ const fn cells_in_block(list: usize) -> usize {
 pub struct Pool {
     /// For each free list, the blocks that have both free cells and cells in use.
     partial: [Vec<NonNull<Block>>; FREE_LISTS],
-    empty: Vec<NonNull<Block>>,
+    /// The lowest is used first, so that a large structure lies in the order that it was built in.
+    empty: BinaryHeap<Reverse<NonNull<Block>>>,
     /// The addresses of the newest arena that no block has taken yet.
     unused: std::ops::Range<usize>,
     blocks: usize,
@@ -39,73 +92,71 @@ impl Pool {
     pub const fn new() -> Pool {
         Pool {
             partial: [const { Vec::new() }; FREE_LISTS],
-            empty: Vec::new(),
+            empty: BinaryHeap::new(),
             unused: 0..0,
             blocks: 0,
             handed_out: [0; 3],
         }
     }
 
-    pub fn bytes(&self) -> usize {
-        self.blocks * BLOCK_BYTES
-    }
-
     pub fn handed_out(&mut self, family: Family) -> &mut usize {
         &mut self.handed_out[family as usize]
     }
 
-    /// Takes cells for a free list. Those of a whole block are linked by [`Cells::link`], which
-    /// needs no lock.
+    /// Takes cells for a free list. [`Cells::link`] finishes the job without the lock.
     pub fn take(&mut self, list: usize) -> Cells {
-        let handed_out = &mut self.handed_out[list / LISTS_PER_FAMILY];
-        if let Some(block) = self.partial[list].pop() {
+        let mut gathered: Option<Run> = None;
+        while gathered.is_none_or(|run| run.count < MIN_REFILL)
+            && let Some(mut block) = self.partial[list].pop()
+        {
             // SAFETY: blocks are never unmapped, and `&mut self` excludes other access to headers.
-            let block = unsafe {
-                block.replace(Block {
-                    free: ptr::null_mut(),
-                    free_count: 0,
-                })
-            };
-            *handed_out += block.free_count;
-            return Cells(Supply::Linked(block.free));
+            gathered = unsafe { block.as_mut() }
+                .free
+                .take()
+                .map(|run| run.before(gathered));
         }
-        *handed_out += cells_in_block(list);
-        let block = self.empty.pop().unwrap_or_else(|| self.new_block());
+        self.handed_out[list / LISTS_PER_FAMILY] +=
+            gathered.map_or(cells_in_block(list), |run| run.count);
+        Cells(gathered.map_or_else(|| Supply::Block(self.empty_block(), list), Supply::Run))
+    }
+
+    /// Returns cells to their block. One that this empties can then serve any size, in order again.
+    ///
+    /// # Safety
+    /// The cells were taken for `list`.
+    pub unsafe fn give_back(&mut self, list: usize, run: Run) {
+        self.handed_out[list / LISTS_PER_FAMILY] -= run.count;
+        let partial = &mut self.partial[list];
+        // SAFETY: the run lies in this block, and only the pool touches headers.
+        unsafe {
+            let block = block_of(run.first.as_ptr());
+            if (*block).free.is_none() {
+                (*block).position = partial.len();
+                partial.push(NonNull::new_unchecked(block));
+            }
+            if (*block).free.insert(run.before((*block).free)).count == cells_in_block(list) {
+                let position = (*block).position;
+                self.empty.push(Reverse(partial.swap_remove(position)));
+                if let Some(moved) = partial.get(position) {
+                    (*moved.as_ptr()).position = position;
+                }
+            }
+        }
+    }
+
+    fn empty_block(&mut self) -> NonNull<Block> {
+        let block = self
+            .empty
+            .pop()
+            .map_or_else(|| self.new_block(), |Reverse(block)| block);
         // SAFETY: nothing in the block is in use.
         unsafe {
             block.write(Block {
-                free: ptr::null_mut(),
-                free_count: 0,
+                free: None,
+                position: 0,
             })
         };
-        Cells(Supply::Block(block, list))
-    }
-
-    /// Returns cells to their blocks, and frees for any size the blocks that this empties.
-    ///
-    /// # Safety
-    /// `cell` starts a list of unused cells that were taken for `list`.
-    pub unsafe fn give_back(&mut self, list: usize, mut cell: *mut u64) {
-        while let Some(current) = NonNull::new(cell) {
-            let block = cell
-                .map_addr(|address| address & !(BLOCK_BYTES - 1))
-                .cast::<Block>();
-            // SAFETY: the cell is ours and lies in that block, whose header only the pool touches.
-            let block = unsafe {
-                cell = current.cast().replace((*block).free);
-                &mut *block
-            };
-            block.free = current.as_ptr();
-            block.free_count += 1;
-            if block.free_count == 1 {
-                self.partial[list].push(block.into());
-            }
-            self.handed_out[list / LISTS_PER_FAMILY] -= 1;
-        }
-        // SAFETY: as above.
-        let is_empty = |block: &mut NonNull<Block>| unsafe { block.as_ref().free_count } == cells_in_block(list);
-        self.empty
-            .extend(self.partial[list].extract_if(.., is_empty));
+        block
     }
 
     fn new_block(&mut self) -> NonNull<Block> {
@@ -144,14 +195,18 @@ fn map_arena(bytes: usize, alignment: usize) -> std::ops::Range<usize> {
 pub struct Cells(Supply);
 
 enum Supply {
-    Linked(*mut u64),
+    Run(Run),
     Block(NonNull<Block>, usize),
 }
 
 impl Cells {
     pub fn link(self) -> *mut u64 {
         match self.0 {
-            Supply::Linked(first) => first,
+            // SAFETY: the cells of a run are unused.
+            Supply::Run(run) => unsafe {
+                run.last.write(0);
+                run.first.as_ptr()
+            },
             // SAFETY: `take` gave us the whole block, and the cells fit after its header.
             Supply::Block(block, list) => unsafe {
                 let words = list % LISTS_PER_FAMILY;
@@ -173,6 +228,15 @@ mod tests {
     use super::*;
     use crate::abi::free_list;
 
+    fn give_back_all(pool: &mut Pool, list: usize, mut cells: *mut u64) {
+        // SAFETY: the tests pass only unused cells that they took for this list.
+        unsafe {
+            while let Some(run) = Run::split_off(&mut cells) {
+                pool.give_back(list, run);
+            }
+        }
+    }
+
     #[test]
     fn a_block_that_empties_serves_another_size() {
         let small = free_list(Family::Object, 3).unwrap();
@@ -180,11 +244,9 @@ mod tests {
         let mut pool = Pool::new();
         let cells = pool.take(small).link();
         assert_eq!(*pool.handed_out(Family::Object), cells_in_block(small));
-        // SAFETY: none of the cells was used.
-        unsafe { pool.give_back(small, cells) };
+        give_back_all(&mut pool, small, cells);
         assert_eq!(*pool.handed_out(Family::Object), 0);
         assert_eq!(pool.take(large).link(), cells);
-        assert_eq!(pool.bytes(), BLOCK_BYTES);
     }
 
     #[test]
@@ -192,10 +254,11 @@ mod tests {
         let list = free_list(Family::Object, 3).unwrap();
         let mut pool = Pool::new();
         let first = pool.take(list).link();
-        // SAFETY: all cells but the first are unused.
-        unsafe { pool.give_back(list, first.cast::<*mut u64>().read()) };
+        // SAFETY: a free cell links to the next.
+        let second = unsafe { first.cast::<*mut u64>().read() };
+        give_back_all(&mut pool, list, second);
         assert_eq!(*pool.handed_out(Family::Object), 1);
-        assert_ne!(pool.take(list + 1).link(), first);
-        assert_eq!(pool.bytes(), 2 * BLOCK_BYTES);
+        assert_ne!(block_of(pool.take(list + 1).link()), block_of(first));
+        assert_eq!(pool.take(list).link(), second);
     }
 }

@@ -35,6 +35,9 @@ impl Value {
     }
 }
 
+/// The bits of a header before its shape, which are as many as an address has.
+const LINK_MASK: u64 = (1 << (8 * std::mem::offset_of!(Header, shape))) - 1;
+
 #[derive(Clone, Copy)]
 pub(super) struct Object(pub NonNull<Header>);
 
@@ -52,13 +55,28 @@ impl Object {
 
     pub fn shape(self, worker: &Worker) -> &'static Shape {
         // SAFETY: the compiler lists every shape that it writes into a header.
+        unsafe { &*worker.context.shapes.add((*self.0.as_ptr()).shape as usize) }
+    }
+
+    /// Puts the address of another object in place of the count and the tag.
+    ///
+    /// # Safety
+    /// The object's last count is gone.
+    pub unsafe fn link_dead(self, next: Option<Object>) {
+        let next = next.map_or(0, |next| next.0.as_ptr().expose_provenance() as u64);
+        // SAFETY: no one else can reach the header.
         unsafe {
-            &*worker
-                .shared
-                .program
-                .shapes
-                .add((*self.0.as_ptr()).shape as usize)
+            self.0
+                .cast()
+                .write(self.0.cast::<u64>().read() & !LINK_MASK | next)
         }
+    }
+
+    /// # Safety
+    /// The object was given to [`Object::link_dead`].
+    pub unsafe fn next_dead(self) -> Option<Object> {
+        // SAFETY: it has not been freed yet.
+        Value(unsafe { self.0.cast::<u64>().read() } & LINK_MASK).object()
     }
 
     pub fn fields<'a>(self, shape: &Shape) -> &'a [u64] {
@@ -69,9 +87,8 @@ impl Object {
     }
 
     pub fn children<'a>(self, shape: &Shape) -> impl DoubleEndedIterator<Item = Value> + 'a {
-        self.fields(shape)
+        self.fields(shape)[..shape.pointers as usize]
             .iter()
-            .take(shape.pointers as usize)
             .map(|&word| Value(word))
     }
 }

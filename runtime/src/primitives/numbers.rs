@@ -50,20 +50,3 @@ extern "C" fn campl_double_to_string(worker: &Worker, number: f64) -> Value {
 extern "C" fn campl_truncate(_: &Worker, number: f64) -> i64 {
     number as i64
 }
-
-macro_rules! from_the_c_library {
-    ($($symbol:ident = $function:ident),*) => {$(
-        #[unsafe(no_mangle)]
-        extern "C" fn $symbol(_: &Worker, number: f64) -> f64 {
-            number.$function()
-        }
-    )*};
-}
-
-from_the_c_library!(
-    campl_exp = exp,
-    campl_log = ln,
-    campl_sin = sin,
-    campl_cos = cos,
-    campl_atan = atan
-);

@@ -1,6 +1,6 @@
 //! The thread that interrupts running workers, so that nothing keeps one for ever.
 
-use super::{Reason, Shared, die};
+use super::{Shared, die};
 use crate::services;
 use std::sync::OnceLock;
 use std::thread::{self, Thread};
@@ -31,7 +31,7 @@ fn start(shared: &'static Shared) -> Thread {
         loop {
             thread::sleep(tick);
             services::tick();
-            if !shared.exchange.interrupt_awake(Reason::Tick) {
+            if !shared.exchange.tick() {
                 thread::park();
             }
         }

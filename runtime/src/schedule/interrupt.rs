@@ -7,10 +7,9 @@ use std::sync::atomic::Ordering::{Relaxed, SeqCst};
 pub enum Reason {
     Tick = 1,
     Mail = 2,
-    Sweep = 4,
-    Stop = 8,
+    Stop = 4,
     /// Left behind by a function that handled an interrupt, for its process to give way.
-    Yield = 16,
+    Yield = 8,
 }
 
 #[derive(Clone, Copy)]

@@ -7,7 +7,6 @@ use super::{Interrupter, Reason, Shared};
 use crate::abi::{Context, Interrupt};
 use crate::bridge::{Bridges, Rest};
 use crate::channel::Congestion;
-use crate::heap::Heap;
 use crate::process::Process;
 use crate::{Place, services};
 use std::cell::Cell;
@@ -25,7 +24,6 @@ pub struct Worker {
     pub context: Context,
     id: Cell<usize>,
     pub shared: &'static Shared,
-    pub heap: Heap,
     pub queue: Queue,
     pub congestion: Congestion,
     pub bridges: Bridges,
@@ -43,13 +41,16 @@ impl Worker {
         let context = Context {
             interrupt: Interrupt::default(),
             ready: Cell::default(),
+            stub_arguments: Cell::default(),
+            constants: shared.program.constants,
+            methods: shared.program.methods,
+            shapes: shared.program.shapes,
             free: [const { Cell::new(std::ptr::null_mut()) }; _],
         };
         let worker: &Worker = Box::leak(Box::new(Worker {
             context,
             id: Cell::default(),
             shared,
-            heap: Heap::default(),
             queue: Queue::default(),
             congestion: Congestion::default(),
             bridges: Bridges::default(),
@@ -128,10 +129,8 @@ impl Worker {
         if reasons.has(Reason::Stop) {
             self.stopping.set(true);
         }
-        if reasons.has(Reason::Sweep) {
-            self.sweep();
-        }
         if reasons.has(Reason::Tick) {
+            self.sweep();
             let now = Instant::now();
             self.queue_ready_processes(now);
             self.review_backlogs(now);
