@@ -22,7 +22,7 @@ use mutate::Mutation;
 use tree::Program;
 
 /// Linking takes longer than compiling, so an executable holds several independent programs.
-const PROGRAMS_PER_EXECUTABLE: usize = 4;
+const PROGRAMS_PER_EXECUTABLE: usize = 8;
 
 /// The evaluator recurses as deep as the programs do.
 const EVALUATOR_STACK: usize = 2 << 30;

@@ -16,7 +16,7 @@ pub struct Unsuitable;
 
 type Evaluated<T> = Result<T, Unsuitable>;
 
-const STEP_LIMIT: i64 = 600_000;
+const STEP_LIMIT: i64 = 250_000;
 
 #[derive(Clone)]
 enum Value<'p> {

@@ -59,10 +59,12 @@ pub fn program(rng: Rng) -> Program {
         detours: 0,
     };
     // Some programs are mostly functions, and some mostly processes.
-    let weight = generator.rng.usize(0..=5);
+    // Small ones matter too: the optimiser sees through them from end to end.
+    let size = generator.pick(&[1, 2, 2, 3, 6]);
+    let functions = generator.rng.usize(0..=size);
     generator.several(1..=3, Generator::declare_type);
-    generator.several(weight..=weight + 1, Generator::define_functions);
-    generator.detours = 2 * (5 - weight) + 1;
+    generator.several(functions..=functions, Generator::define_functions);
+    generator.detours = 2 * (size - functions) + 1;
     let main = generator.define_main();
     Program {
         definitions: generator.definitions,
