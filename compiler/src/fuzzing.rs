@@ -38,7 +38,7 @@ pub fn fuzz(bytes: &[u8]) {
         let Some(root) = compilation.root() else {
             return;
         };
-        crate::check::index(&compilation.modules, &mut Vec::new());
+        crate::check::index(&compilation.modules);
         match format(root.file, &compilation.sources) {
             Ok(formatted) => {
                 let mut sources = Sources::default();

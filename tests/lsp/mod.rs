@@ -84,7 +84,7 @@ fn diagnostics_cross_includes() {
 #[test]
 fn hover_shows_inferred_types_beside_a_broken_definition() {
     let mut editor = Editor::start();
-    let text = "fun broken = x -> (\n\n-- Says it twice.\nfun twice = s -> s ++ s ++ \"!\"\nfun use' = -> (\"😀😀\", ‸twice(\"a\"))";
+    let text = "fun broken = x -> (\n\n-- Says it twice.\nfun twice = s -> s ++ s ++ \"!\"\nfun use' = -> (\"😀😀\", ‸twice(\"a\"), broken(1))";
     assert_eq!(
         hover(&mut editor, text),
         "```campl\nfun twice :: [Char] -> [Char]\n```\n\nSays it twice."

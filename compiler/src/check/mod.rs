@@ -39,12 +39,9 @@ pub fn check(modules: &Modules, diagnostics: &mut Vec<Diagnostic>) -> Option<Pro
     Checker::run(modules, diagnostics, None).finish()
 }
 
-/// Reports what [`check`] does, and tells an editor about the root file, however broken it is.
-pub fn index(modules: &Modules, diagnostics: &mut Vec<Diagnostic>) -> Index {
-    let mut checker = Checker::run(modules, diagnostics, Some(Vec::new()));
-    let index = checker.index();
-    checker.finish();
-    index
+/// Tells an editor about the root file, however broken it is.
+pub fn index(modules: &Modules) -> Index {
+    Checker::run(modules, &mut Vec::new(), Some(Vec::new())).index()
 }
 
 struct Checker<'a> {

@@ -154,7 +154,7 @@ impl Analysis {
 
     pub fn index(&self) -> &Index {
         self.index
-            .get_or_init(|| check::index(&self.compilation.modules, &mut Vec::new()))
+            .get_or_init(|| check::index(&self.compilation.modules))
     }
 
     pub fn offset(&self, position: Position) -> u32 {
