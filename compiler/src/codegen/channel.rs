@@ -34,12 +34,11 @@ impl Emitter<'_, '_> {
     /// The position to write at, and whether `count` words there would pass the end of the buffer.
     fn room(&mut self, end: Value, count: usize) -> (Value, Value) {
         let write = self.load(I32, end, WRITE);
-        let capacity = self.load(I32, end, offset_of!(End, capacity));
+        let limit = self.load(I32, end, offset_of!(End, limit));
         let needed = self.ins().iadd_imm_u(write, count as i64);
         (
             write,
-            self.ins()
-                .icmp(IntCC::UnsignedGreaterThan, needed, capacity),
+            self.ins().icmp(IntCC::UnsignedGreaterThan, needed, limit),
         )
     }
 

@@ -30,13 +30,7 @@ impl Lowering<'_> {
                 let value = self.receive(end, repr);
                 self.destructure(value, pattern);
             }
-            // The first half of a fork goes on using the channel, and the second arrives on it.
-            StepKind::Split(channel, [first, second]) => {
-                let end = self.channel(*channel);
-                let other = self.receive(end, Repr::End);
-                self.define(*first, end);
-                self.define(*second, other);
-            }
+            StepKind::Split(channel, halves) => self.split(*channel, *halves),
             StepKind::Close(channel) => self.close(*channel),
             StepKind::Let(pattern, value) => {
                 let value = self.expr(value);
@@ -80,12 +74,7 @@ impl Lowering<'_> {
                 self.run_together(phrases.iter());
             }
             LastKind::Fork(channel, arms) => {
-                let [(first, _), (second, _)] = **arms;
-                let (near, far) = self.open();
-                self.send(*channel, far);
-                let end = self.channel(*channel);
-                self.define(first, end);
-                self.define(second, near);
+                self.fork(*channel, arms);
                 self.run_together(arms.iter().map(|(_, block)| block));
             }
             LastKind::HandleCase(channel, arms) => self.handle_case(*channel, arms, last.span),
@@ -197,18 +186,18 @@ impl Lowering<'_> {
         (self.version(definition, &callee.type_arguments), arguments)
     }
 
-    fn open(&mut self) -> (Atom, Atom) {
+    pub(super) fn open(&mut self) -> (Atom, Atom) {
         let [one, other] = [(); 2].map(|()| self.function().vars.push(Repr::End));
         self.emit(Statement::Open(one, other));
         (Atom::Var(one), Atom::Var(other))
     }
 
-    fn send(&mut self, channel: ChannelId, word: Atom) {
+    pub(super) fn send(&mut self, channel: ChannelId, word: Atom) {
         let end = self.channel(channel);
         self.emit(Statement::Send(end, vec![word]));
     }
 
-    fn receive(&mut self, end: Atom, repr: Repr) -> Atom {
+    pub(super) fn receive(&mut self, end: Atom, repr: Repr) -> Atom {
         let var = self.function().vars.push(repr);
         self.emit(Statement::Receive(var, end));
         Atom::Var(var)

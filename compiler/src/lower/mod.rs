@@ -8,6 +8,7 @@ mod append;
 mod body;
 mod command;
 mod expr;
+mod fork;
 mod free;
 mod matching;
 mod operator;
@@ -36,6 +37,8 @@ struct Lowering<'a> {
     unlowered: Vec<(Definition, Substitution, FunctionId)>,
     appenders: FxHashMap<Repr, FunctionId>,
     domains: FxHashMap<typed::DeclarationId, cps::Domain>,
+    /// The definition being lowered, and the version of it.
+    current: Definition,
     substitution: Substitution,
     /// The function being written is last; the others enclose it in the source.
     bodies: Vec<Body>,
@@ -51,6 +54,7 @@ pub fn lower(source: &typed::Program, root: ProcessId) -> Result<cps::Program, D
         unlowered: Vec::new(),
         appenders: FxHashMap::default(),
         domains: FxHashMap::default(),
+        current: Definition::Process(root),
         substitution: Vec::new(),
         bodies: Vec::new(),
     };
@@ -68,7 +72,7 @@ pub fn lower(source: &typed::Program, root: ProcessId) -> Result<cps::Program, D
             )
             .help("give it fewer type variables, or group its arguments in tuples"));
         }
-        lowering.substitution = substitution;
+        (lowering.current, lowering.substitution) = (definition, substitution);
         lowering.definition(definition, id);
     }
     let program = cps::Program {

@@ -82,7 +82,8 @@ pub struct End {
     pub buffer: Cell<*mut u64>,
     pub read: Cell<u32>,
     pub write: Cell<u32>,
-    pub capacity: Cell<u32>,
+    /// A writer that would pass this asks the runtime for room.
+    pub limit: Cell<u32>,
     /// [`CONGESTED`] and [`PROXY`].
     pub flags: Cell<u8>,
     /// How many races in a row this end was ready for and lost.

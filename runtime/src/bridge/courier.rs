@@ -109,6 +109,7 @@ impl Worker {
         let (may_send, incoming, more, far) = exchange.with_ports(|ports| {
             let may_send = ports.ask_for_room(port, allowance);
             let incoming = ports.receive(port, room);
+            self.balance.count_words(ports.take_object_count(port));
             (
                 may_send,
                 incoming,

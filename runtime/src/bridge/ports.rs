@@ -15,6 +15,8 @@ struct Port {
     owner: Option<WorkerId>,
     /// The owner holds words back until the peer's inbox has been read.
     wants_room: bool,
+    /// The objects that came with the words of the inbox, as a measure of what they cost.
+    objects: usize,
 }
 
 #[derive(Default)]
@@ -35,6 +37,7 @@ impl Ports {
             inbox: VecDeque::new(),
             owner: None,
             wants_room: false,
+            objects: 0,
         };
         let one = self.ports.insert(port(None));
         let other = self.ports.insert(port(Some(one)));
@@ -84,6 +87,16 @@ impl Ports {
                 self.announce(peer);
             }
         }
+    }
+
+    pub fn count_objects(&mut self, port: PortId, objects: usize) {
+        if let Some(peer) = self.peer(port) {
+            self.ports[peer].objects += objects;
+        }
+    }
+
+    pub fn take_object_count(&mut self, port: PortId) -> usize {
+        std::mem::take(&mut self.ports[port].objects)
     }
 
     pub fn receive(&mut self, port: PortId, most: usize) -> Vec<Item> {

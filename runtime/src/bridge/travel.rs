@@ -83,10 +83,15 @@ impl<'a> Departure<'a> {
                     Cargo::End => *word = self.export(unsafe { End::from_word(*word) }) as u64,
                 }
             }
-            self.objects += parcel.items.len();
             packed.push(parcel);
         }
-        self.worker.balance.count_crossing(self.objects);
+        self.worker.balance.count_crossing(
+            self.objects
+                + packed
+                    .iter()
+                    .map(|parcel| parcel.items.len())
+                    .sum::<usize>(),
+        );
         self.worker.shared.exchange.with_ports(|ports| {
             for Parcel {
                 port,
@@ -95,9 +100,10 @@ impl<'a> Departure<'a> {
             } in packed
             {
                 if unread {
-                    ports.disown(port, items)
+                    ports.disown(port, items);
                 } else {
-                    ports.send(port, items)
+                    ports.send(port, items);
+                    ports.count_objects(port, std::mem::take(&mut self.objects));
                 }
             }
         });

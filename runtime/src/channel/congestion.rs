@@ -19,6 +19,7 @@ const MAX_WORDS_AHEAD: usize = 1024;
 const MAX_POINTERS_AHEAD: usize = 128;
 
 const FIRST_PATIENCE: Duration = Duration::from_millis(20);
+const GRACE: Duration = Duration::from_millis(2);
 const MAX_PATIENCE: Duration = Duration::from_secs(10);
 /// Ten million unread messages take some seconds, and an endless writer is slow to fill memory.
 const PATIENCE_PER_DOUBLING: f64 = 1.3;
@@ -38,17 +39,45 @@ struct Backlog {
     len: usize,
     since: Instant,
     patience: Duration,
+    overdue_since: Option<Instant>,
     /// The queue was doubled, and the reader has not been seen since.
     gave_way: bool,
 }
 
 impl Backlog {
+    /// `waiting_since` is when the worker's oldest waiting task was queued.
+    fn reader_has_stopped(
+        &mut self,
+        len: usize,
+        excused: bool,
+        now: Instant,
+        waiting_since: Instant,
+    ) -> bool {
+        if len < self.len && std::mem::take(&mut self.gave_way) {
+            self.lengthen_patience(PATIENCE_AFTER_MISTAKE);
+        }
+        if len < self.len || excused {
+            (self.len, self.since, self.overdue_since) = (len, now, None);
+        }
+        // The reader may only be waiting for its turn, or the whole thread may not have been running.
+        // So everything that can run when the time is up gets one more turn.
+        now >= self.since + self.patience
+            && *self.overdue_since.get_or_insert(now) + GRACE <= waiting_since
+    }
+
     fn lengthen_patience(&mut self, factor: f64) {
         self.patience = self.patience.mul_f64(factor).min(MAX_PATIENCE);
     }
 }
 
 impl End {
+    /// Makes the next writer ask for room, if a backlog has got here without any writer waiting.
+    pub(super) fn hold_back_if_ahead(self) {
+        if self.len() > self.allowance() {
+            self.limit.set(self.write.get());
+        }
+    }
+
     /// How many unread words a writer may leave here before it waits.
     pub fn allowance(self) -> usize {
         if self.carries_pointers() {
@@ -91,10 +120,17 @@ impl Worker {
             len,
             since,
             patience: FIRST_PATIENCE,
+            overdue_since: None,
             gave_way: false,
         };
         let backlog = backlogs.entry(end).or_insert(fresh);
-        (backlog.writer, backlog.len, backlog.since) = (Some(writer), len, since);
+        *backlog = Backlog {
+            writer: Some(writer),
+            len,
+            since,
+            overdue_since: None,
+            ..*backlog
+        };
         self.congestion.review_by(since + backlog.patience);
     }
 
@@ -136,18 +172,8 @@ impl Worker {
             let Some(writer) = backlog.writer else {
                 continue;
             };
-            if end.len() < backlog.len {
-                (backlog.len, backlog.since) = (end.len(), now);
-                if std::mem::take(&mut backlog.gave_way) {
-                    backlog.lengthen_patience(PATIENCE_AFTER_MISTAKE);
-                }
-            }
-            if output_is_stalled {
-                backlog.since = now;
-            }
-            let deadline = backlog.since + backlog.patience;
-            // A reader that is still waiting for its turn has not stopped.
-            let stopped = deadline <= waiting_since;
+            let stopped =
+                backlog.reader_has_stopped(end.len(), output_is_stalled, now, waiting_since);
             if stopped {
                 end.resize(self, (2 * end.len()).max(end.allowance()), 0);
                 backlog.lengthen_patience(PATIENCE_PER_DOUBLING);
@@ -158,7 +184,7 @@ impl Worker {
                 self.queue.push_back(writer);
             } else {
                 self.congestion
-                    .review_by(deadline.max(now + FIRST_PATIENCE / 2));
+                    .review_by((backlog.since + backlog.patience).max(now + GRACE));
             }
         }
     }

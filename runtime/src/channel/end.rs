@@ -70,7 +70,7 @@ impl Worker {
                 buffer: Cell::new(end.inline_buffer()),
                 read: Cell::default(),
                 write: Cell::default(),
-                capacity: Cell::new(INLINE_WORDS as u32),
+                limit: Cell::new(INLINE_WORDS as u32),
                 flags: Cell::default(),
                 passed_over: Cell::default(),
                 inline_cargo: Cell::default(),
@@ -99,6 +99,7 @@ impl Worker {
             if let Some(reader) = through.peer() {
                 reader.peer.set(from.peer.get());
                 reader.append(self, from);
+                reader.hold_back_if_ahead();
                 if !reader.is_empty() || reader.has(PROXY) {
                     self.notify(reader);
                 }

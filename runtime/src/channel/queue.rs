@@ -25,8 +25,23 @@ impl End {
         self.len() == 0
     }
 
+    /// A buffer that is not inline has its size kept in the inline one.
     fn capacity(self) -> usize {
-        self.capacity.get() as usize
+        if self.buffer.get() == self.inline_buffer() {
+            INLINE_WORDS
+        } else {
+            self.inline_buffer.get()[0] as usize
+        }
+    }
+
+    fn set_buffer(self, buffer: *mut u64, capacity: usize, unread: Range<usize>) {
+        let Ok(limit) = u32::try_from(capacity) else {
+            out_of_memory()
+        };
+        self.buffer.set(buffer);
+        self.inline_buffer.set([limit.into(); _]);
+        self.limit.set(limit);
+        self.set_unread(unread);
     }
 
     pub fn free_slots(self) -> usize {
@@ -92,6 +107,7 @@ impl End {
     /// Makes room to write `count` more words.
     pub fn reserve(self, worker: &Worker, count: usize) {
         let len = self.len();
+        self.limit.set(self.capacity() as u32);
         if count <= self.free_slots() {
             return;
         }
@@ -118,9 +134,7 @@ impl End {
             other.replace(slot, item);
         }
         self.free_buffer(worker);
-        self.buffer.set(other.buffer.get());
-        self.capacity.set(other.capacity.get());
-        self.set_unread(unread);
+        self.set_buffer(other.buffer.get(), other.capacity(), unread);
         other.use_inline_buffer();
     }
 
@@ -129,9 +143,7 @@ impl End {
         let unread = self.unread();
         let moved = start..start + unread.len();
         assert!(moved.end <= capacity && capacity > INLINE_WORDS);
-        let Ok(slots) = u32::try_from(capacity) else {
-            out_of_memory()
-        };
+
         let cargo_words = cargo_words(capacity);
         let cell = worker
             .allocate(Family::Channel, cargo_words + capacity)
@@ -148,16 +160,12 @@ impl End {
             buffer
         };
         self.free_buffer(worker);
-        self.buffer.set(buffer);
-        self.capacity.set(slots);
-        self.set_unread(moved);
+        self.set_buffer(buffer, capacity, moved);
     }
 
     fn use_inline_buffer(self) {
-        self.buffer.set(self.inline_buffer());
-        self.capacity.set(INLINE_WORDS as u32);
+        self.set_buffer(self.inline_buffer(), INLINE_WORDS, 0..0);
         self.inline_cargo.take();
-        self.set_unread(0..0);
     }
 
     /// The caller replaces the buffer or frees the end.

@@ -55,9 +55,14 @@ impl Balance {
     }
 
     pub fn count_crossing(&self, words: usize) {
-        let words = u32::try_from(words).unwrap_or(u32::MAX);
+        self.owed.update(|owed| owed + WORTH_PER_BATCH);
+        self.count_words(words);
+    }
+
+    /// An object counts as a word.
+    pub fn count_words(&self, words: usize) {
         self.owed
-            .update(|owed| owed + WORTH_PER_BATCH + WORTH_PER_WORD * words);
+            .update(|owed| owed + WORTH_PER_WORD * u32::try_from(words).unwrap_or(u32::MAX));
     }
 
     pub(super) fn count_idle(&self, time: Duration) {

@@ -1,0 +1,55 @@
+//! `fork` and `split`.
+//!
+//! One half goes on using the channel, and the other gets a new one, which is sent along it. The
+//! half that keeps it is the one likely to fork again, so that a process which forks faster than
+//! its partner splits fills one queue and has to wait, like any other writer.
+
+use super::Lowering;
+use crate::cps::{Atom, Exit, Repr};
+use crate::typed::{Block, ChannelId, Definition, LastKind, TypeKind};
+
+impl Lowering<'_> {
+    pub(super) fn fork(&mut self, channel: ChannelId, arms: &[(ChannelId, Block); 2]) {
+        let [first, second] = arms
+            .each_ref()
+            .map(|(half, block)| (self.recurs(block), self.has_handles(*half)));
+        let keeper = usize::from(second >= first);
+        let (end, (near, far)) = (self.channel(channel), self.open());
+        self.send(channel, Atom::Word(keeper as i64));
+        self.send(channel, far);
+        self.define(arms[keeper].0, end);
+        self.define(arms[1 - keeper].0, near);
+    }
+
+    pub(super) fn split(&mut self, channel: ChannelId, halves: [ChannelId; 2]) {
+        let end = self.channel(channel);
+        let keeper = self.receive(end, Repr::Word);
+        let other = self.receive(end, Repr::End);
+        let (join, ends) = self.cont(&[Repr::End; 2]);
+        let [first_keeps, second_keeps] = [[end, other], [other, end]].map(|ends| {
+            self.function()
+                .new_cont(Vec::new(), Exit::Jump(join, ends.into()))
+        });
+        self.branch(keeper, second_keeps, first_keeps);
+        self.enter(join);
+        halves
+            .into_iter()
+            .zip(ends)
+            .for_each(|(half, end)| self.define(half, end));
+    }
+
+    fn recurs(&self, block: &Block) -> bool {
+        matches!(&block.last.kind, LastKind::Call(callee, ..) if Definition::Process(callee.id) == self.current)
+    }
+
+    /// Only a channel with handles can go on for ever.
+    fn has_handles(&self, channel: ChannelId) -> bool {
+        let mut ty = self.source.channels[channel].ty;
+        while let TypeKind::Put(_, rest) | TypeKind::Get(_, rest) | TypeKind::Neg(rest) =
+            self.source.types[ty]
+        {
+            ty = rest;
+        }
+        matches!(self.source.types[ty], TypeKind::Declared(..))
+    }
+}
