@@ -154,6 +154,7 @@ fn large_programs_build_and_run() {
     check_all(&FAMILIES, |&(name, size, generate)| {
         let (program, answer) = generate(size * scale);
         if let Some(folder) = env::var_os("KEEP") {
+            fs::create_dir_all(&folder).unwrap();
             fs::write(
                 Path::new(&folder).join(format!("{name}-{}.campl", size * scale)),
                 &program,
