@@ -172,6 +172,17 @@ fn outside_tmux_panes_get_a_session() {
     assert_eq!(tmux.ask(&["list-panes", "-t", &session]).lines().count(), 2);
 }
 
+#[test]
+#[ignore = "needs tmux"]
+fn endless_panes_fill_further_windows_and_are_stopped() {
+    let (program, tmux) = (build("tests/world/endless_terminals"), Tmux::start());
+    let server = tmux.ask(&["display-message", "-p", "#{socket_path},#{pid},0"]);
+    let (_, errors) = Live::start(isolated(&program).env("TMUX", server.trim())).finish();
+    assert!(errors.ends_with("the limit is 64\n"), "{errors}");
+    let panes = tmux.ask(&["list-windows", "-F", "#{window_panes}"]);
+    assert_eq!(panes, "9\n".repeat(7) + "2\n");
+}
+
 struct Display {
     name: String,
     server: Live,

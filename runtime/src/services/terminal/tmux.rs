@@ -7,11 +7,13 @@ use std::ffi::OsStr;
 use std::process::{Command, Stdio};
 use std::sync::Mutex;
 
-/// A pane of the window that takes the next terminal.
-static NEIGHBOUR: Mutex<Option<String>> = Mutex::new(None);
-/// The program's own pane, once its window has been made to show titles.
+/// The window that took the last terminal.
+static WINDOW: Mutex<Option<String>> = Mutex::new(None);
+/// The program's own window, once it has been made to show titles.
 static TITLED: Mutex<Option<String>> = Mutex::new(None);
 
+/// Three by three. Any smaller, and a pane on an ordinary screen shows too little to read.
+const PANES_PER_WINDOW: usize = 9;
 const TITLES: &str = "pane-border-status";
 
 pub fn is_inside() -> bool {
@@ -20,25 +22,20 @@ pub fn is_inside() -> bool {
 
 pub fn launch(command: &[&OsStr]) -> Result<Host, String> {
     let create = |how: &[&str]| tmux(&[how, &["-d", "-P", "-F", "#{pane_id}"]].concat(), command);
-    let mut neighbour = lock(&NEIGHBOUR);
-    if neighbour.is_none() && is_inside() {
-        let own = match std::env::var("TMUX_PANE") {
-            Ok(own) => own,
-            Err(_) => tmux(&["display-message", "-p", "#{pane_id}"], &[])?,
-        };
-        if tmux(&["show-options", "-w", "-t", &own, TITLES], &[])?.is_empty() {
-            *lock(&TITLED) = Some(own.clone());
+    let mut latest = lock(&WINDOW);
+    // The user may have closed the window, once its terminals were done.
+    let window = match latest.take().filter(|window| pane_count(window) > 0) {
+        None if is_inside() => Some(own_window()?),
+        window => window,
+    };
+    let pane = match window {
+        Some(window) => {
+            let has_room = pane_count(&window) < PANES_PER_WINDOW;
+            match has_room.then(|| create(&["split-window", "-t", &window])) {
+                Some(Ok(pane)) => pane,
+                _ => create(&["new-window", "-a", "-n", "terminals", "-t", &window])?,
+            }
         }
-        *neighbour = Some(own);
-    }
-    let pane = match &*neighbour {
-        Some(beside) => create(&["split-window", "-t", beside]).or_else(|_full| {
-            let window = tmux(
-                &["display-message", "-p", "-t", beside, "#{window_id}"],
-                &[],
-            )?;
-            create(&["new-window", "-a", "-n", "terminals", "-t", &window])
-        })?,
         None => {
             let session = format!("campl-{}", std::process::id());
             let pane = create(&["new-session", "-s", &session])?;
@@ -52,8 +49,25 @@ pub fn launch(command: &[&OsStr]) -> Result<Host, String> {
         &["set-option", "-w", "-t", &pane, TITLES, "top"],
         &["select-layout", "-t", &pane, "tiled"],
     ]);
-    *neighbour = Some(pane.clone());
+    *latest = window_of(&pane).ok();
     Ok(Host::Pane(pane))
+}
+
+fn window_of(pane: &str) -> Result<String, String> {
+    tmux(&["display-message", "-p", "-t", pane, "#{window_id}"], &[])
+}
+
+fn pane_count(window: &str) -> usize {
+    tmux(&["list-panes", "-t", window], &[]).map_or(0, |panes| panes.lines().count())
+}
+
+fn own_window() -> Result<String, String> {
+    // An empty target means the current pane.
+    let window = window_of(&std::env::var("TMUX_PANE").unwrap_or_default())?;
+    if tmux(&["show-options", "-w", "-t", &window, TITLES], &[])?.is_empty() {
+        *lock(&TITLED) = Some(window.clone());
+    }
+    Ok(window)
 }
 
 /// Makes a pane outlive its process.
@@ -67,8 +81,8 @@ pub fn keep(pane: &str) {
 
 /// Leaves the user's window as it was found.
 pub fn restore_borders() {
-    if let Some(pane) = &*lock(&TITLED) {
-        adjust(&[&["set-option", "-w", "-u", "-t", pane, TITLES]]);
+    if let Some(window) = &*lock(&TITLED) {
+        adjust(&[&["set-option", "-w", "-u", "-t", window, TITLES]]);
     }
 }
 
