@@ -9,17 +9,13 @@ use std::env;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-/// Linking takes time for every section, so the thousands that Rust makes are merged ahead of it.
-/// Nothing unwinds, since a panic aborts.
-const MERGE_SECTIONS: &str = "SECTIONS {
-    .text 0 : { *(.text .text.*) }
-    .rodata 0 : { *(.rodata .rodata.*) }
-    .data.rel.ro 0 : { *(.data.rel.ro .data.rel.ro.*) }
-    .data 0 : { *(.data .data.*) }
-    .bss 0 : { *(.bss .bss.*) }
-    .tdata 0 : { *(.tdata .tdata.*) }
-    .tbss 0 : { *(.tbss .tbss.*) }
-    .init_array 0 : { KEEP(*(.init_array .init_array.*)) }
+/// Functions keep their own sections, so that a program's link can drop those that it does not use.
+/// Linking takes time for each, so the standard library's backtraces, which always stay, become
+/// one. Nothing unwinds, since a panic aborts.
+const SECTIONS: &str = "SECTIONS {
+    .text.backtraces 0 : {
+        *(.text.*backtrace_rs* .text.*gimli* .text.*addr2line* .text.*miniz_oxide* .text.*rustc_demangle*)
+    }
     /DISCARD/ : { *(.eh_frame .gcc_except_table* .debug* .llvmbc .llvmcmd .comment) }
 }";
 
@@ -52,8 +48,8 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
 }
 
 fn prelink(library: &Path, out: &Path) -> Result<(), Box<dyn std::error::Error>> {
-    let script = out.join("merge.ld");
-    std::fs::write(&script, MERGE_SECTIONS)?;
+    let script = out.join("sections.ld");
+    std::fs::write(&script, SECTIONS)?;
     let routines = abi::Routine::ALL
         .iter()
         .map(|routine| routine.signature().0);
@@ -75,6 +71,10 @@ fn prelink(library: &Path, out: &Path) -> Result<(), Box<dyn std::error::Error>>
             .chain(primitives)
             .map(|symbol| format!("-Wl,--undefined={symbol}")),
     );
+    // The runtime's inner names are a sixth of an executable; a debug build keeps them for profiles.
+    if env::var("PROFILE")? == "release" {
+        linker.arg("-Wl,--discard-all");
+    }
     // The standard library names the unwinder; a static copy keeps executables free of `libgcc_s`.
     run(linker
         .arg(library)

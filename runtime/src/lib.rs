@@ -4,7 +4,7 @@
 //! synchronises. Workers meet only in [`bridge`], which carries messages and processes between them.
 
 // The compiler uses the parts of this module that the runtime does not.
-#[allow(dead_code)]
+#[allow(dead_code, unused_imports)]
 mod abi;
 mod bridge;
 mod channel;

@@ -24,7 +24,13 @@ pub fn link(object: &[u8], output: &Path) -> Result<(), Diagnostic> {
         .arg(output)
         .args(INPUTS.map(|name| scratch.path().join(name)));
     // A fixed address spares every start the relocations, and the libraries go unloaded if unused.
-    command.args(["-no-pie", "-Wl,--as-needed", "-pthread", "-lm", "-ldl"]);
+    command.args([
+        "-no-pie",
+        "-Wl,--gc-sections,--as-needed",
+        "-pthread",
+        "-lm",
+        "-ldl",
+    ]);
     let name = command.get_program().to_string_lossy().into_owned();
     Err(error(match command.output() {
         Ok(result) if result.status.success() => return Ok(()),
