@@ -27,10 +27,16 @@ extern "C" fn campl_fail(worker: &Worker, place: Place, message: Place) {
     worker.fail(place, message)
 }
 
-/// A function found the stack pointer below the limit.
+/// A function found the stack pointer below the limit. It goes on with the worker that is returned.
 #[unsafe(no_mangle)]
-extern "C" fn campl_poll(worker: &'static Worker, place: Place) {
-    worker.poll(place);
+extern "C" fn campl_poll(worker: &'static Worker, place: Place) -> &'static Worker {
+    worker.poll(place)
+}
+
+/// A function that was [`crate::abi::Mobility::Away`] has returned.
+#[unsafe(no_mangle)]
+extern "C" fn campl_go_home(worker: &'static Worker) -> &'static Worker {
+    worker.go_home()
 }
 
 /// A process noticed an interrupt.

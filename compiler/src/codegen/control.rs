@@ -4,8 +4,8 @@ use super::data::{Address, Table, VERSIONS};
 use super::emitter::Emitter;
 use super::translate::Translator;
 use super::unit::{machine_type, signature};
-use crate::abi::{self, Context, Header, Routine, WORD};
-use crate::cps::{Atom, Callee, ContId, Domain, Exit, Switch, atoms};
+use crate::abi::{self, Context, Header, Mobility, Routine, WORD};
+use crate::cps::{Atom, Callee, ContId, Domain, Exit, Repr, Switch, atoms};
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I16, I64};
 use cranelift_codegen::ir::{Block, InstBuilder, Value};
@@ -40,6 +40,20 @@ impl Emitter<'_, '_> {
                 table.emit(&mut self.builder, on, default);
             }
         }
+    }
+
+    fn set_mobility(&mut self, mobility: Mobility) {
+        let context = self.context();
+        self.store_constant(I64, mobility as u64, context, offset_of!(Context, mobility));
+    }
+
+    /// Comes after a portable call, which may have returned on another worker.
+    fn go_home(&mut self) {
+        let context = self.context();
+        let mobility = self.load(I64, context, offset_of!(Context, mobility));
+        let is_away = self.compare(IntCC::Equal, mobility, Mobility::Away as i64);
+        self.rarely_if(is_away, |this| this.call_quietly(Routine::GoHome, &[]));
+        self.set_mobility(Mobility::Pinned);
     }
 
     /// The code of a record's method, or the start of a stored process.
@@ -128,6 +142,16 @@ impl Translator<'_, '_, '_> {
 
     fn call(&mut self, callee: Callee, arguments: &[Atom], then: Option<ContId>) {
         self.check_stack();
+        let is_pointer = |var| self.function.vars[var] == Repr::Pointer;
+        let is_portable = self.function.is_process()
+            && !arguments
+                .iter()
+                .copied()
+                .filter_map(Atom::var)
+                .any(is_pointer);
+        if is_portable {
+            self.out.set_mobility(Mobility::Portable);
+        }
         let values = self.values_of(arguments);
         let call = match callee {
             Callee::Direct(id) => {
@@ -166,6 +190,9 @@ impl Translator<'_, '_, '_> {
         };
         if let Some(then) = then {
             let results = self.out.builder.inst_results(call).to_vec();
+            if is_portable {
+                self.out.go_home();
+            }
             self.go_to(then, results);
         }
     }

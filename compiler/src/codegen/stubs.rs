@@ -51,7 +51,10 @@ impl Stub {
                     let constants = emitter.address(Address(Table::Constants, 0));
                     arguments[0] = emitter.ins().iadd(constants, arguments[0]);
                 }
-                emitter.call_runtime(routine, &arguments);
+                // A routine that can move the caller to another worker returns that worker.
+                if let [context] = emitter.call_runtime(routine, &arguments)[..] {
+                    emitter.ins().set_pinned_reg(context);
+                }
             }
             Stub::RetainShared => {
                 let object = argument(0);

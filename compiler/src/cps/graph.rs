@@ -7,6 +7,7 @@ use cranelift_entity::SecondaryMap;
 pub struct Graph {
     /// The reachable continuations, each before all that it leads to except along a loop.
     pub order: Vec<ContId>,
+    /// In that same order.
     pub predecessors: SecondaryMap<ContId, Vec<ContId>>,
     /// The position in `order`.
     rank: SecondaryMap<ContId, usize>,
@@ -46,8 +47,8 @@ impl Graph {
 
     pub fn is_loop_header(&self, cont: ContId) -> bool {
         self.predecessors[cont]
-            .iter()
-            .any(|&from| self.is_back_edge(from, cont))
+            .last()
+            .is_some_and(|&from| self.is_back_edge(from, cont))
     }
 
     fn number_dominator_tree(&mut self) {

@@ -12,10 +12,11 @@ use crate::cps::{
 use crate::typed::{Literal, LocalId, Pattern, PatternKind, Phrase};
 use cranelift_entity::entity_impl;
 use indexmap::IndexMap;
+use rustc_hash::FxHashSet;
 
-/// A tree can be exponential in its rows. Once it has this many switches for each test that was
-/// written, the remaining rows are tried one after another instead.
-const SWITCHES_PER_TEST: usize = 8;
+/// A row that does not mind a test is copied to all its outcomes, which can make a tree exponential.
+/// Beyond this many copies for each test that was written, such rows are tried afterwards instead.
+const COPIES_PER_TEST: usize = 8;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 struct PathId(u32);
@@ -116,7 +117,7 @@ impl Lowering<'_> {
                 .iter()
                 .zip(params)
                 .for_each(|(&(local, _), param)| self.define(local, param));
-            tree.budget += SWITCHES_PER_TEST * tests.len();
+            tree.budget += COPIES_PER_TEST * tests.len();
             tree.leaves.push(Leaf { bindings, cont });
             flat.push(Row { tests, index });
         }
@@ -127,34 +128,61 @@ impl Lowering<'_> {
 
 impl Match {
     /// Goes to the first row that matches, or else to `otherwise`.
-    fn node(&mut self, lowering: &mut Lowering, rows: Vec<Row>, otherwise: Option<ContId>) {
+    fn node(&mut self, lowering: &mut Lowering, mut rows: Vec<Row>, otherwise: Option<ContId>) {
         let loaded = self.loaded.len();
-        match rows.first() {
-            None => lowering
-                .exit(otherwise.map_or(Exit::Unreachable, |cont| Exit::Jump(cont, Vec::new()))),
-            Some(first) if first.tests.is_empty() => {
-                let paths: Vec<PathId> = self.leaves[first.index]
-                    .bindings
+        loop {
+            let Some(first) = rows.first() else {
+                break lowering.exit(
+                    otherwise.map_or(Exit::Unreachable, |cont| Exit::Jump(cont, Vec::new())),
+                );
+            };
+            let Some(test) = first.tests.first().cloned() else {
+                break self.leaf(lowering, first.index);
+            };
+            let answer = |row: &Row| {
+                row.tests
                     .iter()
-                    .map(|&(_, path)| path)
-                    .collect();
-                let values = paths
-                    .into_iter()
-                    .map(|path| self.load(lowering, path))
-                    .collect();
-                lowering.exit(Exit::Jump(self.leaves[first.index].cont, values));
+                    .find(|other| other.path == test.path)
+                    .map(|other| other.value)
+            };
+            let outcomes = rows
+                .iter()
+                .filter_map(answer)
+                .collect::<FxHashSet<i64>>()
+                .len();
+            let indifferent: usize = rows
+                .iter()
+                .filter(|row| answer(row).is_none())
+                .map(|row| 1 + row.tests.len())
+                .sum();
+            if let Some(left) = self.budget.checked_sub(outcomes * indifferent) {
+                self.budget = left;
+                break self.switch(lowering, test, rows, otherwise);
             }
-            Some(_) if self.budget == 0 && rows.len() > 1 => {
-                for row in rows {
-                    let next = lowering.label();
-                    self.node(lowering, vec![row], Some(next));
-                    lowering.enter(next);
-                }
-                self.node(lowering, Vec::new(), otherwise);
-            }
-            Some(first) => self.switch(lowering, first.tests[0].clone(), rows, otherwise),
+            let later = rows.split_off(rows.iter().take_while(|row| answer(row).is_some()).count());
+            let next = lowering.label();
+            self.switch(
+                lowering,
+                test,
+                std::mem::replace(&mut rows, later),
+                Some(next),
+            );
+            lowering.enter(next);
         }
         self.loaded.truncate(loaded);
+    }
+
+    fn leaf(&mut self, lowering: &mut Lowering, row: usize) {
+        let paths: Vec<PathId> = self.leaves[row]
+            .bindings
+            .iter()
+            .map(|&(_, path)| path)
+            .collect();
+        let values = paths
+            .into_iter()
+            .map(|path| self.load(lowering, path))
+            .collect();
+        lowering.exit(Exit::Jump(self.leaves[row].cont, values));
     }
 
     fn switch(
@@ -164,7 +192,6 @@ impl Match {
         rows: Vec<Row>,
         otherwise: Option<ContId>,
     ) {
-        self.budget = self.budget.saturating_sub(1);
         let mut by_value = IndexMap::<i64, Vec<Row>>::new();
         let mut indifferent = Vec::new();
         for mut row in rows {

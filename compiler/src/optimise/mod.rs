@@ -6,6 +6,7 @@ mod batch;
 mod copy;
 mod fold;
 mod inline;
+mod pack;
 mod prune;
 mod recursion;
 mod thread;
@@ -64,6 +65,7 @@ pub fn optimise(program: &mut Program) {
     recursion::shorten_all(program);
     for id in Mentions::new(program).reachable() {
         batch::sends(&mut program.functions[id]);
+        pack::long_lived_values(&mut program.functions[id], &mut program.constants);
     }
     verify(program, "optimising");
 }

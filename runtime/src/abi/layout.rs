@@ -146,12 +146,24 @@ pub struct Interrupt {
     pub reasons: AtomicU32,
 }
 
+/// Whether the running function could go on with another worker.
+#[repr(u64)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Mobility {
+    Pinned,
+    /// Its process gave it no pointers, so it can reach only what it has allocated itself.
+    Portable,
+    /// It has been moved, and must go back when it returns.
+    Away,
+}
+
 /// The start of a worker's state. Generated code keeps its address in the pinned register.
 #[repr(C)]
 pub struct Context {
     pub interrupt: Interrupt,
     /// The processes woken or started most recently, the last one first.
     pub ready: Cell<*mut Frame>,
+    pub mobility: Cell<Mobility>,
     /// For generated code, to call its own slow paths with.
     pub stub_arguments: Cell<[u64; 3]>,
     /// Copies of the [`Program`]'s.

@@ -24,7 +24,8 @@ macro_rules! routines {
 routines! {
     Start = ("campl_start", 0, false);
     Fail = ("campl_fail", 2, false);
-    Poll = ("campl_poll", 1, false);
+    Poll = ("campl_poll", 1, true);
+    GoHome = ("campl_go_home", 0, true);
     Yield = ("campl_yield", 1, false);
     Courier = ("campl_courier", 1, false);
     Refill = ("campl_refill", 1, false);

@@ -67,7 +67,9 @@ impl Worker {
                 self.run_courier(courier);
             }
         }
-        self.welcome(mail.arrivals);
+        mail.arrivals
+            .into_iter()
+            .for_each(|task| self.welcome(task));
     }
 
     /// Runs the couriers on top of the ready stack, which cannot wait for a function to return.

@@ -1,8 +1,7 @@
 //! The one lock that workers share: their mail, their sleep, and knowing when all is done.
 
 use super::ports::{PortId, Ports, WorkerId};
-use crate::process::Process;
-use crate::schedule::{Interrupter, Reason};
+use crate::schedule::{Interrupter, Reason, Task};
 #[cfg(loom)]
 use loom::sync::{Condvar, Mutex, MutexGuard};
 use std::sync::PoisonError;
@@ -41,7 +40,7 @@ struct Mailbox {
 #[derive(Default)]
 pub struct Mail {
     pub news: Vec<PortId>,
-    pub arrivals: Vec<Process>,
+    pub arrivals: Vec<Task>,
 }
 
 impl Mail {
@@ -118,9 +117,9 @@ impl Exchange {
         std::mem::take(&mut self.lock().mailboxes[worker].mail)
     }
 
-    pub fn post(&self, worker: WorkerId, processes: Vec<Process>) {
+    pub fn post(&self, worker: WorkerId, tasks: impl IntoIterator<Item = Task>) {
         let mut state = self.lock();
-        state.mailboxes[worker].mail.arrivals.extend(processes);
+        state.mailboxes[worker].mail.arrivals.extend(tasks);
         state.ring(worker, Reason::Mail);
     }
 

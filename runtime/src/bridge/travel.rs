@@ -4,7 +4,9 @@ use super::ports::{PortId, WorkerId};
 use crate::abi::{Cargo, PROXY};
 use crate::channel::{End, Item};
 use crate::process::Process;
+use crate::schedule::Task;
 use crate::{Value, Worker};
+use std::time::Instant;
 
 /// Words that leave a worker together. A word may be an end with more words waiting at it, and so
 /// on to any depth; all are published in one step, so no reader sees an end before its backlog.
@@ -135,17 +137,19 @@ impl Worker {
                 .sum::<usize>();
         }
         departure.leave();
-        self.shared.exchange.post(destination, processes);
+        self.shared
+            .exchange
+            .post(destination, processes.into_iter().map(Task::Process));
         self.run_ready_couriers();
     }
 
-    pub(super) fn welcome(&self, processes: Vec<Process>) {
-        for process in processes {
+    pub(super) fn welcome(&self, task: Task) {
+        if let Task::Process(process) = &task {
             for variable in process.end_variables() {
                 variable.set(self.import(variable.get() as PortId).to_word());
             }
             self.balance.count_crossing(process.end_variables().len());
-            self.queue.push_back(process);
         }
+        self.queue.push_task(Instant::now(), task);
     }
 }

@@ -47,7 +47,7 @@ impl Worker {
 
     #[cold]
     pub fn refill(&self, list: usize) {
-        let cells = self.shared.pool().take(list);
+        let cells = self.shared.pool().take(self.id(), list);
         self.context.free[list].set(cells.link());
     }
 

@@ -19,8 +19,10 @@ const MIN_REFILL: usize = 64;
 struct Block {
     /// The cells that have come back to the pool.
     free: Option<Run>,
-    /// Where the block stands among the partial ones.
-    position: usize,
+    /// Only this worker gets cells from the block, so that two do not write to one cache line.
+    owner: u32,
+    /// Where the block stands among its owner's partial ones.
+    position: u32,
 }
 
 /// Unused cells, linked through their first words; the last one's link means nothing.
@@ -74,8 +76,8 @@ const fn cells_in_block(list: usize) -> usize {
 }
 
 pub struct Pool {
-    /// For each free list, the blocks that have both free cells and cells in use.
-    partial: [Vec<NonNull<Block>>; FREE_LISTS],
+    /// For each worker and free list, the blocks that have both free cells and cells in use.
+    partial: Vec<[Vec<NonNull<Block>>; FREE_LISTS]>,
     /// The lowest is used first, so that a large structure lies in the order that it was built in.
     empty: BinaryHeap<Reverse<NonNull<Block>>>,
     /// The addresses of the newest arena that no block has taken yet.
@@ -91,7 +93,7 @@ unsafe impl Send for Pool {}
 impl Pool {
     pub const fn new() -> Pool {
         Pool {
-            partial: [const { Vec::new() }; FREE_LISTS],
+            partial: Vec::new(),
             empty: BinaryHeap::new(),
             unused: 0..0,
             blocks: 0,
@@ -104,10 +106,14 @@ impl Pool {
     }
 
     /// Takes cells for a free list. [`Cells::link`] finishes the job without the lock.
-    pub fn take(&mut self, list: usize) -> Cells {
+    pub fn take(&mut self, worker: usize, list: usize) -> Cells {
+        self.partial.resize(
+            self.partial.len().max(worker + 1),
+            [const { Vec::new() }; _],
+        );
         let mut gathered: Option<Run> = None;
         while gathered.is_none_or(|run| run.count < MIN_REFILL)
-            && let Some(mut block) = self.partial[list].pop()
+            && let Some(mut block) = self.partial[worker][list].pop()
         {
             // SAFETY: blocks are never unmapped, and `&mut self` excludes other access to headers.
             gathered = unsafe { block.as_mut() }
@@ -117,7 +123,10 @@ impl Pool {
         }
         self.handed_out[list / LISTS_PER_FAMILY] +=
             gathered.map_or(cells_in_block(list), |run| run.count);
-        Cells(gathered.map_or_else(|| Supply::Block(self.empty_block(), list), Supply::Run))
+        Cells(gathered.map_or_else(
+            || Supply::Block(self.empty_block(worker), list),
+            Supply::Run,
+        ))
     }
 
     /// Returns cells to their block. One that this empties can then serve any size, in order again.
@@ -126,25 +135,25 @@ impl Pool {
     /// The cells were taken for `list`.
     pub unsafe fn give_back(&mut self, list: usize, run: Run) {
         self.handed_out[list / LISTS_PER_FAMILY] -= run.count;
-        let partial = &mut self.partial[list];
         // SAFETY: the run lies in this block, and only the pool touches headers.
         unsafe {
             let block = block_of(run.first.as_ptr());
+            let partial = &mut self.partial[(*block).owner as usize][list];
             if (*block).free.is_none() {
-                (*block).position = partial.len();
+                (*block).position = partial.len() as u32;
                 partial.push(NonNull::new_unchecked(block));
             }
             if (*block).free.insert(run.before((*block).free)).count == cells_in_block(list) {
-                let position = (*block).position;
+                let position = (*block).position as usize;
                 self.empty.push(Reverse(partial.swap_remove(position)));
                 if let Some(moved) = partial.get(position) {
-                    (*moved.as_ptr()).position = position;
+                    (*moved.as_ptr()).position = position as u32;
                 }
             }
         }
     }
 
-    fn empty_block(&mut self) -> NonNull<Block> {
+    fn empty_block(&mut self, owner: usize) -> NonNull<Block> {
         let block = self
             .empty
             .pop()
@@ -153,6 +162,7 @@ impl Pool {
         unsafe {
             block.write(Block {
                 free: None,
+                owner: owner as u32,
                 position: 0,
             })
         };
@@ -242,23 +252,24 @@ mod tests {
         let small = free_list(Family::Object, 3).unwrap();
         let large = free_list(Family::Process, 7).unwrap();
         let mut pool = Pool::new();
-        let cells = pool.take(small).link();
+        let cells = pool.take(0, small).link();
         assert_eq!(*pool.handed_out(Family::Object), cells_in_block(small));
         give_back_all(&mut pool, small, cells);
         assert_eq!(*pool.handed_out(Family::Object), 0);
-        assert_eq!(pool.take(large).link(), cells);
+        assert_eq!(pool.take(0, large).link(), cells);
     }
 
     #[test]
-    fn a_block_with_a_cell_in_use_keeps_its_size() {
+    fn a_block_with_a_cell_in_use_keeps_its_size_and_its_worker() {
         let list = free_list(Family::Object, 3).unwrap();
         let mut pool = Pool::new();
-        let first = pool.take(list).link();
+        let first = pool.take(0, list).link();
         // SAFETY: a free cell links to the next.
         let second = unsafe { first.cast::<*mut u64>().read() };
         give_back_all(&mut pool, list, second);
         assert_eq!(*pool.handed_out(Family::Object), 1);
-        assert_ne!(block_of(pool.take(list + 1).link()), block_of(first));
-        assert_eq!(pool.take(list).link(), second);
+        assert_ne!(block_of(pool.take(0, list + 1).link()), block_of(first));
+        assert_ne!(block_of(pool.take(1, list).link()), block_of(first));
+        assert_eq!(pool.take(0, list).link(), second);
     }
 }

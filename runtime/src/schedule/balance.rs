@@ -5,8 +5,7 @@
 //! processes that wait for it. A worker that then spends its time on messages to others rather
 //! than on work sends its processes back to the first worker, and asks for none for a while.
 
-use super::Worker;
-use crate::process::Process;
+use super::{Task, Worker};
 use std::cell::Cell;
 use std::time::{Duration, Instant};
 
@@ -90,7 +89,7 @@ impl Balance {
 }
 
 impl Worker {
-    /// Gives half of the waiting processes to a spare worker, if they have waited long.
+    /// Gives half of the waiting tasks to a spare worker, if they have waited long.
     /// `computing` says that this worker has work besides its queue.
     pub(super) fn rebalance(&self, computing: bool) {
         self.reconsider_staying();
@@ -105,17 +104,23 @@ impl Worker {
         if !(waited && now >= self.balance.next_gift.get() || self.shared.settings.stress) {
             return;
         }
-        let mut take = !computing;
-        let gift = self.queue.extract(WINDOW, |process| {
-            take ^= !self.is_courier(process);
-            take && !self.is_courier(process)
+        // Every other one, so that both workers get some of the old and some of the new.
+        let mut take = computing;
+        let gift = self.queue.extract(WINDOW, |task| {
+            let can_move = match task {
+                Task::Process(process) => !self.is_courier(*process),
+                Task::Computation(computation) => computation.is_portable(),
+            };
+            let is_taken = take && can_move;
+            take = !is_taken;
+            is_taken
         });
         match gift.first().and_then(|_| self.shared.spare_worker()) {
-            Some(worker) => self.send_with_companions(gift, worker),
+            Some(worker) => self.give(gift, worker),
             None => gift
                 .into_iter()
                 .rev()
-                .for_each(|process| self.queue.push_front(super::queue::Task::Process(process))),
+                .for_each(|task| self.queue.push_front(task)),
         }
         self.balance
             .next_gift
@@ -133,15 +138,24 @@ impl Worker {
             return;
         }
         self.queue_ready_processes(now);
-        let leaving = self
-            .queue
-            .extract(usize::MAX, |process| !self.is_courier(process));
+        let leaving = self.queue.extract(
+            usize::MAX,
+            |task| matches!(task, Task::Process(process) if !self.is_courier(*process)),
+        );
         if !leaving.is_empty() {
-            self.send_with_companions(leaving, HOME);
+            self.give(leaving, HOME);
         }
     }
 
-    fn send_with_companions(&self, mut processes: Vec<Process>, destination: usize) {
+    /// Sends tasks away, with some of the processes that wait for them.
+    fn give(&self, tasks: Vec<Task>, destination: usize) {
+        let mut processes = Vec::new();
+        for task in tasks {
+            match task {
+                Task::Process(process) => processes.push(process),
+                computation => self.shared.exchange.post(destination, [computation]),
+            }
+        }
         let most = processes.len()
             + if self.shared.settings.stress {
                 1

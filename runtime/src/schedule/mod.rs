@@ -2,14 +2,18 @@
 
 mod balance;
 mod clock;
+mod idle;
 mod interrupt;
+mod preempt;
 mod queue;
 mod shared;
+mod stack_memory;
 mod stacks;
 mod stop;
 mod worker;
 
 pub use interrupt::{Interrupter, Reason};
+pub use queue::Task;
 pub use shared::Shared;
 pub use stop::{die, out_of_memory};
 pub use worker::Worker;

@@ -32,7 +32,7 @@ impl Queue {
         self.push_task(Instant::now(), Task::Process(process));
     }
 
-    pub(super) fn push_task(&self, now: Instant, task: Task) {
+    pub fn push_task(&self, now: Instant, task: Task) {
         self.0.borrow_mut().push_back((now, task));
     }
 
@@ -51,24 +51,19 @@ impl Queue {
         self.0.borrow().front().map(|&(since, _)| since)
     }
 
-    /// Takes the processes that `wanted` picks among the first `window` tasks.
+    /// Takes those of the first `window` tasks that are `wanted`.
     pub(super) fn extract(
         &self,
         window: usize,
-        mut wanted: impl FnMut(Process) -> bool,
-    ) -> Vec<Process> {
+        mut wanted: impl FnMut(&Task) -> bool,
+    ) -> Vec<Task> {
         let mut tasks = self.0.borrow_mut();
         let window = window.min(tasks.len());
-        let (mut taken, mut kept) = (Vec::new(), Vec::new());
-        for entry in tasks.drain(..window) {
-            match entry {
-                (_, Task::Process(process)) if wanted(process) => taken.push(process),
-                entry => kept.push(entry),
-            }
-        }
+        let (taken, kept): (Vec<_>, Vec<_>) =
+            tasks.drain(..window).partition(|(_, task)| wanted(task));
         kept.into_iter()
             .rev()
             .for_each(|entry| tasks.push_front(entry));
-        taken
+        taken.into_iter().map(|(_, task)| task).collect()
     }
 }

@@ -41,7 +41,7 @@ impl Worker {
             self.shared.exchange.stop();
         }
         self.stopping.set(true);
-        self.stacks.pause(Pause::ForEver);
+        self.pause(Pause::ForEver);
         unreachable!("an abandoned stack is never resumed")
     }
 }

@@ -2,24 +2,17 @@
 
 use super::balance::Balance;
 use super::queue::{Queue, Task};
-use super::stacks::{Computation, Pause, Stacks};
+use super::stacks::{Computation, Stacks};
 use super::{Interrupter, Reason, Shared};
-use crate::abi::{Context, Interrupt};
-use crate::bridge::{Bridges, Rest};
+use crate::abi::{Context, Interrupt, Mobility};
+use crate::bridge::Bridges;
 use crate::channel::Congestion;
 use crate::process::Process;
-use crate::{Place, services};
 use std::cell::Cell;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
-/// A process gives way at every tick. A function gets longer, because once it has given way it
-/// holds a stack.
-const TICKS_PER_COMPUTATION: u32 = 10;
-
-/// About what a sleep and a wake-up cost, so that waiting for a prompt answer avoids both.
-const SPIN: Duration = Duration::from_micros(50);
-
-#[repr(C)]
+/// Aligned so that no two workers write to one cache line, or to a pair that is fetched together.
+#[repr(C, align(128))]
 pub struct Worker {
     pub context: Context,
     id: Cell<usize>,
@@ -30,10 +23,10 @@ pub struct Worker {
     pub balance: Balance,
     pub(super) stacks: Stacks,
     /// The ticks that have found the running process inside a function.
-    computing_ticks: Cell<u32>,
+    pub(super) computing_ticks: Cell<u32>,
     /// Only services still run.
     pub(super) stopping: Cell<bool>,
-    finishes_program: Cell<bool>,
+    pub(super) finishes_program: Cell<bool>,
 }
 
 impl Worker {
@@ -41,6 +34,7 @@ impl Worker {
         let context = Context {
             interrupt: Interrupt::default(),
             ready: Cell::default(),
+            mobility: Cell::new(Mobility::Pinned),
             stub_arguments: Cell::default(),
             constants: shared.program.constants,
             methods: shared.program.methods,
@@ -81,7 +75,7 @@ impl Worker {
         }
     }
 
-    fn interrupter(&'static self) -> Interrupter {
+    pub(super) fn interrupter(&'static self) -> Interrupter {
         Interrupter(&self.context.interrupt)
     }
 
@@ -124,7 +118,7 @@ impl Worker {
     }
 
     /// Deals with whatever interrupted the worker, and says whether a tick was among it.
-    fn attend(&'static self) -> bool {
+    pub(super) fn attend(&'static self) -> bool {
         let reasons = self.interrupter().acknowledge(self.stacks.limit());
         if reasons.has(Reason::Stop) {
             self.stopping.set(true);
@@ -164,92 +158,5 @@ impl Worker {
             }
             Some(_) => self.push_ready(process),
         }
-    }
-
-    /// A function has found the stack pointer below the limit: the stack is full, or that was an interrupt.
-    pub fn poll(&'static self, place: Place) {
-        if (&raw const place).addr() < self.stacks.limit() {
-            self.fail(
-                place,
-                "the stack is exhausted: this recursion goes too deep, or never ends",
-            );
-        }
-        let mut ticks = self.computing_ticks.get();
-        loop {
-            let next = self.context.ready.get();
-            let ticked = self.attend();
-            ticks += u32::from(ticked);
-            let woke_someone = self.has_ready() && (ticked || self.context.ready.get() != next);
-            if ticked {
-                self.rebalance(true);
-            }
-            let allowed = if self.shared.settings.stress {
-                1
-            } else {
-                TICKS_PER_COMPUTATION
-            };
-            if self.stopping.get() {
-                self.stacks.pause(Pause::ForEver);
-            } else if ticks >= allowed && !self.queue.is_empty() {
-                self.stacks.pause(Pause::TurnOver);
-                ticks = 0;
-            } else if woke_someone {
-                self.stacks.pause(Pause::Briefly);
-            } else {
-                break;
-            }
-        }
-        self.computing_ticks.set(ticks);
-        if ticks > 0 {
-            self.interrupter().request_yield();
-        }
-    }
-
-    /// Returns whether there may be work now; if not, there never will be.
-    fn wait_for_work(&'static self) -> bool {
-        let start = Instant::now();
-        self.review_backlogs(start);
-        if !self.queue.is_empty() {
-            return true;
-        }
-        let exchange = &self.shared.exchange;
-        let appetite_returns = self.balance.homesick_until(start);
-        exchange.set_hungry(self.id(), appetite_returns.is_none());
-        let rest = if self.spin(start) {
-            Rest::Woken
-        } else {
-            self.sleep(appetite_returns)
-        };
-        exchange.set_hungry(self.id(), false);
-        self.balance.count_idle(start.elapsed());
-        self.finishes_program.set(rest == Rest::Finished(true));
-        rest == Rest::Woken
-    }
-
-    /// Waits a moment for mail from another worker.
-    fn spin(&'static self, start: Instant) -> bool {
-        while self.shared.has_several_workers() && start.elapsed() < SPIN {
-            if self.interrupter().pending().is_some() {
-                return true;
-            }
-            std::hint::spin_loop();
-        }
-        false
-    }
-
-    fn sleep(&self, appetite_returns: Option<Instant>) -> Rest {
-        services::before_wait();
-        if self.shared.settings.check_leaks {
-            self.sweep();
-        }
-        let review = self
-            .congestion
-            .next_review()
-            .filter(|_| !self.stopping.get());
-        let alarm = review.into_iter().chain(appetite_returns).min();
-        let timeout = alarm.map(|alarm| alarm.saturating_duration_since(Instant::now()));
-        let rest = self.shared.exchange.rest(self.id(), timeout);
-        self.shared.clock.wind(self.shared);
-        rest
     }
 }

@@ -1,0 +1,65 @@
+//! Interrupting a function, which unlike a process can only be set aside together with its stack.
+
+use super::Worker;
+use super::stacks::Pause;
+use crate::Place;
+use crate::abi::Mobility;
+
+/// A process gives way at every tick. A function gets longer, because once it has given way it
+/// holds a stack.
+const TICKS_PER_TURN: u32 = 10;
+
+impl Worker {
+    /// A function has found the stack pointer below the limit: the stack is full, or that was an
+    /// interrupt. Returns the worker that it goes on with.
+    pub fn poll(&'static self, place: Place) -> &'static Worker {
+        if (&raw const place).addr() < self.stacks.limit() {
+            self.fail(
+                place,
+                "the stack is exhausted: this recursion goes too deep, or never ends",
+            );
+        }
+        self.wait_for_turn()
+    }
+
+    /// A function that was moved here has returned to its process, whose channels are on another worker.
+    pub fn go_home(&'static self) -> &'static Worker {
+        self.context.mobility.set(Mobility::Pinned);
+        self.pause(Pause::GoHome).wait_for_turn()
+    }
+
+    fn wait_for_turn(mut self: &'static Self) -> &'static Worker {
+        let mut ticks = self.computing_ticks.get();
+        while let Some(pause) = self.reason_to_pause(&mut ticks) {
+            self = self.pause(pause);
+        }
+        self.computing_ticks.set(ticks);
+        if ticks > 0 {
+            self.interrupter().request_yield();
+        }
+        self
+    }
+
+    fn reason_to_pause(&'static self, ticks: &mut u32) -> Option<Pause> {
+        let next = self.context.ready.get();
+        let ticked = self.attend();
+        let woke_someone = self.has_ready() && (ticked || self.context.ready.get() != next);
+        if ticked {
+            *ticks += 1;
+            self.rebalance(true);
+        }
+        let turn = if self.shared.settings.stress {
+            1
+        } else {
+            TICKS_PER_TURN
+        };
+        if self.stopping.get() {
+            Some(Pause::ForEver)
+        } else if *ticks >= turn && !self.queue.is_empty() {
+            *ticks = 0;
+            Some(Pause::TurnOver)
+        } else {
+            woke_someone.then_some(Pause::Briefly)
+        }
+    }
+}

@@ -1,0 +1,93 @@
+//! The memory of a native stack.
+
+use super::out_of_memory;
+use corosensei::stack::{Stack, StackPointer};
+use std::ptr;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+/// Only the pages that are touched cost memory. This is some thirty million simple calls.
+const MAX_BYTES: usize = 1 << 30;
+const MIN_BYTES: usize = 1 << 20;
+/// Below the limit: room for the frame that finds it has passed it, and for the runtime.
+const RESERVE_BYTES: usize = 256 << 10;
+/// Past this depth, recursion is deep enough to be worth huge pages.
+const SHALLOW_BYTES: usize = 4 << 20;
+
+static MAPPED_BYTES: AtomicUsize = AtomicUsize::new(0);
+
+pub struct StackMemory {
+    start: StackPointer,
+    bytes: usize,
+}
+
+impl StackMemory {
+    /// The lowest address that a function may use.
+    pub fn function_limit(&self) -> usize {
+        self.start.get() + RESERVE_BYTES
+    }
+
+    pub fn new() -> StackMemory {
+        let protection = libc::PROT_READ | libc::PROT_WRITE;
+        let flags = libc::MAP_PRIVATE | libc::MAP_ANONYMOUS | libc::MAP_NORESERVE | libc::MAP_STACK;
+        let mut bytes = affordable_bytes();
+        while bytes >= MIN_BYTES {
+            // SAFETY: a new anonymous mapping disturbs nothing, and the advice is on that mapping.
+            unsafe {
+                let start = libc::mmap(ptr::null_mut(), bytes, protection, flags, -1, 0);
+                if let Some(address) = StackPointer::new(start.expose_provenance())
+                    .filter(|_| start != libc::MAP_FAILED)
+                {
+                    libc::madvise(
+                        start,
+                        bytes.saturating_sub(SHALLOW_BYTES),
+                        libc::MADV_HUGEPAGE,
+                    );
+                    MAPPED_BYTES.fetch_add(bytes, Relaxed);
+                    return StackMemory {
+                        start: address,
+                        bytes,
+                    };
+                }
+            }
+            bytes /= 2;
+        }
+        out_of_memory()
+    }
+}
+
+/// Under a limit on address space, stacks take half of it at most, each a share of what is left.
+fn affordable_bytes() -> usize {
+    let mut limit = libc::rlimit {
+        rlim_cur: libc::RLIM_INFINITY,
+        rlim_max: libc::RLIM_INFINITY,
+    };
+    // SAFETY: the pointer is to a live `rlimit`.
+    unsafe { libc::getrlimit(libc::RLIMIT_AS, &mut limit) };
+    let left = (limit.rlim_cur as usize / 2).saturating_sub(MAPPED_BYTES.load(Relaxed));
+    (left / 4).clamp(MIN_BYTES, MAX_BYTES) / MIN_BYTES * MIN_BYTES
+}
+
+impl Drop for StackMemory {
+    fn drop(&mut self) {
+        MAPPED_BYTES.fetch_sub(self.bytes, Relaxed);
+        // SAFETY: the mapping is ours, and no coroutine is on it.
+        unsafe {
+            libc::munmap(
+                ptr::with_exposed_provenance_mut(self.start.get()),
+                self.bytes,
+            )
+        };
+    }
+}
+
+// SAFETY: the memory is aligned and ours. In place of a guard page, generated code checks the
+// stack pointer before it calls, and the runtime does not recurse.
+unsafe impl Stack for StackMemory {
+    fn base(&self) -> StackPointer {
+        self.start.saturating_add(self.bytes)
+    }
+
+    fn limit(&self) -> StackPointer {
+        self.start
+    }
+}
