@@ -8,6 +8,7 @@ mod abi;
 use std::env;
 use std::path::{Path, PathBuf};
 use std::process::Command;
+use std::sync;
 
 /// Functions keep their own sections, so that a program's link can drop those that it does not use.
 /// Linking takes time for each, so the standard library's backtraces, which always stay, become

@@ -30,5 +30,7 @@ mod trace;
 mod typed;
 
 pub use cli::main;
+// For `abi`, which in the runtime's tests gets a model checker's atomics.
 #[cfg(fuzzing)]
 pub use fuzzing::fuzz;
+use std::sync;

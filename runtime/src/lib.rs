@@ -20,5 +20,11 @@ mod trace;
 
 use bridge::{Signal, Waker};
 use heap::Value;
+// What workers share is built on these, so that the tests can check it with loom.
+#[cfg(test)]
+use loom::sync;
+#[cfg(not(test))]
+use std::sync;
+
 use place::Place;
 use schedule::Worker;

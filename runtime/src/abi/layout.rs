@@ -1,9 +1,9 @@
 //! The memory that generated code reads and writes directly.
 
+use crate::sync::atomic::{AtomicU32, AtomicUsize};
 use std::cell::Cell;
 use std::ffi::{c_char, c_void};
 use std::ptr::NonNull;
-use std::sync::atomic::{AtomicU32, AtomicUsize};
 
 pub const WORD: usize = 8;
 

@@ -2,12 +2,9 @@
 
 use super::ports::{PortId, Ports, WorkerId};
 use crate::schedule::{Interrupter, Reason, Task};
-#[cfg(loom)]
-use loom::sync::{Condvar, Mutex, MutexGuard};
+use crate::sync::{Condvar, Mutex, MutexGuard};
 use std::sync::PoisonError;
 use std::sync::{Arc, atomic::AtomicUsize, atomic::Ordering::Relaxed};
-#[cfg(not(loom))]
-use std::sync::{Condvar, Mutex, MutexGuard};
 use std::time::Duration;
 
 #[derive(Default)]

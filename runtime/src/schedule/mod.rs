@@ -4,6 +4,8 @@ mod balance;
 mod clock;
 mod idle;
 mod interrupt;
+#[cfg(test)]
+mod model;
 mod preempt;
 mod queue;
 mod shared;

@@ -63,7 +63,7 @@ impl Shared {
         }
     }
 
-    fn leaks(&self) -> Option<String> {
+    pub(super) fn leaks(&self) -> Option<String> {
         if !self.settings.check_leaks {
             return None;
         }
