@@ -12,13 +12,15 @@ use crate::support::{Executable, check_all, check_text, expect_same};
 /// A name, a size, and for any size a program and the number that it prints.
 type Family = (&'static str, usize, fn(usize) -> (String, usize));
 
-const FAMILIES: [Family; 7] = [
+const FAMILIES: [Family; 9] = [
     ("functions", 500, functions),
     ("group", 500, group),
     ("list", 2_000, list),
     ("commands", 200, commands),
     ("handles", 50, handles),
     ("phrases", 500, phrases),
+    ("crossed", 100, crossed),
+    ("live", 100, live),
     ("plug", 100, plug),
 ];
 
@@ -64,6 +66,35 @@ fn functions(size: usize) -> (String, usize) {
     (
         program + &printing(&format!("f{size}([zero + 1], 'y')")),
         size - 1,
+    )
+}
+
+/// Phrases that a decision tree would multiply with each other.
+fn crossed(size: usize) -> (String, usize) {
+    let rows = lines(size, |n| format!("    {n}, _ -> {n}"))
+        + &lines(size, |n| format!("    _, {n} -> {n} * 2"));
+    let program = format!("fun cross =\n{rows}    _, _ -> 0\n");
+    (
+        program
+            + &printing(&format!(
+                "cross(zero, zero + {size}) + cross(zero + 1, zero + 2)"
+            )),
+        2 * size + 1,
+    )
+}
+
+/// A process that keeps all that it receives until its end.
+fn live(size: usize) -> (String, usize) {
+    let sum: Vec<String> = (1..=size).map(|n| format!("x{n}")).collect();
+    let program = format!(
+        "proc source = n | => out -> on out do\n{}    halt\nproc keep = | src => out -> do\n{}    close src\n    put {} on out\n    halt out\n",
+        lines(size, |n| format!("    put n + {n}")),
+        lines(size, |n| format!("    get x{n} on src")),
+        sum.join(" + ")
+    );
+    (
+        program + &plugging("        source(zero | => src)\n        keep(| src => result)"),
+        size * (size + 1) / 2,
     )
 }
 

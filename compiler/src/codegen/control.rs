@@ -136,7 +136,12 @@ impl Translator<'_, '_, '_> {
             self.out.switch(on, words.collect(), other_immediate);
             self.out.enter(object);
         }
-        let tag = self.out.load_wide(I16, on, offset_of!(Header, tag));
+        let needs_tag = objects.len() + usize::from(other_object.is_some()) > 1;
+        let tag = if needs_tag {
+            self.out.load_wide(I16, on, offset_of!(Header, tag))
+        } else {
+            on
+        };
         self.out.switch(tag, objects, other_object);
     }
 

@@ -138,9 +138,7 @@ impl Translator<'_, '_, '_> {
 
         self.out.enter(unique);
         for (index, position) in layout.positions.iter().enumerate() {
-            if layout.fields[index] == Repr::Pointer
-                && unpack.kept.iter().all(|&(kept, _)| kept != index)
-            {
+            if layout.fields[index] == Repr::Pointer && !unpack.kept.contains(&index) {
                 let field = self.out.load(I64, object, position * WORD);
                 self.out.drop_value(field);
             }
@@ -151,8 +149,8 @@ impl Translator<'_, '_, '_> {
         self.out.jump(done, unpack.cell.map(|_| object).as_slice());
 
         self.out.enter(shared);
-        for &(_, field) in &unpack.kept {
-            let field = self.value(field);
+        for &index in &unpack.kept {
+            let field = self.field(unpack.layout, unpack.object, index);
             self.out.retain(field);
         }
         let copy = unpack.cell.map(|_| {

@@ -11,6 +11,17 @@ pub struct Cont {
     pub exit: Exit,
 }
 
+impl Cont {
+    /// Whether its statements are so few and harmless that copying them costs nothing.
+    pub fn is_short(&self) -> bool {
+        self.statements.len() <= 2
+            && self
+                .statements
+                .iter()
+                .all(|statement| matches!(statement, Statement::Let(_, op) if op.is_pure()))
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Atom {
     Var(Var),
@@ -64,8 +75,7 @@ pub enum Statement {
 pub struct Unpack {
     pub object: Atom,
     pub layout: LayoutId,
-    /// The positions among the layout's fields, and their values.
-    pub kept: Vec<(usize, Atom)>,
+    pub kept: Vec<usize>,
     /// Receives an unshared cell with the object's contents: the object itself, or else a copy.
     pub cell: Option<Var>,
 }

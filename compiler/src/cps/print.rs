@@ -100,7 +100,7 @@ impl Display for Statement {
                 write!(
                     out,
                     "{cell}unpack {object} as {layout} keeping ({})",
-                    list(kept.iter().map(|kept| kept.1))
+                    list(kept)
                 )
             }
             Statement::Free(cell, _) => write!(out, "free {cell}"),

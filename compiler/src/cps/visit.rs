@@ -41,10 +41,7 @@ macro_rules! visitors {
                         atoms.into_iter().for_each(visit);
                     }
                     Statement::Spawn(_, atoms) => atoms.into_iter().for_each(visit),
-                    Statement::Unpack(Unpack { object, kept, .. }) => {
-                        visit(object);
-                        kept.into_iter().for_each(|(_, atom)| visit(atom));
-                    }
+                    Statement::Unpack(Unpack { object, .. }) => visit(object),
                     Statement::Open(..) => {}
                 }
             }

@@ -1,7 +1,7 @@
 //! Copying code, with fresh variables for those that it binds.
 
-use crate::cps::{Atom, Cont, ContId, Exit, Function, Repr, Var};
-use cranelift_entity::{EntityRef, PrimaryMap};
+use crate::cps::{Atom, Cont, ContId, Exit, Function, Graph, Repr, Var, atoms};
+use cranelift_entity::{EntityRef, PrimaryMap, SecondaryMap};
 use rustc_hash::FxHashMap;
 
 /// Replaces the jump that ends `from` with a copy of its target, whose variables must not be used
@@ -70,9 +70,58 @@ pub fn redirect_return(function: &mut Function, cont: ContId, results: &[Repr], 
         Exit::Return(values) => Exit::Jump(then, values),
         Exit::Call(callee, arguments, None) => {
             let values = function.new_vars(results);
-            let exit = Exit::Jump(then, crate::cps::atoms(&values));
+            let exit = Exit::Jump(then, atoms(&values));
             Exit::Call(callee, arguments, Some(function.new_cont(values, exit)))
         }
         other => other,
     };
+}
+
+/// The continuations that read each variable.
+pub fn users(function: &Function, graph: &Graph) -> SecondaryMap<Var, Vec<ContId>> {
+    let mut users = SecondaryMap::<Var, Vec<ContId>>::new();
+    for &id in &graph.order {
+        function.conts[id]
+            .for_each_atom(|atom| atom.var().into_iter().for_each(|var| users[var].push(id)));
+    }
+    users
+}
+
+/// Makes the arms of a switch take as parameters what its continuation binds, so that the latter
+/// can be absorbed. That cannot be done if those variables are used after the arms have met again.
+pub fn detach_switch(
+    function: &mut Function,
+    graph: &Graph,
+    users: &SecondaryMap<Var, Vec<ContId>>,
+    id: ContId,
+) -> bool {
+    let mut bound = Vec::new();
+    function.conts[id].for_each_bound(|&var| bound.push(var));
+    let arms = function.conts[id].exit.targets();
+    let mut users_under = FxHashMap::<ContId, Vec<ContId>>::default();
+    for &user in bound
+        .iter()
+        .flat_map(|&var| &users[var])
+        .filter(|&&user| user != id)
+    {
+        let Some(&arm) = arms.iter().find(|&&arm| graph.dominates(arm, user)) else {
+            return false;
+        };
+        users_under.entry(arm).or_default().push(user);
+    }
+    let mut exit = std::mem::take(&mut function.conts[id].exit);
+    exit.for_each_target_mut(|arm| {
+        let own = function.new_vars(&function.reprs(&atoms(&bound)));
+        for &user in users_under.get(arm).into_iter().flatten() {
+            function.conts[user].substitute(|var| {
+                Some(Atom::Var(
+                    own[bound.iter().position(|&other| other == var)?],
+                ))
+            });
+        }
+        function.conts[*arm].params = own;
+        *arm = function.new_cont(Vec::new(), Exit::Jump(*arm, atoms(&bound)));
+    });
+    function.conts[id].exit = exit;
+    true
 }

@@ -9,6 +9,7 @@ mod inline;
 mod pack;
 mod prune;
 mod recursion;
+mod rotate;
 mod thread;
 mod tidy;
 mod unbox;
@@ -64,6 +65,7 @@ pub fn optimise(program: &mut Program) {
 
     recursion::shorten_all(program);
     for id in Mentions::new(program).reachable() {
+        rotate::loops(&mut program.functions[id]);
         batch::sends(&mut program.functions[id]);
         pack::long_lived_values(&mut program.functions[id], &mut program.constants);
     }

@@ -3,18 +3,17 @@
 //! A tail call becomes a loop. So does a call whose result only goes into new objects that are
 //! returned, such as `x : f(xs)`: the objects are built first, with a hole for the next turn to
 //! fill (Leijen and Lorenzen, "Tail Recursion Modulo Context"). Likewise a sum, as in
-//! `f(l) + f(r)`, is carried along. The calls that remain are unrolled, and skip the base cases.
+//! `f(l) + f(r)`, is carried along. The calls that remain are unrolled, or else skip the base cases.
 
 use super::{copy, inline, simplify};
 use crate::cps::*;
 use rustc_hash::FxHashSet;
 
-/// A function up to this size is copied into itself once.
+/// A function up to this size is copied into itself; a third copy would only spill registers.
 const UNROLLABLE: usize = 24;
-/// The statements before a base case's test, or in it, that are worth repeating at each call.
-const SHORT: usize = 2;
-/// Each call that is left gets a copy of the base cases, so there must be few.
-const MAX_GUARDS: usize = 8;
+const UNROLLINGS: usize = 2;
+/// With more calls than this, copying something to each makes too much code.
+const MAX_CALLS: usize = 4;
 
 /// Turns tail calls of the function to itself into jumps, and returns how many there were.
 pub fn loop_tail_calls(id: FunctionId, function: &mut Function) -> usize {
@@ -78,39 +77,35 @@ pub fn shorten_all(program: &mut Program) {
         } else {
             None
         };
-        let calls = |function: &Function| self_calls(id, function).collect::<Vec<_>>();
         if context != Some(Context::Objects) && function.size() <= UNROLLABLE {
             let body = function.clone();
-            calls(function)
-                .into_iter()
-                .for_each(|(call, then)| inline::replace_calls(function, &[call], &body, then));
-        }
-        if let Some(guard) = guard.filter(|_| calls(function).len() <= MAX_GUARDS) {
-            calls(function)
-                .into_iter()
-                .for_each(|(call, then)| inline::replace_calls(function, &[call], &guard, then));
+            (0..UNROLLINGS).for_each(|_| replace_self_calls(id, function, &body));
+        } else if let Some(guard) = guard {
+            replace_self_calls(id, function, &guard);
         }
         simplify(function, &mut program.constants, &mentions.methods);
     }
 }
 
+fn replace_self_calls(id: FunctionId, function: &mut Function, body: &Function) {
+    let calls: Vec<_> = self_calls(id, function).collect();
+    if calls.len() <= MAX_CALLS {
+        calls
+            .into_iter()
+            .for_each(|(call, then)| inline::replace_calls(function, &[call], body, then));
+    }
+}
+
 /// A function that tests for the quick cases of this one, and calls it for the others.
 fn base_cases(id: FunctionId, function: &Function) -> Option<Function> {
-    let is_short = |cont: &Cont| {
-        cont.statements.len() <= SHORT
-            && cont
-                .statements
-                .iter()
-                .all(|statement| matches!(statement, Statement::Let(_, op) if op.is_pure()))
-    };
     let is_base_case = |arm: ContId| {
         let arm = &function.conts[arm];
         let builds =
             |statement: &Statement| matches!(statement, Statement::Let(_, Op::Construct(..)));
-        is_short(arm) && matches!(arm.exit, Exit::Return(_)) && !arm.statements.iter().any(builds)
+        arm.is_short() && matches!(arm.exit, Exit::Return(_)) && !arm.statements.iter().any(builds)
     };
     let entry = &function.conts[function.entry];
-    if !is_short(entry)
+    if !entry.is_short()
         || !matches!(entry.exit, Exit::Switch(_))
         || !entry.exit.targets().into_iter().any(is_base_case)
     {

@@ -1,12 +1,9 @@
 //! Takes needless steps out of the control flow.
 
 use super::{copy, prune};
-use crate::cps::{Atom, Cont, ContId, Exit, Function, Graph, Statement, Switch, Var, atoms};
+use crate::cps::{Atom, Cont, ContId, Exit, Function, Graph, Switch, Var, atoms};
 use cranelift_entity::{PrimaryMap, SecondaryMap};
 use rustc_hash::FxHashMap;
-
-/// An ending this short is copied to each jump to it, which exposes tail calls and known values.
-const SHORT_ENDING: usize = 2;
 
 /// Returns whether that may have given the other passes something to do.
 pub fn tidy(function: &mut Function) -> bool {
@@ -66,14 +63,13 @@ fn shortcut_jumps(function: &mut Function) -> bool {
                     statements,
                     exit,
                 } = &function.conts[target];
-                let is_pure = |statement: &Statement| matches!(statement, Statement::Let(_, op) if op.is_pure());
+
                 let worthwhile = match exit {
                     Exit::Jump(..) => {
                         statements.is_empty() && !params.iter().any(|&param| used_elsewhere[param])
                     }
-                    Exit::Return(_) | Exit::Unreachable => {
-                        statements.len() <= SHORT_ENDING && statements.iter().all(is_pure)
-                    }
+                    // This exposes tail calls and known values.
+                    Exit::Return(_) | Exit::Unreachable => function.conts[target].is_short(),
                     _ => false,
                 };
                 if worthwhile {

@@ -308,10 +308,7 @@ impl Counter<'_> {
             words,
             was: Some((object, layout)),
         }));
-        let fields = kept
-            .iter()
-            .map(|&(index, child)| (index, Atom::Var(child)))
-            .collect();
+        let fields = kept.iter().map(|&(index, _)| index).collect();
         self.output.push(Statement::Unpack(Unpack {
             object: Atom::Var(object),
             layout,

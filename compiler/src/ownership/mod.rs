@@ -9,7 +9,8 @@ mod count;
 mod origin;
 mod reuse;
 
-use crate::cps::{Mentions, Program, verify};
+use crate::cps::{Function, Mentions, Op, Program, Statement, Var, verify};
+use rustc_hash::FxHashSet;
 
 pub fn count_references(program: &mut Program) {
     borrow::add_borrowing_methods(program);
@@ -22,6 +23,19 @@ pub fn count_references(program: &mut Program) {
             &program.constants,
             &borrowed,
         );
+        drop_unused_loads(&mut program.functions[id]);
     }
     verify(program, "counting references");
+}
+
+/// A field that stays where it is in a reused cell need not be read at all.
+fn drop_unused_loads(function: &mut Function) {
+    let mut used = FxHashSet::<Var>::default();
+    function
+        .conts
+        .values()
+        .for_each(|cont| cont.for_each_atom(|atom| used.extend(atom.var())));
+    for cont in function.conts.values_mut() {
+        cont.statements.retain(|statement| !matches!(statement, Statement::Let(var, Op::Field(..)) if !used.contains(var)));
+    }
 }

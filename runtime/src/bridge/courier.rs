@@ -69,6 +69,7 @@ impl Worker {
         }
         mail.arrivals
             .into_iter()
+            .rev()
             .for_each(|task| self.welcome(task));
     }
 

@@ -6,7 +6,6 @@ use crate::channel::{End, Item};
 use crate::process::Process;
 use crate::schedule::Task;
 use crate::{Value, Worker};
-use std::time::Instant;
 
 /// Words that leave a worker together. A word may be an end with more words waiting at it, and so
 /// on to any depth; all are published in one step, so no reader sees an end before its backlog.
@@ -143,13 +142,15 @@ impl Worker {
         self.run_ready_couriers();
     }
 
+    /// What arrives has waited long enough, and runs next.
     pub(super) fn welcome(&self, task: Task) {
-        if let Task::Process(process) = &task {
-            for variable in process.end_variables() {
-                variable.set(self.import(variable.get() as PortId).to_word());
-            }
-            self.balance.count_crossing(process.end_variables().len());
+        let Task::Process(process) = task else {
+            return self.queue.push_front(task);
+        };
+        self.push_ready(process);
+        for variable in process.end_variables() {
+            variable.set(self.import(variable.get() as PortId).to_word());
         }
-        self.queue.push_task(Instant::now(), task);
+        self.balance.count_crossing(process.end_variables().len());
     }
 }

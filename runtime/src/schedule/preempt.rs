@@ -1,6 +1,7 @@
 //! Interrupting a function, which unlike a process can only be set aside together with its stack.
 
 use super::Worker;
+use super::stack_memory::StackMemory;
 use super::stacks::Pause;
 use crate::Place;
 use crate::abi::Mobility;
@@ -8,6 +9,9 @@ use crate::abi::Mobility;
 /// A process gives way at every tick. A function gets longer, because once it has given way it
 /// holds a stack.
 const TICKS_PER_TURN: u32 = 10;
+/// The system maps only some tens of thousands of stacks, so as they mount up, turns get longer
+/// and more functions finish within one.
+const STACKS_PER_EXTRA_TICK: usize = 64;
 
 impl Worker {
     /// A function has found the stack pointer below the limit: the stack is full, or that was an
@@ -51,7 +55,7 @@ impl Worker {
         let turn = if self.shared.settings.stress {
             1
         } else {
-            TICKS_PER_TURN
+            TICKS_PER_TURN + (StackMemory::count() / STACKS_PER_EXTRA_TICK) as u32
         };
         if self.stopping.get() {
             Some(Pause::ForEver)

@@ -32,12 +32,12 @@ impl Queue {
         self.push_task(Instant::now(), Task::Process(process));
     }
 
-    pub fn push_task(&self, now: Instant, task: Task) {
+    pub(super) fn push_task(&self, now: Instant, task: Task) {
         self.0.borrow_mut().push_back((now, task));
     }
 
     /// For a task that has not finished its turn.
-    pub(super) fn push_front(&self, task: Task) {
+    pub fn push_front(&self, task: Task) {
         let since = self.waiting_since().unwrap_or_else(Instant::now);
         self.0.borrow_mut().push_front((since, task));
     }

@@ -14,6 +14,7 @@ const RESERVE_BYTES: usize = 256 << 10;
 const SHALLOW_BYTES: usize = 4 << 20;
 
 static MAPPED_BYTES: AtomicUsize = AtomicUsize::new(0);
+static COUNT: AtomicUsize = AtomicUsize::new(0);
 
 pub struct StackMemory {
     start: StackPointer,
@@ -21,6 +22,11 @@ pub struct StackMemory {
 }
 
 impl StackMemory {
+    /// How many stacks the program has.
+    pub fn count() -> usize {
+        COUNT.load(Relaxed)
+    }
+
     /// The lowest address that a function may use.
     pub fn function_limit(&self) -> usize {
         self.start.get() + RESERVE_BYTES
@@ -43,6 +49,7 @@ impl StackMemory {
                         libc::MADV_HUGEPAGE,
                     );
                     MAPPED_BYTES.fetch_add(bytes, Relaxed);
+                    COUNT.fetch_add(1, Relaxed);
                     return StackMemory {
                         start: address,
                         bytes,
@@ -70,6 +77,7 @@ fn affordable_bytes() -> usize {
 impl Drop for StackMemory {
     fn drop(&mut self) {
         MAPPED_BYTES.fetch_sub(self.bytes, Relaxed);
+        COUNT.fetch_sub(1, Relaxed);
         // SAFETY: the mapping is ours, and no coroutine is on it.
         unsafe {
             libc::munmap(
