@@ -13,6 +13,13 @@ const ONLY_COPY: usize = 250;
 const FULL: usize = 1200;
 
 impl Function {
+    /// Tidying has numbered the continuations in order, so only a loop jumps back.
+    fn has_loop(&self) -> bool {
+        self.conts
+            .iter()
+            .any(|(id, cont)| matches!(cont.exit, Exit::Jump(target, _) if target <= id))
+    }
+
     pub(super) fn calls(&self, id: FunctionId) -> bool {
         self.conts
             .values()
@@ -31,6 +38,7 @@ impl Optimiser<'_> {
             }
         }
         let mut size = self.functions[id].size();
+        let repeats = self.functions[id].has_loop() || self.functions[id].calls(id);
         let mut changed = false;
         for ((callee, then), calls) in sites {
             let is_only_copy = self.uses[callee] == calls.len() && !self.methods.contains(&callee);
@@ -41,6 +49,7 @@ impl Optimiser<'_> {
                 || callee == id
                 || body.calls(callee)
                 || !self.same_kind(id, callee)
+                || self.keeps_to_itself(callee, repeats)
             {
                 continue;
             }
@@ -57,6 +66,12 @@ impl Optimiser<'_> {
             changed = true;
         }
         changed
+    }
+
+    /// A loop that is entered seldom gains nothing from inlining, and would lose its name in profiles.
+    fn keeps_to_itself(&self, callee: FunctionId, caller_repeats: bool) -> bool {
+        let body = &self.functions[callee];
+        body.has_loop() && !self.group.contains(&callee) && (body.is_process() || !caller_repeats)
     }
 
     /// A service must not turn into one of the program's own processes, nor the other way round.

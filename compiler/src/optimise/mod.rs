@@ -27,6 +27,8 @@ struct Optimiser<'a> {
     constants: &'a mut Constants,
     /// The places that call or spawn each function. Inlining keeps this roughly right.
     uses: SecondaryMap<FunctionId, usize>,
+    /// The mutually recursive functions that are being worked on.
+    group: FxHashSet<FunctionId>,
     methods: FxHashSet<FunctionId>,
     /// Methods that stand for a missing field. They only fail, and have no true signature.
     missing: FxHashSet<FunctionId>,
@@ -57,6 +59,7 @@ pub fn optimise(program: &mut Program) {
         functions,
         constants,
         uses,
+        group: FxHashSet::default(),
         methods: mentions.methods,
         missing,
     };
@@ -74,6 +77,7 @@ pub fn optimise(program: &mut Program) {
 
 impl Optimiser<'_> {
     fn group(&mut self, group: &[FunctionId]) {
+        self.group = group.iter().copied().collect();
         group.iter().for_each(|&id| self.simplify(id));
         for _ in 0..INLINE_ROUNDS {
             for &id in group {

@@ -76,9 +76,10 @@ impl<'a> Departure<'a> {
             for (cargo, word) in &mut parcel.items {
                 match cargo {
                     Cargo::Word => {}
-                    // SAFETY: the writer marked the word as a value, and the queue owned it.
                     Cargo::Value => {
-                        self.objects += self.worker.hand_over(unsafe { Value::from_word(*word) })
+                        // SAFETY: the writer marked the word as a value, and the queue owned it.
+                        let value = unsafe { Value::from_word(*word) };
+                        self.objects += self.worker.hand_over(value);
                     }
                     // SAFETY: the writer marked the word as an end, and the queue owned it.
                     Cargo::End => *word = self.export(unsafe { End::from_word(*word) }) as u64,

@@ -36,11 +36,13 @@ pub struct Computation {
 // the frames of a function that reaches nothing of its old worker's run.
 unsafe impl Send for Computation {}
 
+type Exit = Yielder<&'static Worker, Pause>;
+
 #[derive(Default)]
 pub struct Stacks {
     spare: RefCell<Vec<StackMemory>>,
     /// How to leave the stack that is in use, and the lowest address that a function may use on it.
-    current: Cell<Option<(NonNull<Yielder<&'static Worker, Pause>>, usize)>>,
+    current: Cell<Option<(NonNull<Exit>, usize)>>,
 }
 
 impl Stacks {
