@@ -175,6 +175,11 @@ impl Exchange {
         state.deliver_news();
     }
 
+    /// Whether the worker that asks is the only one awake.
+    pub fn others_sleep(&self) -> bool {
+        self.lock().busy == 1
+    }
+
     /// Whether a service waits for its output to be taken.
     pub fn output_is_stalled(&self) -> bool {
         self.lock().holds[1] > 0

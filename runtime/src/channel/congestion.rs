@@ -3,28 +3,21 @@
 //! It is parked until the reader has caught up. Processes form a tree, so the reader cannot be
 //! waiting for anything that the writer would do next, and parking cannot deadlock. But the writer
 //! may have visible work to do, so if the reader stops reading altogether the queue is doubled and
-//! the writer goes on, after a wait that lengthens each time.
+//! the writer goes on; `patience` says when.
 
 use super::End;
+use super::patience::{Circumstances, Patience};
 use crate::Worker;
-use crate::abi::{CONGESTED, PROXY};
+use crate::abi::{CONGESTED, PROXY, WORD};
 use crate::process::Process;
 use rustc_hash::FxHashMap;
 use std::cell::{Cell, RefCell};
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 /// Long enough that a switch costs nothing per message, short enough to stay in the first cache.
 const MAX_WORDS_AHEAD: usize = 1024;
 /// Each pointer may stand for any amount of memory.
 const MAX_POINTERS_AHEAD: usize = 128;
-
-const FIRST_PATIENCE: Duration = Duration::from_millis(20);
-const GRACE: Duration = Duration::from_millis(2);
-const MAX_PATIENCE: Duration = Duration::from_secs(10);
-/// Ten million unread messages take some seconds, and an endless writer is slow to fill memory.
-const PATIENCE_PER_DOUBLING: f64 = 1.3;
-/// For a reader that seemed to have stopped, but was only slow.
-const PATIENCE_AFTER_MISTAKE: f64 = 4.0;
 
 #[derive(Default)]
 pub struct Congestion {
@@ -35,39 +28,11 @@ pub struct Congestion {
 
 struct Backlog {
     writer: Option<Process>,
-    /// The length of the queue, and when the reader was last known to have shortened it.
-    len: usize,
-    since: Instant,
-    patience: Duration,
-    overdue_since: Option<Instant>,
-    /// The queue was doubled, and the reader has not been seen since.
-    gave_way: bool,
-}
-
-impl Backlog {
-    /// `waiting_since` is when the worker's oldest waiting task was queued.
-    fn reader_has_stopped(
-        &mut self,
-        len: usize,
-        excused: bool,
-        now: Instant,
-        waiting_since: Instant,
-    ) -> bool {
-        if len < self.len && std::mem::take(&mut self.gave_way) {
-            self.lengthen_patience(PATIENCE_AFTER_MISTAKE);
-        }
-        if len < self.len || excused {
-            (self.len, self.since, self.overdue_since) = (len, now, None);
-        }
-        // The reader may only be waiting for its turn, or the whole thread may not have been running.
-        // So everything that can run when the time is up gets one more turn.
-        now >= self.since + self.patience
-            && *self.overdue_since.get_or_insert(now) + GRACE <= waiting_since
-    }
-
-    fn lengthen_patience(&mut self, factor: f64) {
-        self.patience = self.patience.mul_f64(factor).min(MAX_PATIENCE);
-    }
+    patience: Patience,
+    /// The memory that the writer has taken since it was first let go on, beside the queue's own.
+    heap_bytes: usize,
+    /// The size of the heap when it was last let go on.
+    heap_mark: Option<usize>,
 }
 
 impl End {
@@ -111,27 +76,23 @@ impl Worker {
 
     /// Sets aside a writer until there is room at `end`. It then tries to write again.
     pub fn park(&self, end: End, writer: Process) {
-        let (len, since) = (end.len(), Instant::now());
+        let (len, now) = (end.len(), Instant::now());
         end.set(CONGESTED, true);
         writer.set_waiting(false);
         let mut backlogs = self.congestion.backlogs.borrow_mut();
-        let fresh = Backlog {
+        let fresh = || Backlog {
             writer: None,
-            len,
-            since,
-            patience: FIRST_PATIENCE,
-            overdue_since: None,
-            gave_way: false,
+            patience: Patience::new(len, now),
+            heap_bytes: 0,
+            heap_mark: None,
         };
-        let backlog = backlogs.entry(end).or_insert(fresh);
-        *backlog = Backlog {
-            writer: Some(writer),
-            len,
-            since,
-            overdue_since: None,
-            ..*backlog
-        };
-        self.congestion.review_by(since + backlog.patience);
+        let backlog = backlogs.entry(end).or_insert_with(fresh);
+        backlog.writer = Some(writer);
+        if let Some(mark) = backlog.heap_mark.take().filter(|_| end.carries_pointers()) {
+            backlog.heap_bytes += self.shared.pool().bytes_in_use().saturating_sub(mark);
+        }
+        self.congestion
+            .review_by(backlog.patience.restart(len, now));
     }
 
     /// Lets the writer that is parked at `end` go on, if there is one.
@@ -153,39 +114,37 @@ impl Worker {
     }
 
     /// Releases the writers whose readers have caught up without saying so, or have stopped.
-    pub fn review_backlogs(&self, now: Instant) {
-        if self
-            .congestion
-            .next_review
-            .get()
-            .is_none_or(|next| now < next)
-        {
+    pub fn review_backlogs(&self, now: Instant, is_idle: bool) {
+        if self.congestion.next_review().is_none_or(|next| now < next) {
             return;
         }
         self.congestion.next_review.set(None);
-        let waiting_since = self.queue.waiting_since().unwrap_or(now);
-        // Whoever reads the program's output is a slow reader too, however long it takes.
-        let output_is_stalled = self.shared.exchange.output_is_stalled();
-        // A proxy is as full as the far side says, and the patience is kept over there.
         let mut backlogs = self.congestion.backlogs.borrow_mut();
+        let world = Circumstances {
+            now,
+            waiting_since: self.queue.waiting_since().unwrap_or(now),
+            all_idle: is_idle && self.shared.exchange.others_sleep(),
+            output_is_stalled: self.shared.exchange.output_is_stalled(),
+            bytes: backlogs
+                .iter()
+                .map(|(end, backlog)| end.len() * (WORD + 1) + backlog.heap_bytes)
+                .sum(),
+        };
+        // A proxy is as full as the far side says, and the patience is kept over there.
         for (&end, backlog) in backlogs.iter_mut().filter(|(end, _)| !end.has(PROXY)) {
             let Some(writer) = backlog.writer else {
                 continue;
             };
-            let stopped =
-                backlog.reader_has_stopped(end.len(), output_is_stalled, now, waiting_since);
-            if stopped {
+            if end.len() > end.allowance() / 2 {
+                if let Some(time) = backlog.patience.review(end.len(), &world) {
+                    self.congestion.review_by(time);
+                    continue;
+                }
                 end.resize(self, (2 * end.len()).max(end.allowance()), 0);
-                backlog.lengthen_patience(PATIENCE_PER_DOUBLING);
-                backlog.gave_way = true;
+                backlog.heap_mark = Some(self.shared.pool().bytes_in_use());
             }
-            if stopped || end.len() <= end.allowance() / 2 {
-                backlog.writer = None;
-                self.queue.push_back(writer);
-            } else {
-                self.congestion
-                    .review_by((backlog.since + backlog.patience).max(now + GRACE));
-            }
+            backlog.writer = None;
+            self.queue.push_back(writer);
         }
     }
 }

@@ -5,6 +5,7 @@
 
 mod congestion;
 mod end;
+mod patience;
 mod queue;
 
 pub use congestion::Congestion;

@@ -101,6 +101,10 @@ impl Pool {
         }
     }
 
+    pub fn bytes_in_use(&self) -> usize {
+        (self.blocks - self.empty.len()) * BLOCK_BYTES
+    }
+
     pub fn handed_out(&mut self, family: Family) -> &mut usize {
         &mut self.handed_out[family as usize]
     }

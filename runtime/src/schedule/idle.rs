@@ -12,7 +12,7 @@ impl Worker {
     /// Returns whether there may be work now; if not, there never will be.
     pub(super) fn wait_for_work(&'static self) -> bool {
         let start = Instant::now();
-        self.review_backlogs(start);
+        self.review_backlogs(start, true);
         if !self.queue.is_empty() {
             return true;
         }

@@ -127,7 +127,7 @@ impl Worker {
             self.sweep();
             let now = Instant::now();
             self.queue_ready_processes(now);
-            self.review_backlogs(now);
+            self.review_backlogs(now, false);
         }
         if reasons.has(Reason::Mail) {
             self.read_mail();
