@@ -280,7 +280,10 @@ impl Counter<'_> {
             self.retain_parts(object, self.step);
             return self.output.push(Statement::Drop(Atom::Var(object)));
         };
-        let Some(layout) = layout else { return };
+        let Some(layout) = layout else {
+            // An alias that outlives it must be owned here too, since all paths agree on that.
+            return self.retain_parts(object, self.step);
+        };
         // A field takes over the object's count of it if it is live, or leads to something that is.
         let mut kept: Vec<(usize, Var)> = Vec::new();
         for &child in &self.children[object] {
