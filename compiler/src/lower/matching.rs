@@ -13,6 +13,7 @@ use crate::typed::{Literal, LocalId, Pattern, PatternKind, Phrase};
 use cranelift_entity::entity_impl;
 use indexmap::IndexMap;
 use rustc_hash::FxHashSet;
+use std::collections::VecDeque;
 
 /// A row that does not mind a test is copied to all its outcomes, which can make a tree exponential.
 /// Beyond this many copies for each test that was written, such rows are tried afterwards instead.
@@ -42,7 +43,7 @@ struct Test {
 #[derive(Clone, Default)]
 struct Row {
     /// A path's test comes before those of its fields.
-    tests: Vec<Test>,
+    tests: VecDeque<Test>,
     index: usize,
 }
 
@@ -119,7 +120,10 @@ impl Lowering<'_> {
                 .for_each(|(&(local, _), param)| self.define(local, param));
             tree.budget += COPIES_PER_TEST * tests.len();
             tree.leaves.push(Leaf { bindings, cont });
-            flat.push(Row { tests, index });
+            flat.push(Row {
+                tests: tests.into(),
+                index,
+            });
         }
         tree.node(self, flat, None);
         tree.leaves.into_iter().map(|leaf| leaf.cont).collect()
@@ -136,7 +140,7 @@ impl Match {
                     otherwise.map_or(Exit::Unreachable, |cont| Exit::Jump(cont, Vec::new())),
                 );
             };
-            let Some(test) = first.tests.first().cloned() else {
+            let Some(test) = first.tests.front().cloned() else {
                 break self.leaf(lowering, first.index);
             };
             let answer = |row: &Row| {
@@ -197,7 +201,8 @@ impl Match {
         for mut row in rows {
             match row.tests.iter().position(|other| other.path == test.path) {
                 Some(position) => {
-                    let value = row.tests.remove(position).value;
+                    let value = row.tests[position].value;
+                    row.tests.remove(position);
                     by_value
                         .entry(value)
                         .or_insert_with(|| indifferent.clone())

@@ -3,7 +3,8 @@
 use super::Value;
 use super::value::Object;
 use crate::Worker;
-use crate::abi::{Family, STATIC};
+use crate::abi::{Family, STATIC, Shape, free_list};
+use std::ptr;
 use std::sync::atomic::Ordering::{AcqRel, Relaxed};
 
 /// An unaliased structure travels without becoming shared, but is walked at every crossing. Past
@@ -39,6 +40,10 @@ impl Worker {
         let mut pending = None;
         loop {
             let shape = object.shape(self);
+            if shape.pointers == 1 {
+                // SAFETY: its last count is gone.
+                object = unsafe { self.free_all_but_last(object, shape) };
+            }
             let mut next = None;
             for child in object
                 .children(shape)
@@ -63,6 +68,32 @@ impl Worker {
                 (None, None) => return,
             };
         }
+    }
+
+    /// The quick way along a list: frees cells for as long as the next is unshared and alike, and
+    /// returns the one where that ends.
+    ///
+    /// # Safety
+    /// The object's last count is gone, and it has this shape, with one pointer.
+    #[inline]
+    unsafe fn free_all_but_last(&self, mut object: Object, shape: &Shape) -> Object {
+        let Some(list) = free_list(Family::Object, shape.words as usize) else {
+            return object;
+        };
+        let mut free = self.context.free[list].get();
+        let is_doomed_twin =
+            |next: &Object| next.count().load(Relaxed) == 1 && ptr::eq(next.shape(self), shape);
+        // SAFETY: each object has that same shape.
+        while let Some(next) = unsafe { object.first_child() }
+            .object()
+            .filter(is_doomed_twin)
+        {
+            // SAFETY: the cell is dead, and its one pointer has been read.
+            unsafe { object.0.cast().write(free) };
+            (free, object) = (object.0.cast().as_ptr(), next);
+        }
+        self.context.free[list].set(free);
+        object
     }
 
     /// Makes a value that the caller owns safe to use on another worker instead of this one, and

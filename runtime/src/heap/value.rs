@@ -86,6 +86,13 @@ impl Object {
         }
     }
 
+    /// # Safety
+    /// The object has a pointer.
+    pub unsafe fn first_child(self) -> Value {
+        // SAFETY: pointers come right after the header.
+        unsafe { self.0.add(1).cast().read() }
+    }
+
     pub fn children<'a>(self, shape: &Shape) -> impl DoubleEndedIterator<Item = Value> + 'a {
         self.fields(shape)[..shape.pointers as usize]
             .iter()
