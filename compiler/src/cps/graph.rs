@@ -53,19 +53,22 @@ impl Graph {
 
     fn number_dominator_tree(&mut self) {
         let mut parent = vec![0; self.order.len()];
+        // So that a long chain of branches to one join is climbed only once.
+        let mut climbed_for = vec![0; self.order.len()];
         for (position, &cont) in self.order.iter().enumerate().skip(1) {
-            // The last first, so that a long chain of branches to one join is climbed only once.
-            let ranks = self.predecessors[cont]
-                .iter()
-                .rev()
-                .map(|&from| self.rank[from]);
+            let ranks = self.predecessors[cont].iter().map(|&from| self.rank[from]);
             let common = ranks
                 .filter(|&rank| rank < position)
-                .reduce(|mut a, mut b| {
-                    while a != b {
-                        if a > b { a = parent[a] } else { b = parent[b] }
+                .reduce(|mut common, mut other| {
+                    while common != other && climbed_for[other] != position {
+                        if other > common {
+                            climbed_for[other] = position;
+                            other = parent[other];
+                        } else {
+                            common = parent[common];
+                        }
                     }
-                    a
+                    common
                 });
             parent[position] = common.unwrap_or(0);
         }

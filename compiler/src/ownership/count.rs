@@ -96,6 +96,12 @@ fn at_entry(
         .next()
         .map(|&from| at_exit[from].owned.clone())
         .unwrap_or_default();
+    debug_assert!(
+        predecessors
+            .clone()
+            .all(|&from| at_exit[from].owned == owned),
+        "the paths to {here} own different variables"
+    );
     let params = function.conts[here].params.iter();
     owned.extend(params.filter(|&&param| {
         function.vars[param] == Repr::Pointer && origins.of(param) == Origin::Fresh
