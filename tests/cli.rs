@@ -1,7 +1,7 @@
 //! The command line: outputs, exit statuses, and `camplc run`.
 
-use std::fs;
-use std::os::unix::fs::{FileTypeExt, symlink};
+use std::fs::{self, Permissions};
+use std::os::unix::fs::{FileTypeExt, PermissionsExt, symlink};
 use std::path::Path;
 
 use tempfile::TempDir;
@@ -25,6 +25,14 @@ proc run :: | Console => =
         put 7
         halt
 "#;
+
+/// The same, but it first says that it has started.
+fn waits() -> String {
+    ECHO.replace(
+        "hput ConsoleGet",
+        "hput ConsolePut; put \"ready\"; hput ConsoleGet",
+    )
+}
 
 const WARNS: &str = "fun f =\n    _ -> 1\n    0 -> 2\nproc run = | c => -> halt c\n";
 
@@ -203,11 +211,7 @@ fn run_passes_everything_on_and_leaves_nothing() {
 
 #[test]
 fn a_signal_for_run_reaches_the_program() {
-    let waits = ECHO.replace(
-        "hput ConsoleGet",
-        "hput ConsolePut; put \"ready\"; hput ConsoleGet",
-    );
-    let project = Project::with(&[("waits.campl", &waits)]);
+    let project = Project::with(&[("waits.campl", &waits())]);
     let script =
         "mkfifo in out; camplc run waits.campl 0<>in >out & read line <out; kill $!; wait $!";
     shell(script)
@@ -217,6 +221,49 @@ fn a_signal_for_run_reaches_the_program() {
         .with_status(128 + 15)
         .unwrap();
     assert_eq!(project.files(), ["in", "out", "waits.campl"]);
+}
+
+#[test]
+fn a_signal_during_the_link_leaves_nothing() {
+    let linker = "#!/bin/sh\nkill $PPID\nexit 1\n";
+    let project = Project::with(&[("echo.campl", ECHO), ("linker", linker)]);
+    fs::set_permissions(project.path("linker"), Permissions::from_mode(0o755)).unwrap();
+    for arguments in ["echo.campl", "-o /dev/null echo.campl", "run echo.campl"] {
+        let build = project.camplc(arguments).env("CC", project.path("linker"));
+        let status = build.finish().status;
+        assert_eq!(status, Err("signal: 15 (SIGTERM)".into()), "{arguments}");
+        assert_eq!(project.files(), ["echo.campl", "linker"], "{arguments}");
+    }
+}
+
+#[test]
+fn a_signal_that_is_ignored_stays_ignored() {
+    let project = Project::with(&[("waits.campl", &waits())]);
+    for options in ["", "--trace run.html"] {
+        let script = format!(
+            "rm -f in out; mkfifo in out; trap '' HUP; camplc run {options} waits.campl 0<>in >out &
+            exec 3<out; read line <&3; kill -HUP $!; echo hi 1<>in; wait $!"
+        );
+        let outcome = shell(&script).current_dir(&project.0).finish();
+        outcome.with_status(7).unwrap();
+    }
+}
+
+#[test]
+#[ignore = "needs gdb"]
+fn a_debugger_knows_functions_and_processes_by_name() {
+    let project = Project::with(&[("echo.campl", ECHO)]);
+    project.expect("echo.campl", 0);
+    let debugger = Run::new("gdb").current_dir(&project.0).input("hi\n");
+    let commands = ["tbreak run", "tbreak joined", "run word", "continue"];
+    let commands = commands.into_iter().flat_map(|command| ["-ex", command]);
+    let outcome = debugger
+        .args(["-nx", "-batch", "echo"])
+        .args(commands)
+        .finish();
+    for stop in [" in run ()", " in joined ()"] {
+        assert!(outcome.stdout.contains(stop), "{outcome}");
+    }
 }
 
 #[test]

@@ -2,8 +2,9 @@
 
 use crate::diagnostic::{Canvas, Code, Severity, draw};
 use crate::format::format;
-use crate::pipeline::{Compilation, with_deep_stack};
+use crate::pipeline::Compilation;
 use crate::source::{Files, Sources};
+use crate::stack::with_deep_stack;
 use std::io;
 use std::path::{Path, PathBuf};
 

@@ -25,12 +25,14 @@ mod ownership;
 mod pipeline;
 mod services;
 mod source;
+mod stack;
 mod syntax;
 mod trace;
 mod typed;
 
 pub use cli::main;
-// For `abi`, which in the runtime's tests gets a model checker's atomics.
 #[cfg(fuzzing)]
 pub use fuzzing::fuzz;
+
+// For `abi`, which in the runtime's tests gets a model checker's atomics.
 use std::sync;

@@ -11,11 +11,6 @@ use crate::trace::{self, Tracing};
 use crate::typed::{ProcessId, Program};
 use crate::{lower, optimise, ownership};
 use std::path::Path;
-use std::thread;
-
-/// Enough for any stage to recurse over the deepest tree that the parser lets through. It is only
-/// address space until it is used.
-const STACK_BYTES: usize = 1 << 30;
 
 /// Where to stop, for `--emit`.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, clap::ValueEnum)]
@@ -73,13 +68,9 @@ impl Compilation {
     /// The result of a stage: text, or for [`Stage::Obj`] an object file.
     pub fn emit(&mut self, stage: Stage) -> Option<Vec<u8>> {
         let root = self.root()?;
-        let start = Span {
-            file: root.file,
-            start: 0,
-            end: 0,
-        };
+        let start = Span::at(root.file, 0);
         match stage {
-            Stage::Ast => (!self.has_errors()).then(|| root.ast.outline().into_bytes()),
+            Stage::Ast => (!self.has_errors()).then(|| root.ast.to_string().into_bytes()),
             Stage::Types => Some(
                 self.check(Severity::Warning)?
                     .signatures(start.file)
@@ -135,23 +126,4 @@ impl Compilation {
         self.diagnostics
             .sort_by_cached_key(|it| it.span().map(|span| (rank(span), span.start)));
     }
-}
-
-/// Runs the compiler's stages on a stack that they cannot exhaust.
-pub fn with_deep_stack<T: Send>(work: impl Fn() -> T + Sync) -> T {
-    thread::scope(|scope| {
-        // A tight limit on address space gets the most that it allows.
-        let spawn = |halvings| {
-            thread::Builder::new()
-                .stack_size(STACK_BYTES >> halvings)
-                .spawn_scoped(scope, &work)
-                .ok()
-        };
-        match (0..8).find_map(spawn) {
-            Some(thread) => thread
-                .join()
-                .unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
-            None => work(),
-        }
-    })
 }

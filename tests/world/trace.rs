@@ -11,8 +11,8 @@ use tempfile::TempDir;
 
 use crate::generated;
 use crate::support::{
-    Live, Outcome, Run, Verdict, camplc, check_all, expect_file, expect_same, long_mode, read,
-    root, sources_in,
+    Live, Outcome, Run, Verdict, camplc, camplc_path, check_all, expect_file, expect_same,
+    long_mode, read, root, sources_in,
 };
 
 struct Page(TempDir);
@@ -173,15 +173,16 @@ fn a_failed_run_has_a_page() {
 #[test]
 fn an_endless_run_is_cut_and_can_be_interrupted() {
     let page = Page::new();
-    let mut camplc = Command::new(env!("CARGO_BIN_EXE_camplc"));
+    let mut camplc = Command::new(camplc_path());
     camplc.args(["run", "--trace"]).arg(page.path());
     let mut flood = Live::start(camplc.arg(root().join("tests/world/flood.campl")));
     while flood.read_line() != "20000" {}
-    flood.signal(Signal::INT);
-    assert_eq!(flood.finish().0.signal(), Some(Signal::INT.as_raw()));
+    // Not SIGINT, which a shell makes its background jobs ignore.
+    flood.signal(Signal::TERM);
+    assert_eq!(flood.finish().0.signal(), Some(Signal::TERM.as_raw()));
     assert_eq!(
         page.outcome(),
-        "The trace is cut after the first 50000 events. The program was interrupted by signal 2."
+        "The trace is cut after the first 50000 events. The program was interrupted by signal 15."
     );
 }
 
@@ -195,7 +196,7 @@ fn a_page_that_cannot_be_written_is_refused_before_the_run() {
             .arg(folder.path().join(page));
         let outcome = run.arg(&hello).finish();
         assert!(
-            outcome.status != Ok(0) && outcome.stdout.is_empty(),
+            outcome.status == Ok(2) && outcome.stdout.is_empty(),
             "{outcome}"
         );
     }

@@ -155,11 +155,7 @@ impl<'a> Checker<'a> {
             Meaning::Type(id) => (SymbolKind::Type, self.show_declaration(id)),
             Meaning::Member(member) => self.show_member(member),
             Meaning::Module(id) => {
-                definition = Span {
-                    file: self.interfaces[id].file,
-                    start: 0,
-                    end: 0,
-                };
+                definition = Span::at(self.interfaces[id].file, 0);
                 (SymbolKind::Module, format!("include {name}"))
             }
             Meaning::Primitive(_) | Meaning::Bool(_) | Meaning::Broken => return None,

@@ -20,13 +20,14 @@ mod types;
 mod values;
 mod wording;
 
-pub use index::*;
+pub use index::{Choice, Index, Symbol, SymbolKind};
 
 use crate::diagnostic::{Code, Diagnostic};
 use crate::modules::{ModuleId, Modules};
 use crate::source::Span;
 use crate::typed::{Declaration, DeclarationId, Program, Type, TypeKind, TypeTable, TypeVariable};
 use cranelift_entity::PrimaryMap;
+use index::Note;
 use names::{Interface, Meaning, Scope, Surroundings};
 use obligations::Obligation;
 use processes::{Frame, Mentions};

@@ -58,7 +58,3 @@ pub fn keyword(construct: Span, word: &str) -> Span {
         ..construct
     }
 }
-
-pub fn encloses(outer: Span, inner: Span) -> bool {
-    outer.file == inner.file && outer.start <= inner.start && inner.end <= outer.end
-}

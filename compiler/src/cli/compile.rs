@@ -1,15 +1,13 @@
 //! `camplc FILE`, `camplc run` and `camplc check`.
 
 use super::arguments::{Build, Check, Reporting, Run};
-use super::disk;
-use super::print;
 use super::report::Failure;
 use super::trace::{self, Recorder};
-use crate::diagnostic::{Code, Diagnostic, Severity};
+use super::{output, print, signals};
+use crate::diagnostic::{Code, Diagnostic, Severity, cause};
 use crate::link::link;
 use crate::pipeline::{Compilation, Stage};
 use crate::source::Disk;
-use crate::source::cause;
 use std::ffi::OsStr;
 use std::fs::File;
 use std::io;
@@ -38,16 +36,16 @@ pub fn build(build: &Build, reporting: Reporting) -> Result<(), Failure> {
     let mut compilation = Compilation::load(&build.file, &Disk);
     let result = compilation.emit(build.emit.unwrap_or(Stage::Obj));
     let bytes = finish(&mut compilation, result, reporting)?;
-    let output = match (&build.output, build.emit) {
-        (Some(output), _) => output.clone(),
+    let path = match (&build.output, build.emit) {
+        (Some(path), _) => path.clone(),
         (None, None) => stem(&build.file).into(),
         (None, Some(Stage::Obj)) => Path::new(stem(&build.file)).with_added_extension("o"),
         (None, Some(_)) => return print(&bytes, reporting),
     };
     let written =
-        disk::protect_sources(&output, &compilation.sources).and_then(|()| match build.emit {
-            Some(_) => disk::write(&output, &bytes),
-            None => disk::replace(&output, |draft| link(&bytes, draft)),
+        output::protect_sources(&path, &compilation.sources).and_then(|()| match build.emit {
+            Some(_) => output::write(&path, &bytes),
+            None => output::replace(&path, |draft| link(&bytes, draft)),
         });
     written.map_err(|fault| reporting.fail(fault))
 }
@@ -73,23 +71,23 @@ pub fn run(run: &Run, reporting: Reporting) -> Result<(), Failure> {
         return Err(cannot_start(program.exec()));
     };
     recorder.prepare(&compilation.sources).map_err(fail)?;
-    let status = trace::supervise(&mut program).map_err(cannot_start)?;
-    let written = recorder.write_page(
-        &file.to_string_lossy(),
-        status,
-        tracing,
-        &compilation.sources,
-    );
-    written.map_err(fail)?;
-    trace::end_like(status)
+    signals::postponed(|| {
+        let status = trace::supervise(&mut program).map_err(cannot_start)?;
+        let title = file.to_string_lossy();
+        let written = recorder.write_page(&title, status, tracing, &compilation.sources);
+        written.map_err(fail)?;
+        trace::end_like(status)
+    })
 }
 
 /// An open file that is in no directory, so nothing is left behind however the program ends.
 fn nameless_executable(object: &[u8]) -> Result<File, Diagnostic> {
-    let folder = tempfile::tempdir().map_err(unusable_temporary_directory)?;
-    let path = folder.path().join("program");
-    link(object, &path)?;
-    File::open(path).map_err(unusable_temporary_directory)
+    signals::postponed(|| {
+        let folder = tempfile::tempdir().map_err(unusable_temporary_directory)?;
+        let path = folder.path().join("program");
+        link(object, &path)?;
+        File::open(path).map_err(unusable_temporary_directory)
+    })
 }
 
 fn unusable_temporary_directory(error: io::Error) -> Diagnostic {

@@ -1,11 +1,12 @@
 //! `camplc fmt`.
 
 use super::arguments::{Fmt, Reporting};
-use super::disk;
+use super::output;
 use super::report::Failure;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::format::format;
-use crate::source::{Disk, FileId, Sources, Span, read_text};
+use crate::modules::read_text;
+use crate::source::{Disk, FileId, Sources, Span};
 use std::fs;
 use std::path::Path;
 
@@ -30,12 +31,12 @@ fn one_file(path: &Path, only_check: bool, sources: &mut Sources) -> Result<(), 
     } else if only_check {
         Err(unformatted(file, &sources[file].text, &formatted))
     } else if is_read_only() {
-        Err(disk::unwritable(
+        Err(output::unwritable(
             path,
             &std::io::ErrorKind::PermissionDenied.into(),
         ))
     } else {
-        disk::write(path, formatted.as_bytes())
+        output::write(path, formatted.as_bytes())
     };
     outcome.map_err(|fault| vec![fault])
 }
@@ -54,13 +55,6 @@ fn unformatted(file: FileId, text: &str, formatted: &str) -> Diagnostic {
         ),
     };
     Diagnostic::error(Code::Unformatted, "this file is not formatted")
-        .label(
-            Span {
-                file,
-                start,
-                end: start,
-            },
-            label,
-        )
+        .label(Span::at(file, start), label)
         .help("`camplc fmt` without `--check` rewrites it.")
 }

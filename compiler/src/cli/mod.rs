@@ -1,10 +1,12 @@
-//! The `camplc` command: the only part of the compiler that talks to the user and the disk.
+//! The `camplc` command: its arguments, its outputs and its exit status.
 
 mod arguments;
 mod compile;
-mod disk;
 mod fmt;
+mod manual;
+mod output;
 mod report;
+mod signals;
 mod trace;
 
 use crate::explain;
@@ -33,7 +35,7 @@ pub fn main() -> ExitCode {
             )
             .exit(),
     };
-    match crate::pipeline::with_deep_stack(|| dispatch(&command, reporting)) {
+    match crate::stack::with_deep_stack(|| dispatch(&command, reporting)) {
         Ok(()) => ExitCode::SUCCESS,
         Err(failure) => ExitCode::from(failure as u8),
     }
@@ -58,35 +60,8 @@ fn dispatch(command: &Command, reporting: Reporting) -> Result<(), Failure> {
             clap_complete::generate(*shell, &mut Arguments::command(), "camplc", &mut script);
             print(&script, reporting)
         }
-        Command::Man => print(&manual_page().expect("a Vec takes any bytes"), reporting),
+        Command::Man => print(&manual::page().expect("a Vec takes any bytes"), reporting),
     }
-}
-
-/// One page, with the options of each command under its name.
-fn manual_page() -> io::Result<Vec<u8>> {
-    let mut page = Vec::new();
-    let command = Arguments::command();
-    let manual = clap_mangen::Man::new(command.clone());
-    manual.render_title(&mut page)?;
-    manual.render_name_section(&mut page)?;
-    manual.render_synopsis_section(&mut page)?;
-    manual.render_options_section(&mut page)?;
-    for subcommand in command.get_subcommands() {
-        let mut options = Vec::new();
-        clap_mangen::Man::new(subcommand.clone()).render_options_section(&mut options)?;
-        let about = subcommand.get_about().unwrap_or_default();
-        let heading = format!(
-            ".SH \"CAMPLC {}\"\n{about}",
-            subcommand.get_name().to_uppercase()
-        );
-        page.extend(
-            String::from_utf8_lossy(&options)
-                .replacen(".SH OPTIONS", &heading, 1)
-                .bytes(),
-        );
-    }
-    manual.render_extra_section(&mut page)?;
-    Ok(page)
 }
 
 /// Writes to standard output. A reader that has seen enough, such as `head`, is no failure.
@@ -94,7 +69,7 @@ fn print(bytes: &[u8], reporting: Reporting) -> Result<(), Failure> {
     let mut stdout = io::stdout().lock();
     match stdout.write_all(bytes).and_then(|()| stdout.flush()) {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
-            Err(reporting.fail(disk::unwritable(Path::new("standard output"), &error)))
+            Err(reporting.fail(output::unwritable(Path::new("standard output"), &error)))
         }
         _ => Ok(()),
     }

@@ -1,13 +1,12 @@
 //! `camplc run --trace`: stays beside the program, to draw its log however it ends.
 
-use super::disk;
+use super::{output, signals};
 use crate::diagnostic::Diagnostic;
 use crate::source::Sources;
 use crate::trace::{self, Tracing};
 use rustix::process::{Pid, Signal, kill_process};
-use signal_hook::consts::{SIGCHLD, SIGHUP, SIGINT, SIGTERM};
+use signal_hook::consts::SIGCHLD;
 use signal_hook::iterator::Signals;
-use signal_hook::low_level::emulate_default_handler;
 use std::fs::File;
 use std::io::{self, Read};
 use std::os::fd::AsRawFd;
@@ -24,7 +23,7 @@ pub struct Recorder<'a> {
 impl<'a> Recorder<'a> {
     pub fn new(page: &'a Path) -> Result<Self, Diagnostic> {
         let log = tempfile::tempfile();
-        let log = log.map_err(|error| disk::unwritable(&std::env::temp_dir(), &error))?;
+        let log = log.map_err(|error| output::unwritable(&std::env::temp_dir(), &error))?;
         Ok(Recorder { page, log })
     }
 
@@ -35,8 +34,8 @@ impl<'a> Recorder<'a> {
 
     /// Finds out before the run, which may be long, whether the page can be written.
     pub fn prepare(&self, sources: &Sources) -> Result<(), Diagnostic> {
-        disk::protect_sources(self.page, sources)?;
-        disk::write(self.page, b"")
+        output::protect_sources(self.page, sources)?;
+        output::write(self.page, b"")
     }
 
     pub fn write_page(
@@ -48,16 +47,16 @@ impl<'a> Recorder<'a> {
     ) -> Result<(), Diagnostic> {
         let mut log = Vec::new();
         let read = self.log.read_to_end(&mut log);
-        read.map_err(|error| disk::unwritable(self.page, &error))?;
+        read.map_err(|error| output::unwritable(self.page, &error))?;
         let log = String::from_utf8_lossy(&log);
         let page = trace::page(title, &log, status, tracing, sources);
-        disk::write(self.page, page.as_bytes())
+        output::write(self.page, page.as_bytes())
     }
 }
 
 /// Runs the program to its end, passing on the signals that would otherwise end camplc first.
 pub fn supervise(program: &mut Command) -> io::Result<ExitStatus> {
-    let mut signals = Signals::new([SIGINT, SIGTERM, SIGHUP, SIGCHLD])?;
+    let mut signals = Signals::new(signals::ENDINGS.iter().chain(&[SIGCHLD]))?;
     let mut child = program.spawn()?;
     loop {
         if let Some(status) = child.try_wait()? {
@@ -72,10 +71,8 @@ pub fn supervise(program: &mut Command) -> io::Result<ExitStatus> {
 
 /// Ends as the program did.
 pub fn end_like(status: ExitStatus) -> ! {
-    if let Some(signal) = status.signal() {
-        // If that does not end camplc, the status tells the signal as a shell would.
-        let _ = emulate_default_handler(signal);
-        std::process::exit(128 + signal);
+    match status.signal() {
+        Some(signal) => signals::die_of(signal),
+        None => std::process::exit(status.code().unwrap_or_default()),
     }
-    std::process::exit(status.code().unwrap_or_default())
 }

@@ -8,10 +8,7 @@ pub fn to_json(diagnostic: &Diagnostic, sources: &Sources) -> Value {
     let labels = diagnostic.labels.iter().map(|label| {
         let span = label.span;
         let (line, column) = sources.line_column(span);
-        let (end_line, end_column) = sources.line_column(Span {
-            start: span.end,
-            ..span
-        });
+        let (end_line, end_column) = sources.line_column(Span::at(span.file, span.end));
         json!({
             "file": sources[span.file].path.to_string_lossy(),
             "line": line,

@@ -9,6 +9,7 @@ pub use draw::{Canvas, draw};
 pub use json::to_json;
 
 use crate::source::Span;
+use std::io;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Severity {
@@ -83,4 +84,13 @@ impl Severity {
             Severity::Warning => "warning",
         }
     }
+}
+
+/// The system's own words for an error, fit for the middle of a sentence.
+pub fn cause(error: &io::Error) -> String {
+    let text = error.to_string();
+    text.split(" (os error")
+        .next()
+        .unwrap_or_default()
+        .to_lowercase()
 }

@@ -57,18 +57,8 @@ pub fn format(file: FileId, sources: &Sources) -> Result<String, Vec<Diagnostic>
             Code::Unformatted,
             format!("cannot format this file: {reason}"),
         );
-        vec![
-            fault
-                .label(
-                    Span {
-                        file,
-                        start: 0,
-                        end: 0,
-                    },
-                    "",
-                )
-                .help("The file is left as it was."),
-        ]
+        let fault = fault.label(Span::at(file, 0), "");
+        vec![fault.help("The file is left as it was.")]
     };
     if !fits {
         return Err(refusal(
@@ -76,7 +66,7 @@ pub fn format(file: FileId, sources: &Sources) -> Result<String, Vec<Diagnostic>
         ));
     }
     // A slip in the style must never cost anyone their program.
-    if syntax::parse(file, &formatted, &mut faults).outline() != tree.outline() {
+    if syntax::parse(file, &formatted, &mut faults).to_string() != tree.to_string() {
         return Err(refusal(
             "its meaning would change, which is a bug in camplc",
         ));

@@ -1,6 +1,6 @@
 //! Links an object file with the runtime, through the system's C compiler.
 
-use crate::diagnostic::{Code, Diagnostic};
+use crate::diagnostic::{Code, Diagnostic, cause};
 use std::io::{self, ErrorKind};
 use std::path::Path;
 use std::process::Command;
@@ -9,16 +9,20 @@ use std::process::Command;
 const RUNTIME: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/runtime.o"));
 const INPUTS: [&str; 2] = ["program.o", "runtime.o"];
 
-const HOW_TO_INSTALL: &str = "install a C compiler: `apt install gcc libc6-dev`, `dnf install gcc` or `pacman -S gcc`; or name one in `CC`";
+const HOW_TO_INSTALL: &str = "Install a C compiler, with `apt install gcc libc6-dev`, `dnf install gcc` or \
+    `pacman -S gcc`, or name one in `CC`.";
 
 pub fn link(object: &[u8], output: &Path) -> Result<(), Diagnostic> {
     let error = |message: String| Diagnostic::error(Code::LinkFailed, message).help(HOW_TO_INSTALL);
-    let scratch = write_inputs(object).map_err(|cause| {
-        error(format!("cannot write the linker's input: {cause}"))
-            .help("make room in the folder for temporary files, or name another in `TMPDIR`")
+    let scratch = write_inputs(object).map_err(|fault| {
+        error(format!(
+            "cannot write the linker's input: {}",
+            cause(&fault)
+        ))
+        .help("Make room in the folder for temporary files, or name another in `TMPDIR`.")
     })?;
     let mut command = c_compiler()
-        .map_err(|cause| error(format!("no C compiler was found to link with: {cause}")))?;
+        .map_err(|fault| error(format!("no C compiler was found to link with: {fault}")))?;
     command
         .arg("-o")
         .arg(output)
@@ -38,10 +42,10 @@ pub fn link(object: &[u8], output: &Path) -> Result<(), Diagnostic> {
             "`{name}` could not link the program:\n{}",
             String::from_utf8_lossy(&result.stderr).trim_end()
         ),
-        Err(cause) if cause.kind() == ErrorKind::NotFound => {
+        Err(fault) if fault.kind() == ErrorKind::NotFound => {
             format!("camplc links with a C compiler, and `{name}` was not found")
         }
-        Err(cause) => format!("cannot run the C compiler `{name}`: {cause}"),
+        Err(fault) => format!("cannot run the C compiler `{name}`: {}", cause(&fault)),
     }))
 }
 

@@ -50,11 +50,7 @@ pub fn add_missing_arms(
         return Some(Vec::new());
     };
     let (at, arms) = missing_arms(analysis, choice)?;
-    let place = Span {
-        start: at,
-        end: at,
-        ..choice.command
-    };
+    let place = Span::at(analysis.file(), at);
     let edit = edit(&workspace.document(&uri)?.text, analysis, place, &arms);
     let action = CodeAction {
         title: "Add the missing arms of this `hcase`".into(),
@@ -124,9 +120,7 @@ fn missing_arms(analysis: &Analysis, choice: &Choice) -> Option<(u32, String)> {
 }
 
 fn command(nodes: &[Node], span: Span) -> Option<&Node> {
-    let around = nodes
-        .iter()
-        .find(|node| node.span.start <= span.start && span.end <= node.span.end)?;
+    let around = nodes.iter().find(|node| node.span.encloses(span))?;
     command(&around.children, span).or((around.span == span).then_some(around))
 }
 

@@ -10,6 +10,9 @@ use lsp_types::{
     PublishDiagnosticsParams, Uri,
 };
 
+/// Editors slow down under more, and nobody reads them.
+const MAX_REPORTED: usize = 500;
+
 #[derive(Default)]
 pub struct Publisher {
     /// The files for which the editor now shows something.
@@ -63,9 +66,6 @@ impl Publisher {
         by_file.into_values().collect()
     }
 }
-
-/// Editors slow down under more, and nobody reads them.
-const MAX_REPORTED: usize = 500;
 
 fn convert(
     workspace: &Workspace,

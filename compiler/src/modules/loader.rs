@@ -1,8 +1,8 @@
 //! Finds the file that each `include` means.
 
-use super::{Module, ModuleId, Modules, Origin};
+use super::{Module, ModuleId, Modules, Origin, read_text};
 use crate::diagnostic::{Code, Diagnostic};
-use crate::source::{EXTENSIONS, FileId, Files, Sources, Span, read_text};
+use crate::source::{EXTENSIONS, FileId, Files, Sources, Span};
 use crate::syntax::{self, ast};
 use rustc_hash::FxHashMap;
 use std::path::{Path, PathBuf};

@@ -1,8 +1,10 @@
 //! Follows `include`s from the root file, and parses each file once.
 
 mod loader;
+mod read;
 
 pub use loader::{load, prelude_statements};
+pub use read::read_text;
 
 use crate::source::{FileId, Span};
 use crate::syntax::ast;

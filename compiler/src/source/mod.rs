@@ -6,7 +6,8 @@ mod files;
 mod sources;
 mod span;
 
+pub use decode::decode;
 pub use disk::Disk;
-pub use files::{EXTENSIONS, Files, MAX_FILE_BYTES, cause, read_text};
+pub use files::{EXTENSIONS, Files, MAX_FILE_BYTES};
 pub use sources::{SourceFile, Sources};
 pub use span::{FileId, Span};

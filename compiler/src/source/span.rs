@@ -16,6 +16,19 @@ pub struct Span {
 }
 
 impl Span {
+    /// The empty span at one offset.
+    pub fn at(file: FileId, offset: u32) -> Span {
+        Span {
+            file,
+            start: offset,
+            end: offset,
+        }
+    }
+
+    pub fn encloses(self, inner: Span) -> bool {
+        self.file == inner.file && self.start <= inner.start && inner.end <= self.end
+    }
+
     /// From the start of this span to the end of a later one.
     pub fn to(self, last: Span) -> Span {
         Span {

@@ -59,10 +59,7 @@ fn grow(pair: Pair<Rule>, tokens: &[Token], next: &mut usize) -> Node {
     *next += usize::from(is_leaf);
     let last = tokens[*next - 1].span;
     let span = if is_empty {
-        Span {
-            start: last.end,
-            ..last
-        }
+        Span::at(last.file, last.end)
     } else {
         tokens[first].span.to(last)
     };

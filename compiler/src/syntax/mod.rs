@@ -8,7 +8,7 @@ mod lexer;
 mod literal;
 mod mistake;
 mod nesting;
-mod outline;
+mod print;
 mod recover;
 mod token;
 

@@ -238,7 +238,7 @@ impl<'a> Checker<'a> {
                  ({name}) = a, b -> …`."
             )),
             _ if self.is_only_in_prelude(space, name) => Some(match space {
-                Space::Value | Space::Process if !is_operator(name) => format!(
+                Space::Value | Space::Process => format!(
                     "The Prelude has one. Add `include Prelude ({list})` at the top of the \
                      file."
                 ),

@@ -8,7 +8,7 @@ use crate::check::Checker;
 use crate::check::matches::Subject;
 use crate::check::obligations::Obligation;
 use crate::check::types::Role;
-use crate::check::wording::{count, encloses, keyword};
+use crate::check::wording::{count, keyword};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Span;
 use crate::syntax::ast::{self, Arm, Command, CommandKind, Name};
@@ -164,7 +164,7 @@ impl<'a> Checker<'a> {
         command: Span,
     ) -> Option<Channel<'a>> {
         let channel = self.held(name)?;
-        let place = if encloses(command, name.span) {
+        let place = if command.encloses(name.span) {
             name.span
         } else {
             keyword(command, action.keyword())

@@ -2,7 +2,7 @@
 
 use super::Action;
 use crate::check::Checker;
-use crate::check::wording::{encloses, keyword, quoted_list};
+use crate::check::wording::{keyword, quoted_list};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Span;
 use crate::syntax::ast::{Command, CommandKind};
@@ -16,7 +16,7 @@ impl Checker<'_> {
         let open = self.open_channels();
         let (label, help) = match (last.map(|command| &command.kind), open.as_slice()) {
             (Some(CommandKind::Close(name)), []) => {
-                let written = if encloses(span, name.span) {
+                let written = if span.encloses(name.span) {
                     format!("halt {}", name.text)
                 } else {
                     "halt".to_owned()

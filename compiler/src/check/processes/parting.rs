@@ -3,7 +3,7 @@
 use super::{Action, Channel};
 use crate::check::Checker;
 use crate::check::solver::Clash;
-use crate::check::wording::{count, encloses};
+use crate::check::wording::count;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Span;
 use crate::typed::{Type, TypeKind, TypeTable};
@@ -128,7 +128,7 @@ impl Checker<'_> {
             format!("here `{callee}` {}", self.deed(types[0], end)),
             format!("but `{name}` must {must}"),
         ]) {
-            if let Some(place) = place.filter(|&place| !encloses(place, span)) {
+            if let Some(place) = place.filter(|&place| !place.encloses(span)) {
                 diagnostic = diagnostic.label(place, label);
             }
         }

@@ -3,7 +3,7 @@
 use super::{Channel, End};
 use crate::check::Checker;
 use crate::check::solver::Shape;
-use crate::check::wording::{encloses, quoted_list};
+use crate::check::wording::quoted_list;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Span;
 use crate::typed::{DeclarationKind, Type, TypeKind, TypeTable};
@@ -92,7 +92,7 @@ impl<'a> Checker<'a> {
         let signature = self.frames.last().and_then(|frame| frame.signature);
         if signature
             .zip(self.solver.origin(channel.ty))
-            .is_some_and(|(signature, step)| encloses(signature, step))
+            .is_some_and(|(signature, step)| signature.encloses(step))
         {
             self.solver.add_witness(channel.ty, span);
         }
@@ -195,7 +195,7 @@ impl<'a> Checker<'a> {
             format!("here `{}` is `{}`", channel.name, self.show(channel.ty)),
         );
         match self.solver.origin(channel.ty) {
-            Some(origin) if !encloses(origin, span) && origin != channel.bound_at => {
+            Some(origin) if !origin.encloses(span) && origin != channel.bound_at => {
                 diagnostic.label(origin, "because of this")
             }
             _ => diagnostic,

@@ -10,7 +10,7 @@ use crate::syntax::ast::{self, Clause, Members, Name, TypeDefinition, TypeSort};
 use crate::typed::{Declaration, DeclarationId, DeclarationKind, Member, MemberId, TypeKind};
 
 /// A definition whose types have names, and whose members are still to be read.
-pub struct Announced<'a> {
+struct Announced<'a> {
     clauses: Vec<(DeclarationId, &'a Clause)>,
     /// The parameters and the state variables.
     names: TypeNames<'a>,

@@ -3,7 +3,6 @@
 use crate::check::Checker;
 use crate::check::names::Space;
 use crate::check::solver::{Cause, Clash, MAX_TYPE_PARTS};
-use crate::check::wording::encloses;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Span;
 use crate::typed::{Type, TypeKind, TypeTable, TypeVariable};
@@ -82,8 +81,8 @@ impl Checker<'_> {
             (found_part, "comes from here"),
         ] {
             if let Some(origin) = self.solver.origin(part)
-                && !encloses(span, origin)
-                && !encloses(origin, span)
+                && !span.encloses(origin)
+                && !origin.encloses(span)
                 && origin != shown
                 && expected_text != found_text
             {

@@ -321,10 +321,7 @@ impl Layout<'_> {
 
     fn imply(&mut self, kind: Kind) {
         if let Some(&last) = self.chunk.tokens.last() {
-            let span = Span {
-                start: last.span.end,
-                ..last.span
-            };
+            let span = Span::at(last.span.file, last.span.end);
             self.chunk.tokens.push(Token {
                 kind,
                 span,

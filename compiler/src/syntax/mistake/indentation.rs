@@ -8,6 +8,9 @@ use crate::syntax::token::{Block, Kind, Token};
 const COLUMNS: &str =
     "the items of a block start at one column, and a tab counts to the next multiple of 8";
 
+/// Finding where a block opens takes time, and nobody misjudges a column by more blocks than this.
+const MAX_CANDIDATES: usize = 8;
+
 /// `unindented` is the first phrase of the definition before, if that is level with its keyword.
 pub fn misplaced_definition(keyword: Token, unindented: Option<Token>) -> Diagnostic {
     if let Some(first) = unindented {
@@ -43,36 +46,52 @@ impl Scene<'_> {
             .rposition(|token| token.starts_line)?;
         let is_new_item = start > 0 && self.tokens[start - 1].kind == Kind::Semicolon;
         let before = &self.tokens[..start - usize::from(is_new_item)];
-        let line = self.tokens[start];
-        self.left_of_its_block(before, start).or_else(|| {
-            let is_command = self.looks_like_command(start);
-            let is_in_plug = self.is_in(Block::Branches) && self.item_tokens().iter().all(|it| it.kind != Kind::Arrow);
-let lacks_do = is_command && !is_in_plug
-                && self.definition() == Some(Kind::Proc)
-                && (!self.is_in(Block::Commands) || self.expects(Rule::ELSE)) && !self.expects_command()
-                && (start == self.at || is_new_item)
-                && before.last().is_some_and(|last| last.kind.ends_value())
-                && self.block.is_some();
-            if lacks_do {
-                return Some(
-                    Diagnostic::error(Code::Indentation, "a second command needs a `do` block")
-                        .label(line.span, "only one command may follow `->`, `then` or `else`")
-                        .help("Write `do` before the first command, and line the commands up under it."),
-                );
-            }
-            if self.is_in(Block::Commands) && self.kind(0) == Kind::Arrow && self.line_has_head(start) {
- return Some(fault(line, "this line is indented too far").help("It is read as one of the commands above it. Line it up with the other phrases."));
-}
-let ended = start == self.at && self.expects(Rule::SEMICOLON);
-            let is_item = match self.is_in(Block::Commands) {
-                true => ended && (is_command || matches!(line.kind, Kind::If | Kind::Case | Kind::Switch | Kind::Let)),
-                false => {
-                    (ended || matches!(self.kind(0), Kind::Arrow | Kind::Colons))
-                        && (self.line_has_head(start) || (is_in_plug && is_command)) }
-            };
-            let (_, open) = self.block.filter(|_| is_item && !is_new_item && start > self.item.start)?;
-            Some(self.misaligned(line, open, "this line is indented too far"))
+        self.left_of_its_block(before, start)
+            .or_else(|| self.lacks_do(before, start, is_new_item))
+            .or_else(|| self.right_of_its_block(start, is_new_item))
+    }
+
+    /// The line is a second command where there is room for one.
+    fn lacks_do(&self, before: &[Token], start: usize, is_new_item: bool) -> Option<Diagnostic> {
+        let takes_one = !self.is_in(Block::Commands) || self.expects(Rule::ELSE);
+        let is_second = (start == self.at || is_new_item)
+            && before.last().is_some_and(|last| last.kind.ends_value())
+            && !self.expects_command();
+        let is_in_process =
+            self.definition() == Some(Kind::Proc) && self.block.is_some() && !self.is_in_plug();
+        (takes_one && is_second && is_in_process && self.looks_like_command(start)).then(|| {
+            let label = "only one command may follow `->`, `then` or `else`";
+            Diagnostic::error(Code::Indentation, "a second command needs a `do` block")
+                .label(self.tokens[start].span, label)
+                .help("Write `do` before the first command, and line the commands up under it.")
         })
+    }
+
+    /// The line goes on with the item above it, and was meant to start one.
+    fn right_of_its_block(&self, start: usize, is_new_item: bool) -> Option<Diagnostic> {
+        use Kind::*;
+        const TOO_FAR: &str = "this line is indented too far";
+        let line = self.tokens[start];
+        let (is_command, has_head) = (self.looks_like_command(start), self.line_has_head(start));
+        let has_ended = start == self.at && self.expects(Rule::SEMICOLON);
+        let is_item = if !self.is_in(Block::Commands) {
+            (has_ended || matches!(self.kind(0), Arrow | Colons))
+                && (has_head || (self.is_in_plug() && is_command))
+        } else if self.kind(0) == Arrow && has_head {
+            return Some(fault(line, TOO_FAR).help(
+                "It is read as one of the commands above it. Line it up with the other phrases.",
+            ));
+        } else {
+            has_ended && (is_command || matches!(line.kind, If | Case | Switch | Let))
+        };
+        let (_, open) = self.block?;
+        (is_item && !is_new_item && start > self.item.start)
+            .then(|| self.misaligned(line, open, TOO_FAR))
+    }
+
+    /// Whether the item is a call among the phrases of a `plug`.
+    fn is_in_plug(&self) -> bool {
+        self.is_in(Block::Branches) && self.item_tokens().iter().all(|it| it.kind != Kind::Arrow)
     }
 
     /// The line closed a block that it was meant to belong to.
@@ -230,9 +249,6 @@ let ended = start == self.at && self.expects(Rule::SEMICOLON);
         }
     }
 }
-
-/// Finding where a block opens takes time, and nobody misjudges a column by more blocks than this.
-const MAX_CANDIDATES: usize = 8;
 
 fn continues_the_line_above(line: Token) -> Diagnostic {
     fault(

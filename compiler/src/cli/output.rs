@@ -1,11 +1,13 @@
 //! Writes outputs without ever losing a file.
 
-use crate::diagnostic::{Code, Diagnostic};
-use crate::source::{EXTENSIONS, Sources, cause};
-use std::fs;
+use super::signals;
+use crate::diagnostic::{Code, Diagnostic, cause};
+use crate::source::{EXTENSIONS, Sources};
 use std::io::{self, ErrorKind};
 use std::os::unix::fs::MetadataExt;
 use std::path::Path;
+use std::{env, fs};
+use tempfile::TempDir;
 
 /// Refuses an output that is a source file: one of this program's, or any that is named like one.
 pub fn protect_sources(output: &Path, sources: &Sources) -> Result<(), Diagnostic> {
@@ -45,23 +47,29 @@ pub fn replace(
         return Err(fail(ErrorKind::IsADirectory.into()));
     }
     // A device or a pipe, such as `/dev/null`, must be written to and not replaced.
-    let is_special = target.exists() && !target.is_file();
-    let folder = match target.parent() {
-        Some(parent) if !is_special => Path::new(".").join(parent),
-        _ => std::env::temp_dir(),
-    };
-    let scratch = tempfile::Builder::new()
-        .prefix(".camplc")
-        .tempdir_in(folder)
-        .map_err(fail)?;
-    let draft = scratch.path().join("output");
-    make(&draft)?;
-    match is_special {
-        true => fs::read(&draft)
-            .and_then(|bytes| fs::write(&target, bytes))
-            .map_err(fail),
-        false => fs::rename(&draft, &target).map_err(fail),
+    if target.exists() && !target.is_file() {
+        let bytes = drafted(&env::temp_dir(), output, make, |draft| fs::read(draft))?;
+        return fs::write(&target, bytes).map_err(fail);
     }
+    let folder = Path::new(".").join(target.parent().unwrap_or(Path::new("")));
+    drafted(&folder, output, make, |draft| fs::rename(draft, &target))
+}
+
+/// Has `make` create a draft of `output` in a hidden folder, and `take` use it. However that ends,
+/// the folder goes.
+fn drafted<T>(
+    parent: &Path,
+    output: &Path,
+    make: impl FnOnce(&Path) -> Result<(), Diagnostic>,
+    take: impl FnOnce(&Path) -> io::Result<T>,
+) -> Result<T, Diagnostic> {
+    let fail = |error| unwritable(output, &error);
+    signals::postponed(|| {
+        let folder = TempDir::with_prefix_in(".camplc", parent).map_err(fail)?;
+        let draft = folder.path().join("output");
+        make(&draft)?;
+        take(&draft).map_err(fail)
+    })
 }
 
 /// Like [`replace`], and a file that was there keeps its permissions.
