@@ -113,6 +113,41 @@ fn hover_shows_a_channel_as_it_is_at_that_point() {
 }
 
 #[test]
+fn a_broken_member_of_a_group_spoils_no_other() {
+    let mut editor = Editor::start();
+    for fault in ["n +", "(n", "n)", "[n)", "\"n", "1e", "if n", "case n of"] {
+        let text = format!(
+            "defn\n    fun a = n -> {fault}\n    fun b = ‸s -> s ++ h(a(1))\n    fun c = -> absent\nwhere\n    fun h = _ -> \"\""
+        );
+        assert_eq!(hover(&mut editor, &text), "```campl\ns :: [Char]\n```");
+        let diagnostics = editor.diagnostics("main.campl");
+        let lines = diagnostics.iter().map(|it| &it["range"]["start"]["line"]);
+        assert_eq!(Vec::from_iter(lines), [1, 3], "{fault}");
+    }
+}
+
+#[test]
+fn a_half_typed_line_spoils_only_itself() {
+    let mut editor = Editor::start();
+    let heading = format!("{FEED}proc p :: | => Feed =\n    | => #c -> do\n        ");
+    for (rest, ty) in [
+        ("hput More on ‸c\n        put 1 +", "Feed"),
+        ("hput More on ‸c\n        put f(\"\n        halt c", "Feed"),
+        ("hput Done on c\n        le\n        halt ‸c", "TopBot"),
+        ("hput More on c\n        on ‸c do", "Put(Int | Feed)"),
+        ("hput Done on c\n        halt ‸c\n\npro", "TopBot"),
+    ] {
+        let shown = hover(&mut editor, &format!("{heading}{rest}").replace('#', ""));
+        assert!(shown.contains(&format!("c :: {ty}\n")), "{rest}: {shown}");
+        assert_eq!(editor.diagnostics("main.campl").len(), 1, "{rest}");
+    }
+    assert!(hover(&mut editor, &heading.replace('#', "‸")).contains("c :: Feed"));
+
+    let text = "fun f :: Int -> Int =\n    0 -> 1\n    n -> n *\nfun g = -> ‸f(1)";
+    assert_eq!(editor.ask("definition", text)["range"], range(0, 4, 5));
+}
+
+#[test]
 fn definitions_are_found_in_any_file() {
     let mut editor = Editor::start();
     let found = editor.ask("definition", "fun f = \"😀\", n -> ‸n");
@@ -171,6 +206,7 @@ fn completion_after_hput_offers_the_handles_of_the_channel() {
         "hput ‸",
         "hput ‸\n        halt c\nfun broken = (",
         "on c do\n            hput ‸",
+        "hput ‸ on c\n        put 1 +",
         "on c do\n            hput More\n            put 1\n            hput ‸\n            halt",
     ] {
         assert_eq!(
@@ -215,6 +251,13 @@ fn a_code_action_fills_in_an_hcase() {
             "‸hcase c of\n      Pause -> p(| c =>) -- again\n",
             format!(
                 "hcase c of\n      Pause -> p(| c =>) -- again\n      {more}\n      Done -> halt c\n"
+            ),
+        ),
+        (
+            "‸hcase c of { Done -> do { halt c } }",
+            format!(
+                "hcase c of {{ Done -> do {{ halt c }} \n{0}; {more}\n{0}; {pause}}}",
+                " ".repeat(27)
             ),
         ),
         (

@@ -43,7 +43,10 @@ impl<'a> Definition<'a> {
 impl<'a> Checker<'a> {
     pub(super) fn statement(&mut self, statement: &'a Statement) {
         match &statement.kind {
-            StatementKind::Type(_) | StatementKind::Function(_) | StatementKind::Process(_) => {
+            StatementKind::Type(_)
+            | StatementKind::Function(_)
+            | StatementKind::Process(_)
+            | StatementKind::Broken(_) => {
                 self.group(std::slice::from_ref(statement));
             }
             StatementKind::Group(group) => {
@@ -61,20 +64,6 @@ impl<'a> Checker<'a> {
                 members
                     .into_iter()
                     .for_each(|member| self.scope.define(member));
-            }
-            StatementKind::Broken(names) => {
-                for name in names {
-                    for space in [
-                        Space::Value,
-                        Space::Process,
-                        Space::Type,
-                        Space::Member,
-                        Space::Handle,
-                        Space::Module,
-                    ] {
-                        self.define(space, name, Meaning::Broken);
-                    }
-                }
             }
             // The module has dealt with its own, and the parser refuses any other.
             StatementKind::Include(_) => {}
@@ -102,7 +91,8 @@ impl<'a> Checker<'a> {
 
     /// Checks definitions that all see each other. Those without a signature are inferred first,
     /// so that the others can use them at any of their types.
-    fn group(&mut self, members: &'a [Statement]) {
+    fn group(&mut self, written: &'a [Statement]) {
+        let members: Vec<_> = written.iter().filter_map(|it| self.checkable(it)).collect();
         let mark = self.scope.mark();
         let types = members.iter().filter_map(|member| match &member.kind {
             StatementKind::Type(definition) => Some(definition),
@@ -124,7 +114,8 @@ impl<'a> Checker<'a> {
             .iter()
             .for_each(|&definition| self.body(definition));
         self.settle_obligations(obligations, false);
-        if self.misleading_faults > faults {
+        let is_broken = |member: &Statement| matches!(member.kind, StatementKind::Broken(_));
+        if self.misleading_faults > faults || written.iter().any(is_broken) {
             self.unreliable
                 .extend(inferred.iter().map(|definition| definition.meaning()));
         }
@@ -140,6 +131,21 @@ impl<'a> Checker<'a> {
         self.settle_namesakes(variables, early_uses);
         self.settle_obligations(obligations, self.solver.level == 1);
         self.solver.level -= 1;
+    }
+
+    /// A broken definition excuses the uses of its names, and only an editor wants what is left of it.
+    fn checkable(&mut self, member: &'a Statement) -> Option<&'a Statement> {
+        use Space::*;
+        let StatementKind::Broken(broken) = &member.kind else {
+            return Some(member);
+        };
+        for name in &broken.names {
+            for space in [Value, Process, Type, Member, Handle, Module] {
+                self.define(space, name, Meaning::Broken);
+            }
+        }
+        let remains = broken.remains.as_ref().filter(|_| self.notes.is_some())?;
+        Some(&remains.definition)
     }
 
     fn declare_function(&mut self, function: &'a ast::Function, mark: usize) -> Definition<'a> {

@@ -5,7 +5,7 @@ use super::Checker;
 use super::names::{Entry, Meaning, Space};
 use super::processes::{Action, Channel};
 use crate::source::Span;
-use crate::typed::{DeclarationId, DeclarationKind, MemberId, Type, TypeKind, TypeTable};
+use crate::typed::{DeclarationId, DeclarationKind, MemberId, TypeKind, TypeTable};
 
 #[derive(Debug, Default)]
 pub struct Index {
@@ -46,6 +46,9 @@ pub enum SymbolKind {
 #[derive(Debug)]
 pub struct Choice {
     pub command: Span,
+    pub channel: String,
+    /// `None` for an `hput`.
+    pub arms: Option<Vec<Span>>,
     pub handles: Vec<Handle>,
 }
 
@@ -58,11 +61,14 @@ pub struct Handle {
     pub is_missing: bool,
 }
 
+/// Each arm of an `hcase`, with its handle if that is known.
+type Arms = Vec<(Span, Option<MemberId>)>;
+
 pub(super) enum Note<'a> {
     Name(Span, Entry<'a>),
     Channel(Span, Channel<'a>),
     /// With the arms, if it is an `hcase`.
-    Choice(Span, Type, Option<Vec<MemberId>>),
+    Choice(Span, Channel<'a>, Option<Arms>),
 }
 
 impl<'a> Checker<'a> {
@@ -80,13 +86,8 @@ impl<'a> Checker<'a> {
         self.note(Note::Channel(span, channel));
     }
 
-    pub(super) fn note_handles(
-        &mut self,
-        command: Span,
-        channel: Channel,
-        arms: Option<Vec<MemberId>>,
-    ) {
-        self.note(Note::Choice(command, channel.ty, arms));
+    pub(super) fn note_handles(&mut self, command: Span, channel: Channel<'a>, arms: Option<Arms>) {
+        self.note(Note::Choice(command, channel, arms));
     }
 
     pub(super) fn index(&mut self) -> Index {
@@ -99,8 +100,8 @@ impl<'a> Checker<'a> {
                 Note::Channel(span, channel) => {
                     index.occurrences.push((span, self.channel_symbol(channel)))
                 }
-                Note::Choice(command, ty, arms) => {
-                    index.choices.extend(self.choice(command, ty, arms))
+                Note::Choice(command, channel, arms) => {
+                    index.choices.extend(self.choice(command, channel, arms))
                 }
             }
         }
@@ -230,8 +231,8 @@ impl<'a> Checker<'a> {
         }
     }
 
-    fn choice(&mut self, command: Span, ty: Type, arms: Option<Vec<MemberId>>) -> Option<Choice> {
-        let TypeKind::Declared(id, arguments) = self.solver.kind(ty)?.clone() else {
+    fn choice(&mut self, command: Span, channel: Channel, arms: Option<Arms>) -> Option<Choice> {
+        let TypeKind::Declared(id, arguments) = self.solver.kind(channel.ty)?.clone() else {
             return None;
         };
         let members = self.members(id);
@@ -240,12 +241,16 @@ impl<'a> Checker<'a> {
             Handle {
                 name: self.member(member).name.clone(),
                 continuation: self.show(continuation),
-                is_missing: arms.as_ref().is_some_and(|arms| !arms.contains(&member)),
+                is_missing: arms
+                    .as_ref()
+                    .is_some_and(|arms| arms.iter().all(|arm| arm.1 != Some(member))),
             }
         };
         Some(Choice {
             command,
+            channel: channel.name.to_owned(),
             handles: members.map(handle).collect(),
+            arms: arms.map(|arms| arms.into_iter().map(|(span, _)| span).collect()),
         })
     }
 }

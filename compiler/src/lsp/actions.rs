@@ -1,10 +1,9 @@
 //! The edits that the server offers: formatting, and the missing arms of an `hcase`.
 
 use super::workspace::{Analysis, Workspace};
-use crate::check::{Choice, SymbolKind};
+use crate::check::Choice;
 use crate::format::format;
 use crate::source::Span;
-use crate::syntax::{self, Node};
 use lsp_types::{
     CodeAction, CodeActionKind, CodeActionParams, CodeActionResponse, DocumentFormattingParams,
     TextEdit, WorkspaceEdit,
@@ -49,7 +48,7 @@ pub fn add_missing_arms(
     let Some(choice) = choice else {
         return Some(Vec::new());
     };
-    let (at, arms) = missing_arms(analysis, choice)?;
+    let (at, arms) = missing_arms(analysis.text(), choice)?;
     let place = Span::at(analysis.file(), at);
     let edit = edit(&workspace.document(&uri)?.text, analysis, place, &arms);
     let action = CodeAction {
@@ -63,27 +62,16 @@ pub fn add_missing_arms(
 }
 
 /// Where to insert what.
-fn missing_arms(analysis: &Analysis, choice: &Choice) -> Option<(u32, String)> {
-    let text = analysis.text();
-    let concrete = syntax::concrete(analysis.file(), text);
-    let block = command(&concrete.statements, choice.command)?.last();
-    let channels = analysis
-        .index()
-        .occurrences
-        .iter()
-        .filter(|(span, symbol)| {
-            symbol.kind == SymbolKind::Channel && span.start >= choice.command.start
-        });
-    let channel = &channels.min_by_key(|(span, _)| span.start)?.1.name;
-
+fn missing_arms(text: &str, choice: &Choice) -> Option<(u32, String)> {
+    let (written, channel) = (choice.arms.as_ref()?, &choice.channel);
     let line_before = |span: Span| {
         text[..span.start as usize]
             .rsplit('\n')
             .next()
             .unwrap_or_default()
     };
-    let indent: String = match block.items().next() {
-        Some(arm) => line_before(arm.span)
+    let indent: String = match written.first() {
+        Some(&arm) => line_before(arm)
             .chars()
             .map(|it| if it == '\t' { it } else { ' ' })
             .collect(),
@@ -93,8 +81,12 @@ fn missing_arms(analysis: &Analysis, choice: &Choice) -> Option<(u32, String)> {
             .chain("    ".chars())
             .collect(),
     };
-    let closer = block.last().span;
-    let separator = if closer.range().is_empty() { "" } else { "; " };
+    let has_braces = text[choice.command.range()].ends_with('}')
+        && written
+            .last()
+            .is_none_or(|arm| arm.end < choice.command.end);
+    let end = choice.command.end - u32::from(has_braces);
+    let separator = if has_braces { "; " } else { "" };
     let arms = choice
         .handles
         .iter()
@@ -107,21 +99,13 @@ fn missing_arms(analysis: &Analysis, choice: &Choice) -> Option<(u32, String)> {
             }
         });
     // A comment after the last arm stays with it.
-    let rest = text[closer.start as usize..]
-        .split('\n')
-        .next()
-        .unwrap_or_default();
+    let rest = text[end as usize..].split('\n').next().unwrap_or_default();
     let skipped = if rest.trim_start().starts_with("--") {
         rest.len()
     } else {
         0
     };
-    Some((closer.start + skipped as u32, arms.collect()))
-}
-
-fn command(nodes: &[Node], span: Span) -> Option<&Node> {
-    let around = nodes.iter().find(|node| node.span.encloses(span))?;
-    command(&around.children, span).or((around.span == span).then_some(around))
+    Some((end + skipped as u32, arms.collect()))
 }
 
 /// The compiler sees every line end as `\n`; the document keeps the kind that it has.

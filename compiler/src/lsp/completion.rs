@@ -49,7 +49,7 @@ pub fn complete(workspace: &Workspace, request: CompletionParams) -> Option<Comp
             ..Default::default()
         });
         cursor
-            .locals()
+            .locals(analysis)
             .into_iter()
             .chain(names)
             .chain(keywords)
@@ -71,7 +71,7 @@ impl Cursor<'_> {
         self.before.len() as u32
     }
 
-    /// The document with `word` at the cursor, if the statement there then parses.
+    /// The document with `word` at the cursor, if the text there then parses.
     fn with_word(&self, word: &str) -> Option<Analysis> {
         self.parsed(&format!("{}{word}{}", self.before, self.after))
     }
@@ -84,21 +84,27 @@ impl Cursor<'_> {
 
     fn parsed(&self, text: &str) -> Option<Analysis> {
         let draft = self.workspace.draft(self.uri, text);
-        let is_sound = !matches!(
-            self.statement(draft.statements())?.kind,
-            StatementKind::Broken(_)
-        );
-        is_sound.then_some(draft)
+        let is_at_cursor = |span: &Span| (span.start..=span.end).contains(&self.offset());
+        let parses = match &self.statement(draft.statements())?.kind {
+            StatementKind::Broken(broken) => {
+                !broken.remains.as_ref()?.left_out.iter().any(is_at_cursor)
+            }
+            _ => true,
+        };
+        parses.then_some(draft)
     }
 
-    fn statement<'s>(
-        &self,
-        statements: impl IntoIterator<Item = &'s Statement>,
-    ) -> Option<&'s Statement> {
-        statements
-            .into_iter()
-            .take_while(|it| it.span.start <= self.offset())
-            .last()
+    /// The statement that holds the cursor, looking inside groups.
+    fn statement<'s>(&self, statements: &'s [Statement]) -> Option<&'s Statement> {
+        let statement = statements
+            .iter()
+            .rfind(|it| it.span.start <= self.offset())?;
+        match &statement.kind {
+            StatementKind::Group(group) => self
+                .statement(&group.helpers)
+                .or_else(|| self.statement(&group.members)),
+            _ => Some(statement),
+        }
     }
 
     /// The handles of the channel of this `hput`, or while it names none, those of every channel.
@@ -130,7 +136,6 @@ impl Cursor<'_> {
             .iter()
             .filter(|it| it.command.range().contains(&self.before.len()));
         let choice = around.max_by_key(|it| it.command.start)?;
-        let is_this_hput = draft.text()[choice.command.range()].starts_with("hput");
         let items = choice.handles.iter().map(|handle| CompletionItem {
             label: handle.name.clone(),
             kind: Some(CompletionItemKind::EVENT),
@@ -142,10 +147,11 @@ impl Cursor<'_> {
             insert_text: Some(format!("{}{suffix}", handle.name)),
             ..Default::default()
         });
-        is_this_hput.then(|| items.collect())
+        choice.arms.is_none().then(|| items.collect())
     }
 
-    fn locals(&self) -> Vec<CompletionItem> {
+    /// If no draft parses, the lines around the cursor in the document as it is may.
+    fn locals(&self, document: &Analysis) -> Vec<CompletionItem> {
         let endings = [
             "x'",
             "x' on x'",
@@ -159,13 +165,8 @@ impl Cursor<'_> {
         let draft = self
             .with_word("x'")
             .or_else(|| endings.into_iter().find_map(|end| self.with_line_end(end)));
-        let items = |draft| {
-            self.binders(&draft)
-                .into_values()
-                .map(|it| item(&it.name, it))
-                .collect()
-        };
-        draft.map_or_else(Vec::new, items)
+        let binders = self.binders(draft.as_ref().unwrap_or(document));
+        binders.into_values().map(|it| item(&it.name, it)).collect()
     }
 
     /// What the current phrase has bound before the cursor; of two with one name, the later.
@@ -190,9 +191,11 @@ impl Cursor<'_> {
         let starts: Vec<_> = match &statement.kind {
             StatementKind::Function(it) => it.phrases.iter().map(|it| it.span.start).collect(),
             StatementKind::Process(it) => it.phrases.iter().map(|it| it.span.start).collect(),
-            StatementKind::Group(group) => {
-                let member = self.statement(group.members.iter().chain(&group.helpers));
-                member.iter().map(|it| self.phrase_start(it)).collect()
+            StatementKind::Broken(broken) => {
+                let remains = broken.remains.iter();
+                remains
+                    .map(|it| self.phrase_start(&it.definition))
+                    .collect()
             }
             _ => Vec::new(),
         };

@@ -48,9 +48,11 @@ fn symbols(analysis: &Analysis, statements: &[Statement]) -> Vec<DocumentSymbol>
                 symbols(analysis, &group.helpers),
             ]
             .concat(),
-            StatementKind::Broken(names) => names
-                .first()
-                .map_or_else(Vec::new, |name| one(name, SymbolKind::NULL, None)),
+            StatementKind::Broken(broken) => match (&broken.remains, broken.names.first()) {
+                (Some(remains), _) => symbols(analysis, std::slice::from_ref(&remains.definition)),
+                (None, Some(name)) => one(name, SymbolKind::NULL, None),
+                (None, None) => Vec::new(),
+            },
         }
     };
     statements.iter().flat_map(of_statement).collect()

@@ -38,9 +38,25 @@ pub enum StatementKind {
     Type(TypeDefinition),
     Function(Function),
     Process(Process),
-    /// A top-level statement whose syntax error has been reported, with the names that it seems to
-    /// define, in any name space. Uses of those names must raise no further error.
-    Broken(Vec<Name>),
+    /// At the top level, or directly in a group there.
+    Broken(Broken),
+}
+
+/// A statement whose syntax error has been reported.
+#[derive(Clone, Debug)]
+pub struct Broken {
+    /// What it seems to define, in any name space. Uses of these must raise no further error.
+    pub names: Vec<Name>,
+    pub remains: Option<Box<Remains>>,
+}
+
+/// The part of a broken definition that parses. An editor learns from it, but nobody wrote it, so
+/// its faults are never reported.
+#[derive(Clone, Debug)]
+pub struct Remains {
+    /// A type, a function or a process. Its `do` blocks may be empty.
+    pub definition: Statement,
+    pub left_out: Vec<Span>,
 }
 
 #[derive(Clone, Debug)]
@@ -55,7 +71,7 @@ pub struct Include {
 /// `defn members where helpers`.
 #[derive(Clone, Debug)]
 pub struct Group {
-    /// Only types, functions and processes.
+    /// Only types, functions and processes, which may be broken.
     pub members: Vec<Statement>,
     pub helpers: Vec<Statement>,
 }

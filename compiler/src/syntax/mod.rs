@@ -21,14 +21,18 @@ use crate::diagnostic::Diagnostic;
 use crate::source::{FileId, Span};
 use layout::Chunk;
 
-/// A statement with a syntax error becomes [`ast::StatementKind::Broken`], and spoils no other.
+/// A definition with a syntax error becomes [`ast::StatementKind::Broken`], and spoils no other.
 pub fn parse(file: FileId, text: &str, diagnostics: &mut Vec<Diagnostic>) -> ast::File {
     let tokens = lexer::lex(file, text, diagnostics).tokens;
     let statements = layout::lay_out(&tokens, diagnostics)
         .into_iter()
         .flat_map(|chunk| {
             concrete_statement(&chunk, text, diagnostics)
-                .and_then(|node| build::statement(&node, text, diagnostics))
+                .and_then(|node| {
+                    build::statement(&node, text)
+                        .map_err(|faults| diagnostics.extend(faults))
+                        .ok()
+                })
                 .map_or_else(
                     || recover::stand_ins(&chunk.tokens, text),
                     |sound| vec![sound],

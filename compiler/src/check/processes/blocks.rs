@@ -26,28 +26,27 @@ impl<'a> Checker<'a> {
     pub(super) fn block_in_frame(&mut self, block: &'a ast::Block) -> Block {
         let mark = self.scope.mark();
         let mut commands = Vec::new();
-        self.flatten(&block.commands, &mut commands);
+        flatten(&block.commands, &mut commands);
         let mut steps = Vec::new();
         let mut last = Last {
             kind: LastKind::Fail(String::new()),
             span: block.span,
         };
-        if commands.is_empty() {
-            self.unfinished(None, block.span);
-        }
-        for (position, &(command, on)) in commands.iter().enumerate() {
-            let (span, next) = (
-                command.span,
-                commands.get(position + 1).map(|(next, _)| next.span),
-            );
-            if let Some(&channel) = on.and_then(|name| self.frame().open.get(name.text.as_str())) {
-                self.note_channel(on.map_or(span, |name| name.span), channel);
+        for (position, &command) in commands.iter().enumerate() {
+            if let CommandKind::On(name, _) = &command.kind {
+                if let Some(&channel) = self.frame().open.get(name.text.as_str()) {
+                    self.note_channel(name.span, channel);
+                }
+                continue;
             }
+            let mut later = commands[position + 1..].iter();
+            let next = later.find(|it| !matches!(it.kind, CommandKind::On(..)));
+            let (span, next) = (command.span, next.map(|next| next.span));
             match self.command(command, next) {
                 Checked::Step(kind) => {
                     steps.extend(kind.map(|kind| Step { kind, span }));
                     if next.is_none() {
-                        self.unfinished(Some(command), span);
+                        self.unfinished(command);
                     }
                 }
                 Checked::Last(kind) => {
@@ -62,21 +61,6 @@ impl<'a> Checker<'a> {
         self.scope.forget_since(mark);
         self.frames.pop();
         Block { steps, last }
-    }
-
-    /// Lists the commands of a block and of its `on` blocks; the first of each has the `on`'s name.
-    fn flatten(&self, commands: &'a [Command], flat: &mut Vec<(&'a Command, Option<&'a Name>)>) {
-        for command in commands {
-            let CommandKind::On(name, inner) = &command.kind else {
-                flat.push((command, None));
-                continue;
-            };
-            let first = flat.len();
-            self.flatten(inner, flat);
-            if let Some((_, on)) = flat.get_mut(first) {
-                *on = Some(name);
-            }
-        }
     }
 
     pub(super) fn branch(&mut self, block: &'a ast::Block) -> Block {
@@ -116,7 +100,7 @@ impl<'a> Checker<'a> {
                     value,
                 )))
             }
-            CommandKind::On(..) => unreachable!("blocks are flattened"),
+            CommandKind::On(..) => unreachable!("its commands follow it"),
             CommandKind::Halt(name) => {
                 let channel = self.close(name, span);
                 self.require_none_open(span, Self::finishing_advice);
@@ -277,5 +261,15 @@ impl<'a> Checker<'a> {
             }
         }
         LastKind::Race(checked)
+    }
+}
+
+/// Lists the commands of a block, with those of each `on` block right after the `on`.
+fn flatten<'a>(commands: &'a [Command], flat: &mut Vec<&'a Command>) {
+    for command in commands {
+        flat.push(command);
+        if let CommandKind::On(_, inner) = &command.kind {
+            flatten(inner, flat);
+        }
     }
 }

@@ -131,6 +131,12 @@ impl<'a> Checker<'a> {
                 self.lose_track();
             }
             _ if !is_clear => self.lose_track(),
+            // Nobody knows what a faulty callee does with them, so nothing else may decide that.
+            (None, Some(channels)) => {
+                for channel in channels {
+                    self.solver.anticipate(channel.ty, self.solver.error);
+                }
+            }
             _ => {}
         }
         self.require_none_open(span, |checker, channel| {

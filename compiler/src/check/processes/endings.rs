@@ -8,14 +8,14 @@ use crate::source::Span;
 use crate::syntax::ast::{Command, CommandKind};
 
 impl Checker<'_> {
-    /// Reports a block whose last command, if it has any, does not end it.
-    pub(super) fn unfinished(&mut self, last: Option<&Command>, span: Span) {
+    /// Reports a block whose last command does not end it.
+    pub(super) fn unfinished(&mut self, last: &Command) {
         if self.frame().is_unclear {
             return;
         }
-        let open = self.open_channels();
-        let (label, help) = match (last.map(|command| &command.kind), open.as_slice()) {
-            (Some(CommandKind::Close(name)), []) => {
+        let (open, span) = (self.open_channels(), last.span);
+        let (label, help) = match (&last.kind, open.as_slice()) {
+            (CommandKind::Close(name), []) => {
                 let written = if span.encloses(name.span) {
                     format!("halt {}", name.text)
                 } else {

@@ -47,11 +47,8 @@ impl<'a> Checker<'a> {
         let place = head_of(span, Action::HandleCase, name);
         let mut protocol = None;
         if let Some(channel) = channel {
-            self.note_handles(
-                span,
-                channel,
-                Some(members.iter().flatten().copied().collect()),
-            );
+            let noted = arms.iter().map(|arm| arm.span).zip(members.iter().copied());
+            self.note_handles(span, channel, Some(noted.collect()));
             if arms.is_empty() {
                 self.obligations.push(Obligation::Offers(channel, place));
             } else {

@@ -47,7 +47,7 @@ impl<'a> Checker<'a> {
             Meaning::Local(local) if given.is_empty() => {
                 Some((ExprKind::Local(local), self.program.locals[local].ty))
             }
-            Meaning::Local(local) => {
+            Meaning::Local(local) if !self.solver.is_error(self.program.locals[local].ty) => {
                 self.report(self.variable_called(name, local));
                 self.unchecked_arguments(given)
             }

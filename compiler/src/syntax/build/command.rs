@@ -36,7 +36,11 @@ impl Builder<'_> {
     }
 
     fn commands(&mut self, block: &Node, on: Option<&Node>) -> Vec<Command> {
-        let lines = self.filled(block, "commands", |this, line| this.line(line, on));
+        let line = |this: &mut Self, line: &Node| this.line(line, on);
+        let lines = match self.is_draft {
+            true => self.each(block, line),
+            false => self.filled(block, "commands", line),
+        };
         lines.into_iter().flatten().collect()
     }
 

@@ -13,20 +13,32 @@ use super::literal;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Span;
 
-/// `None` if the statement breaks a rule that the grammar leaves to this pass.
-pub fn statement(node: &Node, text: &str, diagnostics: &mut Vec<Diagnostic>) -> Option<Statement> {
+/// Fails if the statement breaks a rule that the grammar leaves to this pass.
+pub fn statement(node: &Node, text: &str) -> Result<Statement, Vec<Diagnostic>> {
+    build(node, text, false)
+}
+
+/// The same for a statement that is being typed, in which a `do` may have no commands yet.
+pub fn draft(node: &Node, text: &str) -> Result<Statement, Vec<Diagnostic>> {
+    build(node, text, true)
+}
+
+fn build(node: &Node, text: &str, is_draft: bool) -> Result<Statement, Vec<Diagnostic>> {
     let mut builder = Builder {
         text,
+        is_draft,
         faults: Vec::new(),
     };
     let statement = builder.statement(node);
-    let is_sound = builder.faults.is_empty();
-    diagnostics.append(&mut builder.faults);
-    is_sound.then_some(statement)
+    match builder.faults.is_empty() {
+        true => Ok(statement),
+        false => Err(builder.faults),
+    }
 }
 
 struct Builder<'a> {
     text: &'a str,
+    is_draft: bool,
     faults: Vec<Diagnostic>,
 }
 

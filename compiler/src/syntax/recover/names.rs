@@ -1,54 +1,11 @@
-//! Gets what can still be had from a statement that does not parse: its other faults, and its names.
+//! Guesses from its tokens alone what a statement was meant to bring into scope.
 
-use super::ast::{Include, Name, Statement, StatementKind};
-use super::grammar::{self, Stuck};
-use super::mistake::Scene;
-use super::token::{Block, Kind, Token};
-use crate::diagnostic::{Code, Diagnostic};
+use crate::syntax::ast::{Include, Name};
+use crate::syntax::lexer::is_name_character;
+use crate::syntax::literal::unquote;
+use crate::syntax::token::{Block, Kind, Token};
 
-/// Each further fault costs another parse of the statement.
-const MAX_FAULTS_IN_STATEMENT: usize = 10;
-
-/// Reports a fault, drops the item of a block that holds it, and looks for the next.
-pub fn report_faults(tokens: &[Token], mut stuck: Stuck, text: &str, out: &mut Vec<Diagnostic>) {
-    let mut tokens = tokens.to_vec();
-    for round in 0..MAX_FAULTS_IN_STATEMENT {
-        let scene = Scene::new(&tokens, &stuck, text);
-        let (fault, item) = (scene.explain(), scene.item.clone());
-        // Once a line is in the wrong block, so are those after it.
-        let is_lost = fault.code == Code::Indentation;
-        if round == 0 || !is_lost {
-            out.push(fault);
-        }
-        if is_lost || item.is_empty() || scene.misreads_block() {
-            return;
-        }
-        tokens.drain(item);
-        match grammar::parse(&tokens) {
-            Ok(_) => return,
-            Err(next) => stuck = next,
-        }
-    }
-}
-
-/// What stands for a statement that does not parse, so that the rest of the file can be checked.
-pub fn stand_ins(tokens: &[Token], text: &str) -> Vec<Statement> {
-    let span = tokens[0].span.to(tokens[tokens.len() - 1].span);
-    let mut names = defined_names(tokens, text);
-    let include = sound_start_of_include(tokens, text);
-    names.retain(|name| {
-        include
-            .as_ref()
-            .is_none_or(|it| it.module.text != name.text)
-    });
-    let kinds = include
-        .map(StatementKind::Include)
-        .into_iter()
-        .chain([StatementKind::Broken(names)]);
-    kinds.map(|kind| Statement { kind, span }).collect()
-}
-
-fn sound_start_of_include(tokens: &[Token], text: &str) -> Option<Include> {
+pub fn sound_start_of_include(tokens: &[Token], text: &str) -> Option<Include> {
     let name = |token: &Token| Name {
         text: text[token.span.range()].to_owned(),
         span: token.span,
@@ -62,7 +19,7 @@ fn sound_start_of_include(tokens: &[Token], text: &str) -> Option<Include> {
             let Name { text, span } = name(&tokens[1]);
             (
                 Some(Name {
-                    text: super::literal::unquote(&text, span).ok()?,
+                    text: unquote(&text, span).ok()?,
                     span,
                 }),
                 name(&tokens[3]),
@@ -78,7 +35,7 @@ fn sound_start_of_include(tokens: &[Token], text: &str) -> Option<Include> {
     })
 }
 
-fn defined_names(tokens: &[Token], text: &str) -> Vec<Name> {
+pub fn defined_names(tokens: &[Token], text: &str) -> Vec<Name> {
     use Kind::*;
     let mut names = Vec::new();
     let mut open = Vec::new();
@@ -108,7 +65,7 @@ fn defined_names(tokens: &[Token], text: &str) -> Vec<Name> {
             Tensor if window > 0 => Some("*"),
             // The rest of the line was skipped, with whatever it defines.
             Invalid if token.starts_line || window > 0 => text[token.span.range()]
-                .split(|next| !super::lexer::is_name_character(next))
+                .split(|next| !is_name_character(next))
                 .find(|word| !word.is_empty() && Kind::keyword(word).is_none()),
             _ => None,
         };

@@ -1,0 +1,65 @@
+//! Gets past a fault by leaving out the item of a block that holds it.
+
+use crate::diagnostic::{Code, Diagnostic};
+use crate::syntax::ast::{Remains, StatementKind};
+use crate::syntax::build;
+use crate::syntax::grammar::{self, Stuck};
+use crate::syntax::mistake::Scene;
+use crate::syntax::token::Token;
+
+/// Each further fault costs another parse of the statement.
+const MAX_FAULTS_IN_STATEMENT: usize = 10;
+
+/// Reports the fault at which the grammar is stuck, and those after it.
+pub fn report_faults(tokens: &[Token], mut stuck: Stuck, text: &str, out: &mut Vec<Diagnostic>) {
+    let mut tokens = tokens.to_vec();
+    for round in 0..MAX_FAULTS_IN_STATEMENT {
+        let scene = Scene::new(&tokens, &stuck, text);
+        let (fault, item) = (scene.explain(), scene.item.clone());
+        // Once a line is in the wrong block, so are those after it.
+        let is_lost = fault.code == Code::Indentation;
+        if round == 0 || !is_lost {
+            out.push(fault);
+        }
+        if is_lost || item.is_empty() || scene.misreads_block() {
+            return;
+        }
+        tokens.drain(item);
+        match grammar::parse(&tokens) {
+            Ok(_) => return,
+            Err(next) => stuck = next,
+        }
+    }
+}
+
+/// The definition without its faulty items, and without any stray text after it.
+pub fn remains(tokens: &[Token], text: &str) -> Option<Remains> {
+    let (mut tokens, mut left_out) = (tokens.to_vec(), Vec::new());
+    for _ in 0..MAX_FAULTS_IN_STATEMENT {
+        let stuck = match grammar::parse(&tokens).map(|node| build::draft(&node, text)) {
+            Ok(Ok(definition)) => {
+                use StatementKind::{Function, Process, Type};
+                let is_definition = matches!(definition.kind, Type(_) | Function(_) | Process(_));
+                return is_definition.then_some(Remains {
+                    definition,
+                    left_out,
+                });
+            }
+            Ok(Err(faults)) => {
+                let fault = faults[0].span()?;
+                let at = tokens.partition_point(|token| token.span.start < fault.start);
+                Stuck {
+                    at,
+                    expected: Vec::new(),
+                }
+            }
+            Err(stuck) => stuck,
+        };
+        let item = Some(Scene::new(&tokens, &stuck, text).item).filter(|it| !it.is_empty());
+        let gone: Vec<_> = tokens
+            .drain(item.unwrap_or(stuck.at..tokens.len()))
+            .collect();
+        left_out.push(gone.first()?.span.to(gone.last()?.span));
+    }
+    None
+}
