@@ -6,7 +6,7 @@ use std::path::Path;
 
 use tempfile::TempDir;
 
-use crate::support::{Outcome, Run, camplc, camplc_path, read, shell};
+use crate::support::{Outcome, Run, camplc, camplc_path, read, root, shell};
 
 /// Prints its first line of input and its arguments, and exits with status 7.
 const ECHO: &str = r#"#!/usr/bin/env -S camplc run
@@ -305,6 +305,35 @@ fn completions_and_the_manual_page_know_every_command() {
             assert!(text.contains(word), "{arguments} lacks {word}");
         }
     }
+}
+
+#[test]
+#[ignore = "needs zsh"]
+fn zsh_completes_commands_options_and_files() {
+    let project = Project::with(&[("main.campl", "")]);
+    let outcome = shell(r#"zsh -f "$0" "$@""#)
+        .arg(root().join("tests/complete.zsh"))
+        .args([
+            "camplc che",
+            "camplc mai",
+            "camplc run --tr",
+            "camplc run mai",
+            "camplc --emit ty",
+        ])
+        .current_dir(&project.0)
+        .finish();
+    let expected = [
+        "camplc check",
+        "camplc main.campl",
+        "camplc run --trace",
+        "camplc run main.campl",
+        "camplc --emit types",
+    ];
+    assert_eq!(
+        Vec::from_iter(outcome.stdout.lines()),
+        expected,
+        "{outcome}"
+    );
 }
 
 #[test]

@@ -1,12 +1,13 @@
 //! `camplc lsp`, over its real protocol and with a real editor.
 
 mod client;
+mod editors;
 
 use std::fs;
 
 use serde_json::{Value, json};
 
-use crate::support::{read, root, shell};
+use crate::support::read;
 use client::Editor;
 
 const FEED: &str = "\
@@ -218,6 +219,21 @@ fn completion_after_hput_offers_the_handles_of_the_channel() {
 }
 
 #[test]
+fn a_space_opens_the_list_only_after_hput() {
+    let mut editor = Editor::start();
+    for (command, count) in [("hput", Some(3)), ("put", None)] {
+        let text = format!("{FEED}proc p :: | => Feed = | => c -> {command} ‸");
+        let parameters = json!({
+            "position": editor.write("main.campl", &text),
+            "textDocument": { "uri": editor.uri("main.campl") },
+            "context": { "triggerKind": 2, "triggerCharacter": " " },
+        });
+        let items = editor.request("textDocument/completion", parameters);
+        assert_eq!(items.unwrap().as_array().map(Vec::len), count);
+    }
+}
+
+#[test]
 fn completion_offers_what_is_in_scope() {
     let mut editor = Editor::start();
     editor.write("Lib.campl", "fun one = -> 1");
@@ -311,26 +327,4 @@ fn bad_requests_do_not_end_the_session() {
     assert_eq!(editor.request("shutdown", Value::Null), Ok(Value::Null));
     assert_eq!(editor.exit(), Some(0));
     assert_eq!(Editor::start().exit(), Some(1));
-}
-
-#[test]
-#[ignore = "needs Neovim"]
-fn neovim_shows_errors_and_types() {
-    let folder = tempfile::TempDir::new().unwrap();
-    fs::write(
-        folder.path().join("main.campl"),
-        "proc p = | => c -> do\n    put \"é😀\" on c\n    halt c\nfun f = -> (\"é😀\", absent)\n",
-    )
-    .unwrap();
-    let outcome = shell(r#"nvim --headless -n -i NONE -u "$0" main.campl -S "$1""#)
-        .args(["editors/neovim/campl.lua", "tests/lsp/neovim.lua"].map(|it| root().join(it)))
-        .current_dir(&folder)
-        .env("HOME", folder.path())
-        .finish();
-    let shown = outcome.with_status(0).unwrap().stdout;
-    // Neovim counts columns in bytes.
-    assert!(
-        shown.starts_with("3:22 ") && shown.contains("c :: Put([Char] | TopBot)"),
-        "{shown}"
-    );
 }

@@ -2,6 +2,7 @@
 
 mod arguments;
 mod compile;
+mod completions;
 mod fmt;
 mod manual;
 mod output;
@@ -55,11 +56,7 @@ fn dispatch(command: &Command, reporting: Reporting) -> Result<(), Failure> {
             let text = code.map_or_else(explain::catalogue, explain::explanation);
             print(text.as_bytes(), reporting)
         }
-        Command::Completions { shell } => {
-            let mut script = Vec::new();
-            clap_complete::generate(*shell, &mut Arguments::command(), "camplc", &mut script);
-            print(&script, reporting)
-        }
+        Command::Completions { shell } => print(completions::script(*shell).as_bytes(), reporting),
         Command::Man => print(&manual::page().expect("a Vec takes any bytes"), reporting),
     }
 }

@@ -25,6 +25,12 @@ pub fn complete(workspace: &Workspace, request: CompletionParams) -> Option<Comp
         before: before.trim_end_matches(is_name_character),
         after: after.trim_start_matches(is_name_character),
     };
+    let wants_handle = last_word(cursor.before.trim_end()) == "hput";
+    let trigger = request.context.and_then(|it| it.trigger_character);
+    // A space opens the list unasked only where the choice is small.
+    if trigger.is_some_and(|it| it == " ") && !wants_handle {
+        return None;
+    }
     let top_level = &analysis.index().top_level;
     let items = if let Some(before_dot) = cursor.before.strip_suffix('.') {
         let prefix = format!("{}.", last_word(before_dot));
@@ -32,7 +38,7 @@ pub fn complete(workspace: &Workspace, request: CompletionParams) -> Option<Comp
             .iter()
             .filter_map(|it| Some(item(it.name.strip_prefix(&prefix)?, it)))
             .collect()
-    } else if last_word(cursor.before.trim_end()) == "hput" {
+    } else if wants_handle {
         let handles = top_level.iter().filter(|it| it.kind == SymbolKind::Handle);
         cursor
             .handles()
