@@ -72,13 +72,6 @@ unsafe extern "C" fn campl_free_large(
     unsafe { worker.free(family, words, cell) }
 }
 
-/// Gives up a count that is the last one, or atomic.
-#[unsafe(no_mangle)]
-unsafe extern "C" fn campl_release(worker: &Worker, value: Value) {
-    // SAFETY: generated code owns the count.
-    unsafe { worker.release(value) }
-}
-
 #[unsafe(no_mangle)]
 extern "C" fn campl_equal(worker: &Worker, place: Place, left: Value, right: Value) -> u64 {
     match heap::equal(worker, left, right) {

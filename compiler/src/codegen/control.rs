@@ -7,8 +7,8 @@ use super::unit::{machine_type, signature};
 use crate::abi::{self, Context, Header, Mobility, Routine, WORD};
 use crate::cps::{Atom, Callee, ContId, Domain, Exit, Repr, Switch, atoms};
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::types::{I16, I64};
-use cranelift_codegen::ir::{Block, InstBuilder, Value};
+use cranelift_codegen::ir::types::{I16, I32, I64};
+use cranelift_codegen::ir::{Block, InstBuilder, JumpTableData, Value};
 use cranelift_codegen::isa::CallConv;
 use std::mem::offset_of;
 
@@ -18,6 +18,11 @@ const MAX_COMPARISONS: usize = 4;
 impl Emitter<'_, '_> {
     /// Without a default, the last case is taken for all other values.
     pub fn switch(&mut self, on: Value, mut cases: Vec<(i64, Block)>, default: Option<Block>) {
+        // Such cases are all the values that there can be, so none needs a check of its range.
+        let is_dense = default.is_none()
+            && cases
+                .iter()
+                .all(|&(case, _)| (0..cases.len() as i64).contains(&case));
         // Testing for zero is the cheapest, and lets a comparison branch by itself.
         cases.sort_by_key(|&(case, _)| case != 0);
         let Some(default) = default.or_else(|| cases.pop().map(|(_, block)| block)) else {
@@ -31,6 +36,20 @@ impl Emitter<'_, '_> {
                     self.leave_if(matches, block);
                 }
                 self.jump(default, &[]);
+            }
+            _ if is_dense => {
+                let mut arms = vec![default; cases.len() + 1];
+                cases
+                    .into_iter()
+                    .for_each(|(case, block)| arms[case as usize] = block);
+                let mut call = |block| self.builder.func.dfg.block_call(block, &[]);
+                let arms: Vec<_> = arms.into_iter().map(&mut call).collect();
+                let table = JumpTableData::new(call(default), &arms);
+                let (table, index) = (
+                    self.builder.create_jump_table(table),
+                    self.ins().ireduce(I32, on),
+                );
+                self.ins().br_table(index, table);
             }
             _ => {
                 let mut table = cranelift_frontend::Switch::new();

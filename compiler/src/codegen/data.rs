@@ -233,7 +233,7 @@ impl Unit<'_> {
         let layout = &self.program.constants.layouts[id];
         let (tag, counted) = match &layout.kind {
             LayoutKind::Product => (0, ""),
-            LayoutKind::Variant(tag) => (*tag as usize, "constructors in one type"),
+            LayoutKind::Variant(_, tag) => (*tag as usize, "constructors in one type"),
             LayoutKind::Record(methods) => (
                 self.method_table(methods),
                 "fields of records and stored processes",

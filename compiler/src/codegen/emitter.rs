@@ -124,12 +124,29 @@ impl<'f, 'a> Emitter<'f, 'a> {
         self.builder.block_params(block).to_vec()
     }
 
+    /// The same, for a block whose number of parameters is known.
+    pub fn enter_with<const N: usize>(&mut self, block: Block) -> [Value; N] {
+        let params = self.enter(block);
+        std::array::from_fn(|index| params[index])
+    }
+
     pub fn jump(&mut self, block: Block, arguments: &[Value]) {
         self.ins().jump(block, &block_arguments(arguments));
     }
 
     pub fn branch(&mut self, condition: Value, if_true: Block, if_false: Block) {
-        self.ins().brif(condition, if_true, &[], if_false, &[]);
+        self.branch_with(condition, (if_true, &[]), (if_false, &[]));
+    }
+
+    pub fn branch_with(
+        &mut self,
+        condition: Value,
+        if_true: (Block, &[Value]),
+        if_false: (Block, &[Value]),
+    ) {
+        let [for_true, for_false] = [if_true.1, if_false.1].map(block_arguments);
+        self.ins()
+            .brif(condition, if_true.0, &for_true, if_false.0, &for_false);
     }
 
     /// Jumps if the condition holds, and otherwise goes on in a new block.

@@ -1,6 +1,6 @@
 //! Allocation and reference counts: the paths that are inline.
 
-use super::emitter::Emitter;
+use super::emitter::{Emitter, TRUSTED};
 use super::stubs::Stub;
 use super::translate::Translator;
 use super::unit::machine_type;
@@ -8,12 +8,12 @@ use crate::abi::{Context, Family, Header, Routine, STATIC, WORD, free_list};
 use crate::cps::{Atom, LayoutId, Repr, Unpack};
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I32, I64};
-use cranelift_codegen::ir::{Block, InstBuilder, Value};
+use cranelift_codegen::ir::{AtomicRmwOp, Block, InstBuilder, Value};
 use std::mem::offset_of;
 
-const COUNT: usize = offset_of!(Header, count);
+pub const COUNT: usize = offset_of!(Header, count);
 
-fn list_offset(list: usize) -> usize {
+pub const fn list_offset(list: usize) -> usize {
     offset_of!(Context, free) + list * WORD
 }
 
@@ -26,7 +26,7 @@ impl Emitter<'_, '_> {
         let (empty, take) = (self.cold_block(), self.block([I64]));
         let context = self.context();
         let first = self.load(I64, context, list_offset(list));
-        self.ins().brif(first, take, &[first.into()], empty, &[]);
+        self.branch_with(first, (take, &[first]), (empty, &[]));
 
         self.enter(empty);
         let number = self.word(list);
@@ -46,9 +46,14 @@ impl Emitter<'_, '_> {
             return self.call_quietly(Routine::FreeLarge, &arguments);
         };
         let context = self.context();
-        let first = self.load(I64, context, list_offset(list));
+        self.push_cell(cell, context, list_offset(list));
+    }
+
+    /// Puts a cell on the list that starts at an offset from `base`.
+    pub fn push_cell(&mut self, cell: Value, base: Value, offset: usize) {
+        let first = self.load(I64, base, offset);
         self.store(first, cell, 0);
-        self.store(cell, context, list_offset(list));
+        self.store(cell, base, offset);
     }
 
     /// Adds to the count of an object if it is positive and stays so, and else calls a stub.
@@ -67,6 +72,14 @@ impl Emitter<'_, '_> {
         self.enter(done);
     }
 
+    /// Returns the field as it was, which is the negated count.
+    pub fn add_to_shared_count(&mut self, object: Value, change: i64) -> Value {
+        let count = self.ins().iadd_imm_s(object, COUNT as i64);
+        let change = self.ins().iconst(I32, i64::from(change as u32));
+        self.ins()
+            .atomic_rmw(I32, TRUSTED, AtomicRmwOp::Sub, count, change)
+    }
+
     fn unless_immediate(&mut self, value: Value, change: i64, stub: Stub) {
         let done = self.block([]);
         let is_immediate = self.ins().band_imm_u(value, 1);
@@ -79,7 +92,7 @@ impl Emitter<'_, '_> {
     }
 
     pub fn drop_value(&mut self, value: Value) {
-        self.unless_immediate(value, -1, Stub::Quiet(Routine::Release));
+        self.unless_immediate(value, -1, Stub::Release);
     }
 
     fn write_header(&mut self, cell: Value, layout: LayoutId) {
@@ -163,8 +176,7 @@ impl Translator<'_, '_, '_> {
             copy
         });
         let dropped = self.out.block([]);
-        self.out
-            .adjust_count(object, -1, Stub::Quiet(Routine::Release), dropped);
+        self.out.adjust_count(object, -1, Stub::Release, dropped);
         self.out.jump(done, copy.as_slice());
 
         let results = self.out.enter(done);

@@ -10,6 +10,7 @@ mod data;
 mod emitter;
 mod heap;
 mod process;
+mod release;
 mod stubs;
 mod translate;
 mod unit;

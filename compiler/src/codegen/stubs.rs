@@ -2,12 +2,12 @@
 
 use super::Fault;
 use super::data::{Address, Table, Target};
-use super::emitter::{Emitter, TRUSTED};
+use super::emitter::Emitter;
 use super::unit::{Unit, process_signature, signature};
-use crate::abi::{Context, Header, Program, Routine, WORD};
+use crate::abi::{Context, Program, Routine, WORD};
 use crate::cps::Repr;
 use cranelift_codegen::ir::types::{I32, I64};
-use cranelift_codegen::ir::{AtomicRmwOp, InstBuilder, Value};
+use cranelift_codegen::ir::{InstBuilder, Value};
 use cranelift_codegen::isa::CallConv;
 use cranelift_module::{FuncId, Linkage, Module};
 use std::mem::offset_of;
@@ -18,6 +18,8 @@ use std::mem::offset_of;
 pub enum Stub {
     Quiet(Routine),
     RetainShared,
+    /// Gives up a count that is the last one, or atomic.
+    Release,
 }
 
 impl Stub {
@@ -26,6 +28,7 @@ impl Stub {
             let symbol = match self {
                 Stub::Quiet(routine) => format!("{}_quietly", routine.signature().0),
                 Stub::RetainShared => "campl_retain_shared".to_owned(),
+                Stub::Release => "campl_release".to_owned(),
             };
             let signature = signature(CallConv::PreserveAll, [], []);
             unit.module
@@ -58,13 +61,11 @@ impl Stub {
             }
             Stub::RetainShared => {
                 let object = argument(0);
-                let count = emitter
-                    .ins()
-                    .iadd_imm_s(object, offset_of!(Header, count) as i64);
-                let one = emitter.ins().iconst(I32, 1);
-                emitter
-                    .ins()
-                    .atomic_rmw(I32, TRUSTED, AtomicRmwOp::Sub, count, one);
+                emitter.add_to_shared_count(object, 1);
+            }
+            Stub::Release => {
+                let object = argument(0);
+                emitter.release(object);
             }
         }
         emitter.ins().return_(&[]);

@@ -14,11 +14,13 @@ pub struct Cont {
 impl Cont {
     /// Whether its statements are so few and harmless that copying them costs nothing.
     pub fn is_short(&self) -> bool {
-        self.statements.len() <= 2
-            && self
-                .statements
-                .iter()
-                .all(|statement| matches!(statement, Statement::Let(_, op) if op.is_pure()))
+        self.statements.len() <= 2 && self.is_pure()
+    }
+
+    pub fn is_pure(&self) -> bool {
+        self.statements
+            .iter()
+            .all(|statement| matches!(statement, Statement::Let(_, op) if op.is_pure()))
     }
 }
 

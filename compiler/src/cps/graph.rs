@@ -51,6 +51,10 @@ impl Graph {
             .is_some_and(|&from| self.is_back_edge(from, cont))
     }
 
+    pub fn has_loop(&self) -> bool {
+        self.order.iter().any(|&cont| self.is_loop_header(cont))
+    }
+
     fn number_dominator_tree(&mut self) {
         let mut parent = vec![0; self.order.len()];
         // So that a long chain of branches to one join is climbed only once.

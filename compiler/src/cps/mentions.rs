@@ -15,6 +15,12 @@ pub struct Mentions {
 }
 
 impl Function {
+    pub fn calls(&self, id: FunctionId) -> bool {
+        self.conts
+            .values()
+            .any(|cont| matches!(cont.exit, Exit::Call(Callee::Direct(callee), ..) if callee == id))
+    }
+
     /// Visits each function that is called or spawned directly, once for each place.
     pub fn for_each_callee(&self, mut visit: impl FnMut(FunctionId)) {
         for cont in self.conts.values() {

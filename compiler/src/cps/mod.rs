@@ -8,6 +8,7 @@ mod code;
 mod graph;
 mod liveness;
 mod mentions;
+mod parts;
 mod print;
 mod verify;
 mod visit;
@@ -16,6 +17,7 @@ pub use code::*;
 pub use graph::Graph;
 pub use liveness::{Liveness, VarSet};
 pub use mentions::Mentions;
+pub use parts::Parts;
 pub use verify::verify;
 
 use crate::source::Span;
@@ -85,9 +87,17 @@ pub struct Layout {
 pub enum LayoutKind {
     /// A tuple, or the only constructor of its type.
     Product,
-    Variant(u32),
+    /// One of several constructors, by its tag.
+    Variant(DataType, u32),
     /// A record or a stored process. Each method takes the object first; the fields are what they capture.
     Record(Vec<FunctionId>),
+}
+
+/// All that is left of types, as a hint of which objects are rebuilt from which.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum DataType {
+    List,
+    Declared(usize),
 }
 
 impl Layout {
@@ -102,6 +112,13 @@ impl Layout {
     /// The size of the object, with its header.
     pub fn words(&self) -> usize {
         1 + self.fields.len()
+    }
+
+    pub fn data_type(&self) -> Option<DataType> {
+        match self.kind {
+            LayoutKind::Variant(data_type, _) => Some(data_type),
+            LayoutKind::Product | LayoutKind::Record(_) => None,
+        }
     }
 }
 

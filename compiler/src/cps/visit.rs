@@ -116,6 +116,13 @@ impl Exit {
         self.for_each_target(|&cont| targets.push(cont));
         targets
     }
+
+    /// Adds a last argument to a jump or a call.
+    pub fn pass_also(&mut self, argument: Atom) {
+        if let Exit::Jump(_, arguments) | Exit::Call(_, arguments, _) = self {
+            arguments.push(argument);
+        }
+    }
 }
 
 impl Cont {

@@ -2,11 +2,13 @@
 
 use super::Lowering;
 use crate::abi::{CONS_TAG, NIL_TAG};
-use crate::cps::{Atom, Domain, Layout, LayoutId, LayoutKind, Op, Repr};
+use crate::cps::{Atom, DataType, Domain, Layout, LayoutId, LayoutKind, Op, Repr};
 use crate::typed::{DeclarationId, DeclarationKind, MemberId, Type, TypeKind, TypeVariable};
+use cranelift_entity::EntityRef;
 use std::rc::Rc;
 
 pub const NIL: Atom = Atom::Immediate(NIL_TAG);
+const CONS: LayoutKind = LayoutKind::Variant(DataType::List, CONS_TAG);
 
 pub fn list_domain() -> Domain {
     Domain::Tag([false, true].into())
@@ -60,13 +62,13 @@ impl Lowering<'_> {
     }
 
     pub(super) fn cons_layout(&mut self, element: Repr) -> LayoutId {
-        self.layout(LayoutKind::Variant(CONS_TAG), vec![element, Repr::Pointer])
+        self.layout(CONS, vec![element, Repr::Pointer])
     }
 
     pub(super) fn constructor_kind(&self, member: MemberId) -> LayoutKind {
         match self.source.declarations[member.declaration].members.len() {
             1 => LayoutKind::Product,
-            _ => LayoutKind::Variant(member.index),
+            _ => LayoutKind::Variant(DataType::Declared(member.declaration.index()), member.index),
         }
     }
 
@@ -89,8 +91,8 @@ impl Lowering<'_> {
         items: impl DoubleEndedIterator<Item = Atom>,
         tail: Atom,
     ) -> Atom {
-        items.rev().fold(tail, |tail, head| {
-            self.construct(LayoutKind::Variant(CONS_TAG), vec![head, tail])
-        })
+        items
+            .rev()
+            .fold(tail, |tail, head| self.construct(CONS, vec![head, tail]))
     }
 }

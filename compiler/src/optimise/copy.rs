@@ -77,6 +77,17 @@ pub fn redirect_return(function: &mut Function, cont: ContId, results: &[Repr], 
     };
 }
 
+/// The continuations that leave the function, by returning or by a tail call.
+pub fn endings(function: &Function) -> impl Iterator<Item = ContId> {
+    let ends = |&id: &ContId| {
+        matches!(
+            function.conts[id].exit,
+            Exit::Return(_) | Exit::Call(_, _, None)
+        )
+    };
+    function.conts.keys().filter(ends)
+}
+
 /// The continuations that read each variable.
 pub fn users(function: &Function, graph: &Graph) -> SecondaryMap<Var, Vec<ContId>> {
     let mut users = SecondaryMap::<Var, Vec<ContId>>::new();

@@ -100,7 +100,7 @@ impl Folder<'_> {
                 .map(|(layout, _)| &self.constants.layouts[layout].kind),
         ) {
             (Atom::Word(word), _) => Some(word),
-            (Atom::Immediate(tag), _) | (_, Some(&LayoutKind::Variant(tag))) => Some(tag.into()),
+            (Atom::Immediate(tag), _) | (_, Some(&LayoutKind::Variant(_, tag))) => Some(tag.into()),
             (Atom::Var(var), _) => self.holding(self.tested.get(&var)),
             _ => None,
         }
@@ -186,7 +186,9 @@ fn evaluate(op: &Op) -> Option<Atom> {
         Op::Arithmetic(Arithmetic::Subtract, Word(a), Word(b)) => Word(a.wrapping_sub(b)),
         Op::Arithmetic(Arithmetic::Multiply, Word(a), Word(b)) => Word(a.wrapping_mul(b)),
         Op::Arithmetic(Arithmetic::Add, other, Word(0))
-        | Op::Arithmetic(Arithmetic::Add, Word(0), other) => other,
+        | Op::Arithmetic(Arithmetic::Add, Word(0), other)
+        | Op::Arithmetic(Arithmetic::Multiply, other, Word(1))
+        | Op::Arithmetic(Arithmetic::Multiply, Word(1), other) => other,
         Op::Unary(Unary::Negate, Word(a)) => Word(a.wrapping_neg()),
         Op::Unary(Unary::Negate, Atom::Float(bits)) => {
             Atom::Float((-f64::from_bits(bits)).to_bits())

@@ -2,7 +2,7 @@
 //! other becomes a continuation of it, which turns mutual recursion into a loop.
 
 use super::{Optimiser, copy};
-use crate::cps::{Callee, ContId, Exit, Function, FunctionId, FunctionKind};
+use crate::cps::{Callee, ContId, Exit, Function, FunctionId, FunctionKind, Graph};
 use indexmap::IndexMap;
 
 /// About what a call costs, with the saving of registers around it and the counting of its arguments.
@@ -11,21 +11,6 @@ const SMALL: usize = 24;
 const ONLY_COPY: usize = 250;
 /// Register allocation takes more than linear time beyond this.
 const FULL: usize = 1200;
-
-impl Function {
-    /// Tidying has numbered the continuations in order, so only a loop jumps back.
-    fn has_loop(&self) -> bool {
-        self.conts
-            .iter()
-            .any(|(id, cont)| matches!(cont.exit, Exit::Jump(target, _) if target <= id))
-    }
-
-    pub(super) fn calls(&self, id: FunctionId) -> bool {
-        self.conts
-            .values()
-            .any(|cont| matches!(cont.exit, Exit::Call(Callee::Direct(callee), ..) if callee == id))
-    }
-}
 
 impl Optimiser<'_> {
     /// Inlines one level of calls, and returns whether there were any.
@@ -38,7 +23,7 @@ impl Optimiser<'_> {
             }
         }
         let mut size = self.functions[id].size();
-        let repeats = self.functions[id].has_loop() || self.functions[id].calls(id);
+        let repeats = Graph::new(&self.functions[id]).has_loop() || self.functions[id].calls(id);
         let mut changed = false;
         for ((callee, then), calls) in sites {
             let is_only_copy = self.uses[callee] == calls.len() && !self.methods.contains(&callee);
@@ -71,7 +56,9 @@ impl Optimiser<'_> {
     /// A loop that is entered seldom gains nothing from inlining, and would lose its name in profiles.
     fn keeps_to_itself(&self, callee: FunctionId, caller_repeats: bool) -> bool {
         let body = &self.functions[callee];
-        body.has_loop() && !self.group.contains(&callee) && (body.is_process() || !caller_repeats)
+        !self.group.contains(&callee)
+            && (body.is_process() || !caller_repeats)
+            && Graph::new(body).has_loop()
     }
 
     /// A service must not turn into one of the program's own processes, nor the other way round.

@@ -2,11 +2,14 @@
 //!
 //! Functions are visited callees first, so that what is inlined is already as small as it gets.
 
+mod accumulate;
 mod batch;
 mod copy;
 mod fold;
+mod holes;
 mod inline;
 mod pack;
+mod peel;
 mod prune;
 mod recursion;
 mod rotate;

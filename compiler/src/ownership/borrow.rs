@@ -76,10 +76,13 @@ pub fn infer(program: &Program, mentions: &Mentions) -> Borrowed {
         let mut owned: Vec<(FunctionId, usize)> = Vec::new();
         if borrowed[id].contains(&true) && !fixed.contains(&id) {
             let wanted = worth_owning(function, &program.constants, &borrowed);
+            let shared = shared_with_itself(id, function);
             let params = function.params().iter().enumerate();
             owned.extend(
                 params
-                    .filter(|(_, param)| wanted.contains(param))
+                    .filter(|(position, param)| {
+                        wanted.contains(param) && !shared.contains(position)
+                    })
                     .map(|(position, _)| (id, position)),
             );
         }
@@ -137,10 +140,15 @@ fn always_given_new(program: &Program, mentions: &Mentions) -> Vec<(FunctionId, 
 
 /// The variables that are kept or passed on, or whose cells the function could build in.
 fn worth_owning(function: &Function, constants: &Constants, borrowed: &Borrowed) -> FxHashSet<Var> {
-    let built_sizes: FxHashSet<usize> = function
+    // A cell that merely happens to fit an object of another type is not worth the counting.
+    let cell_of = |layout: LayoutId| {
+        let layout = &constants.layouts[layout];
+        (layout.data_type(), layout.words())
+    };
+    let built: FxHashSet<_> = function
         .statements()
         .filter_map(|statement| match statement {
-            Statement::Let(_, Op::Construct(layout, _)) => Some(constants.layouts[*layout].words()),
+            Statement::Let(_, Op::Construct(layout, _)) => Some(cell_of(*layout)),
             _ => None,
         })
         .collect();
@@ -152,7 +160,7 @@ fn worth_owning(function: &Function, constants: &Constants, borrowed: &Borrowed)
         for_each_consumed(statement, |atom| wanted.push((atom, false)));
         if let Statement::Let(var, Op::Field(layout, object, _)) = *statement {
             holder[var] = Some(object);
-            if built_sizes.contains(&constants.layouts[layout].words()) {
+            if built.contains(&cell_of(layout)) {
                 wanted.push((object, true));
             }
         }
@@ -194,6 +202,32 @@ fn worth_owning(function: &Function, constants: &Constants, borrowed: &Borrowed)
         }
     }
     seen.into_iter().map(|(var, _)| var).collect()
+}
+
+/// The parameters for which a function passes itself something that it needs again afterwards, such
+/// as an interpreter's environment. Owning one would cost a count at each call, and reuse nothing.
+fn shared_with_itself(id: FunctionId, function: &Function) -> FxHashSet<usize> {
+    let mut shared = FxHashSet::default();
+    if !function.calls(id) {
+        return shared;
+    }
+    let (graph, parts) = (Graph::new(function), Parts::new(function));
+    let liveness = Liveness::new(function, &graph, |var| {
+        function.vars[var] == Repr::Pointer && !parts.is_part(var)
+    });
+    for cont in function.conts.values() {
+        if let Exit::Call(callee, arguments, Some(then)) = &cont.exit
+            && *callee == Callee::Direct(id)
+        {
+            let is_needed_again = |position: &usize| {
+                arguments[*position]
+                    .var()
+                    .is_some_and(|var| liveness.live_in[*then].contains(&var))
+            };
+            shared.extend((0..arguments.len()).filter(is_needed_again));
+        }
+    }
+    shared
 }
 
 /// Nothing can be dropped after a tail call, so the callee must take what the caller owns.

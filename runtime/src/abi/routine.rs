@@ -31,7 +31,6 @@ routines! {
     Refill = ("campl_refill", 1, false);
     AllocateLarge = ("campl_allocate_large", 2, true);
     FreeLarge = ("campl_free_large", 3, false);
-    Release = ("campl_release", 1, false);
     Equal = ("campl_equal", 3, true);
     CompareStrings = ("campl_compare_strings", 2, true);
     Power = ("campl_power", 2, true);

@@ -20,14 +20,10 @@ impl Worker {
         let Some(list) = free_list(family, words) else {
             return self.allocate_large(family, words);
         };
-        loop {
-            if let Some(cell) = NonNull::new(self.context.free[list].get()) {
-                // SAFETY: a free cell's first word links to the next one.
-                self.context.free[list].set(unsafe { cell.cast().read() });
-                return cell;
-            }
-            self.refill(list);
-        }
+        let cell = NonNull::new(self.context.free[list].get()).unwrap_or_else(|| self.refill(list));
+        // SAFETY: a free cell's first word links to the next one.
+        self.context.free[list].set(unsafe { cell.cast().read() });
+        cell
     }
 
     /// # Safety
@@ -45,10 +41,13 @@ impl Worker {
         }
     }
 
+    /// Fills a list that has run out, and returns its first cell.
     #[cold]
-    pub fn refill(&self, list: usize) {
+    pub fn refill(&self, list: usize) -> NonNull<u64> {
         let cells = self.shared.pool().take(self.id(), list);
-        self.context.free[list].set(cells.link());
+        let first = cells.link();
+        self.context.free[list].set(first.as_ptr());
+        first
     }
 
     pub fn sweep(&self) {

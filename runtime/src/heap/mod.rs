@@ -2,8 +2,9 @@
 
 mod cells;
 mod compare;
-mod count;
 mod pool;
+mod sharing;
+mod text;
 mod value;
 
 pub use compare::equal;

@@ -214,18 +214,18 @@ enum Supply {
 }
 
 impl Cells {
-    pub fn link(self) -> *mut u64 {
+    pub fn link(self) -> NonNull<u64> {
         match self.0 {
             // SAFETY: the cells of a run are unused.
             Supply::Run(run) => unsafe {
                 run.last.write(0);
-                run.first.as_ptr()
+                run.first
             },
             // SAFETY: `take` gave us the whole block, and the cells fit after its header.
             Supply::Block(block, list) => unsafe {
                 let words = list % LISTS_PER_FAMILY;
-                let first = block.add(1).cast::<u64>().as_ptr();
-                let mut cell = first;
+                let first = block.add(1).cast::<u64>();
+                let mut cell = first.as_ptr();
                 for _ in 1..cells_in_block(list) {
                     cell.cast::<*mut u64>().write(cell.add(words));
                     cell = cell.add(words);
@@ -256,24 +256,30 @@ mod tests {
         let small = free_list(Family::Object, 3).unwrap();
         let large = free_list(Family::Process, 7).unwrap();
         let mut pool = Pool::new();
-        let cells = pool.take(0, small).link();
+        let cells = pool.take(0, small).link().as_ptr();
         assert_eq!(*pool.handed_out(Family::Object), cells_in_block(small));
         give_back_all(&mut pool, small, cells);
         assert_eq!(*pool.handed_out(Family::Object), 0);
-        assert_eq!(pool.take(0, large).link(), cells);
+        assert_eq!(pool.take(0, large).link().as_ptr(), cells);
     }
 
     #[test]
     fn a_block_with_a_cell_in_use_keeps_its_size_and_its_worker() {
         let list = free_list(Family::Object, 3).unwrap();
         let mut pool = Pool::new();
-        let first = pool.take(0, list).link();
+        let first = pool.take(0, list).link().as_ptr();
         // SAFETY: a free cell links to the next.
         let second = unsafe { first.cast::<*mut u64>().read() };
         give_back_all(&mut pool, list, second);
         assert_eq!(*pool.handed_out(Family::Object), 1);
-        assert_ne!(block_of(pool.take(0, list + 1).link()), block_of(first));
-        assert_ne!(block_of(pool.take(1, list).link()), block_of(first));
-        assert_eq!(pool.take(0, list).link(), second);
+        assert_ne!(
+            block_of(pool.take(0, list + 1).link().as_ptr()),
+            block_of(first)
+        );
+        assert_ne!(
+            block_of(pool.take(1, list).link().as_ptr()),
+            block_of(first)
+        );
+        assert_eq!(pool.take(0, list).link().as_ptr(), second);
     }
 }

@@ -1,7 +1,7 @@
 //! The primitives that service processes are written over. `abi::Primitive` describes each.
 
 use super::input::{Input, NoLine};
-use super::output::{Output, Stream, encode};
+use super::output::{Output, Stream};
 use super::{console, events, terminal};
 use crate::abi::{CONSOLE_PORT, NO_LINE_YET};
 use crate::{Place, Signal, Value, Worker};
@@ -35,7 +35,7 @@ fn input(worker: &Worker, place: Place, port: i64) -> &'static Input {
 
 fn line(text: Value) -> impl FnOnce(&mut Vec<u8>) {
     move |buffer| {
-        encode(text.chars(), buffer);
+        text.encode(buffer);
         buffer.push(b'\n');
     }
 }
@@ -50,7 +50,7 @@ extern "C" fn campl_write_line(_: &Worker, port: i64, text: Value) -> i64 {
 
 #[unsafe(no_mangle)]
 extern "C" fn campl_write(_: &Worker, port: i64, text: Value) -> i64 {
-    let write = |buffer: &mut _| encode(text.chars(), buffer);
+    let write = |buffer: &mut _| text.encode(buffer);
     output(port).print(Stream::Normal, write).into()
 }
 
