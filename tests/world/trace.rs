@@ -116,6 +116,18 @@ fn every_command_is_told() {
     expect_file(&source.with_extension("captions"), &sorted.concat()).unwrap();
 }
 
+#[test]
+fn a_sender_that_is_done_ends_before_its_message_goes_on() {
+    let (page, _) = Page::record(&root().join("examples/sieve.campl"), "1");
+    let captions = page.captions();
+    let ending = "\
+remove(2) sends End to remove(3), on channel rest.
+remove(2) closes its end of channel rest, and ends.
+remove(3) closes its end of channel rest.
+";
+    assert!(captions.contains(ending), "{captions}");
+}
+
 /// Tracing changes nothing that a program prints, and the replay accounts for every process.
 fn check_traced(source: &Path, expected: &str) -> Verdict {
     let (page, outcome) = Page::record(source, "2");

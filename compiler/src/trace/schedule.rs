@@ -22,6 +22,7 @@ pub struct Move {
     pub partner: Option<ProcessIndex>,
     /// The outside world decides when this happens, so it is never brought forward.
     timed: bool,
+    closes: bool,
 }
 
 /// Plays every event of the log.
@@ -38,7 +39,16 @@ pub fn play(replay: &mut Replay, first: ProcessIndex) {
             let known = replay.network.processes.len();
             process = replay.perform(process, chosen);
             affected.extend(known..replay.network.processes.len());
-            both.for_each(|one| replay.go_round(one));
+            for one in both {
+                replay.go_round(one);
+                // A sender that is done should not linger while its message is followed.
+                while one != process
+                    && let Some(closing) = next_move(&replay.network, one).filter(|it| it.closes)
+                {
+                    replay.perform(one, closing);
+                    replay.go_round(one);
+                }
+            }
             next = next_move(&replay.network, process).filter(|next| {
                 !next.timed
                     && next
@@ -69,10 +79,11 @@ pub fn next_move(network: &Network, process: ProcessIndex) -> Option<Move> {
         time: event.number,
         partner: None,
         timed: matches!(event.site.command, Command::Race(..)),
+        closes: matches!(event.site.command, Command::Close(_) | Command::Halt(_)),
     };
     let Some((end, sends)) = exchange(network, process, event) else {
         // A process that is done should not linger in the picture.
-        if matches!(event.site.command, Command::Close(_) | Command::Halt(_)) {
+        if next.closes {
             next.time = 0;
         }
         return Some(next);
