@@ -135,6 +135,11 @@ fn a_half_typed_line_spoils_only_itself() {
         ("hput More on ‸c\n        put 1 +", "Feed"),
         ("hput More on ‸c\n        put f(\"\n        halt c", "Feed"),
         ("hput Done on c\n        le\n        halt ‸c", "TopBot"),
+        ("if True then do\n            hput More on ‸c", "Feed"),
+        (
+            "case 1 of\n            0 -> halt ‸c\n            _ ->",
+            "Feed",
+        ),
         ("hput More on c\n        on ‸c do", "Put(Int | Feed)"),
         ("hput Done on c\n        halt ‸c\n\npro", "TopBot"),
     ] {
@@ -200,7 +205,7 @@ fn the_outline_lists_broken_definitions_too() {
 #[test]
 fn completion_after_hput_offers_the_handles_of_the_channel() {
     let mut editor = Editor::start();
-    let heading = format!("{FEED}proc p :: | => Feed =\n    | => c -> do\n        ");
+    let heading = format!("{FEED}proc p :: | Feed => Feed =\n    | source => c -> do\n        ");
     for rest in [
         "hput ‸ on c\n        halt c",
         "hput Mo‸ on c",
@@ -208,6 +213,8 @@ fn completion_after_hput_offers_the_handles_of_the_channel() {
         "hput ‸\n        halt c\nfun broken = (",
         "on c do\n            hput ‸",
         "hput ‸ on c\n        put 1 +",
+        "if True then do\n            hput ‸",
+        "plug\n            => c, new -> do\n                hput ‸",
         "on c do\n            hput More\n            put 1\n            hput ‸\n            halt",
     ] {
         assert_eq!(

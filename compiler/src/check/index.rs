@@ -42,7 +42,7 @@ pub enum SymbolKind {
     Module,
 }
 
-/// An `hput` or an `hcase` on a channel whose protocol is known.
+/// An `hput` or an `hcase` on a channel that is known to allow it.
 #[derive(Debug)]
 pub struct Choice {
     pub command: Span,
@@ -216,10 +216,7 @@ impl<'a> Checker<'a> {
         if self.solver.kind(channel.ty).is_some() {
             advice += &format!(" Next, {}.", self.next_step(channel));
         }
-        if matches!(
-            self.action(channel.ty, channel.end),
-            Some(Action::Get | Action::HandleCase | Action::Split)
-        ) {
+        if self.can_race(channel) {
             advice += " It may also be raced.";
         }
         Symbol {
@@ -235,6 +232,14 @@ impl<'a> Checker<'a> {
         let TypeKind::Declared(id, arguments) = self.solver.kind(channel.ty)?.clone() else {
             return None;
         };
+        let action = if arms.is_some() {
+            Action::HandleCase
+        } else {
+            Action::PutHandle
+        };
+        if self.action(channel.ty, channel.end) != Some(action) {
+            return None;
+        }
         let members = self.members(id);
         let handle = |member| {
             let (_, continuation) = self.member_type(member, &arguments);

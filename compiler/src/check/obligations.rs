@@ -1,7 +1,7 @@
 //! Rules about a type that can be judged only once inference has found that type.
 
 use super::Checker;
-use super::processes::{Action, Channel};
+use super::processes::Channel;
 use super::solver::Shape;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Span;
@@ -177,21 +177,5 @@ impl<'a> Checker<'a> {
                 }
                 _ => None,
             })
-    }
-
-    fn judge_raced(&mut self, channel: Channel<'a>, span: Span) {
-        match self.solver.shape(channel.ty) {
-            Shape::Error => {}
-            Shape::Unknown => _ = self.advance(channel, Action::Get, span),
-            Shape::Known(_) => {
-                let action = self.action(channel.ty, channel.end);
-                if !matches!(
-                    action,
-                    Some(Action::Get | Action::HandleCase | Action::Split)
-                ) {
-                    self.report(self.not_receiving(channel, span));
-                }
-            }
-        }
     }
 }

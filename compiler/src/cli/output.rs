@@ -31,7 +31,7 @@ pub fn protect_sources(output: &Path, sources: &Sources) -> Result<(), Diagnosti
             output.display()
         );
         return Err(Diagnostic::error(Code::UnwritableOutput, message)
-            .help("Choose another name with `-o`."));
+            .help("Choose another name for the output."));
     }
     Ok(())
 }

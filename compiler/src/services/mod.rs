@@ -3,6 +3,7 @@
 //! A service is an ordinary process, written here from the type that the program declared, over a
 //! few primitives of the runtime. So races, `|=|` and a program's own servers need no special case.
 
+mod arms;
 mod handles;
 mod judge;
 mod root;

@@ -16,6 +16,16 @@ impl Token {
     pub fn is_implied(&self) -> bool {
         self.span.start == self.span.end
     }
+
+    /// A token that is not written, right after this one.
+    pub fn then_implied(self, kind: Kind) -> Token {
+        Token {
+            kind,
+            span: Span::at(self.span.file, self.span.end),
+            starts_line: false,
+            ..self
+        }
+    }
 }
 
 /// What a block holds, as far as the word that opens it tells.

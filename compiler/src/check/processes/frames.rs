@@ -158,14 +158,19 @@ impl<'a> Checker<'a> {
 
     /// After a command on an unknown channel, any of the open ones may have been meant.
     pub(super) fn lose_track(&mut self) {
-        let error = self.solver.error;
+        let error = self.blurred_type();
         let frame = self.frame();
         if !std::mem::replace(&mut frame.is_unclear, true) {
-            frame
-                .open
-                .values_mut()
-                .for_each(|channel| channel.ty = error);
+            for channel in frame.open.values_mut() {
+                channel.ty = error.unwrap_or(channel.ty);
+            }
         }
+    }
+
+    /// The type of a channel in an unclear block, which raises no more errors. An editor's index
+    /// reports none, and is better off with the last type that was known.
+    pub(super) fn blurred_type(&self) -> Option<Type> {
+        self.notes.is_none().then_some(self.solver.error)
     }
 
     /// `how` completes "it was …".

@@ -12,6 +12,8 @@ mod misuse;
 mod parting;
 mod plug;
 mod protocol;
+mod race;
+mod steps;
 mod tree;
 
 pub use frames::{Channel, End, Frame};

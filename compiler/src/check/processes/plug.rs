@@ -167,15 +167,16 @@ impl<'a> Checker<'a> {
     }
 
     fn plug_phrase(&mut self, phrase: &'a PlugPhrase, mut share: Vec<Channel<'a>>) -> Block {
-        let error = self.solver.error;
-        if self.frame().is_unclear {
+        if let Some(error) = self.blurred_type()
+            && self.frame().is_unclear
+        {
             share.iter_mut().for_each(|channel| channel.ty = error);
         }
         // A call checks the sides of its own channels.
         for ((name, side), channel) in phrase.channels.iter().flat_map(listed).zip(&mut share) {
             self.note_channel(name.span, *channel);
             if !self.require_side(name, side, *channel, false) {
-                channel.ty = error;
+                channel.ty = self.solver.error;
             }
         }
         self.enter(

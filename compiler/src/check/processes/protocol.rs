@@ -57,7 +57,7 @@ impl<'a> Checker<'a> {
 
     /// Carries out a command other than `hput` and `hcase`, and gives the parts of the channel's
     /// type: the message and the rest, or the two halves.
-    pub(in crate::check) fn advance(
+    pub(super) fn advance(
         &mut self,
         channel: Channel<'a>,
         action: Action,
@@ -100,7 +100,7 @@ impl<'a> Checker<'a> {
     }
 
     /// What an end must do next, as in "this end must …".
-    pub(in crate::check) fn duty(&self, ty: Type, end: End) -> String {
+    pub(super) fn duty(&self, ty: Type, end: End) -> String {
         let message = || match self.solver.kind(ty) {
             Some(&(TypeKind::Put(message, _) | TypeKind::Get(message, _)))
                 if self.solver.kind(message).is_some() =>
@@ -189,7 +189,12 @@ impl<'a> Checker<'a> {
     }
 
     /// Adds what a channel is now, and where that was decided.
-    fn with_state(&self, diagnostic: Diagnostic, channel: Channel, span: Span) -> Diagnostic {
+    pub(super) fn with_state(
+        &self,
+        diagnostic: Diagnostic,
+        channel: Channel,
+        span: Span,
+    ) -> Diagnostic {
         let diagnostic = diagnostic.label(
             span,
             format!("here `{}` is `{}`", channel.name, self.show(channel.ty)),
@@ -247,22 +252,5 @@ impl<'a> Checker<'a> {
             };
         }
         diagnostic.help(help)
-    }
-
-    pub(in crate::check) fn not_receiving(&self, channel: Channel, span: Span) -> Diagnostic {
-        let Channel { name, end, ty, .. } = channel;
-        let message = format!(
-            "`{name}` cannot be raced: its {end} end must {}",
-            self.duty(ty, end)
-        );
-        self.with_state(
-            Diagnostic::error(Code::RaceWithoutReceive, message),
-            channel,
-            span,
-        )
-        .help(
-            "A race waits for something to arrive, so each of its channels must be about to \
-             `get`, `hcase` or `split`. Do what comes first before the race.",
-        )
     }
 }

@@ -3,6 +3,7 @@
 mod declarations;
 mod members;
 mod mismatch;
+mod size;
 mod written;
 
 pub use members::Families;

@@ -6,7 +6,6 @@ mod frame;
 use super::mistake::{bracket_closes_nothing, bracket_left_open, misplaced_definition};
 use super::token::{Block, Kind, Token};
 use crate::diagnostic::Diagnostic;
-use crate::source::Span;
 use frame::{Frame, Indented, Shape};
 
 /// The tokens of one top-level statement, and of any stray text after it.
@@ -321,13 +320,7 @@ impl Layout<'_> {
 
     fn imply(&mut self, kind: Kind) {
         if let Some(&last) = self.chunk.tokens.last() {
-            let span = Span::at(last.span.file, last.span.end);
-            self.chunk.tokens.push(Token {
-                kind,
-                span,
-                starts_line: false,
-                ..last
-            });
+            self.chunk.tokens.push(last.then_implied(kind));
         }
     }
 

@@ -144,7 +144,8 @@ impl<'a> Scene<'a> {
             .map_or("", |token| &self.text[token.span.range()])
     }
 
-    fn is_at_end(&self) -> bool {
+    /// Whether the item, or the statement, ends where more was expected.
+    pub fn is_at_end(&self) -> bool {
         self.token(0).is_none_or(Token::is_implied)
     }
 

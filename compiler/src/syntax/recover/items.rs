@@ -3,9 +3,9 @@
 use crate::diagnostic::{Code, Diagnostic};
 use crate::syntax::ast::{Remains, StatementKind};
 use crate::syntax::build;
-use crate::syntax::grammar::{self, Stuck};
+use crate::syntax::grammar::{self, Rule, Stuck};
 use crate::syntax::mistake::Scene;
-use crate::syntax::token::Token;
+use crate::syntax::token::{Block, Kind, Token};
 
 /// Each further fault costs another parse of the statement.
 const MAX_FAULTS_IN_STATEMENT: usize = 10;
@@ -55,11 +55,32 @@ pub fn remains(tokens: &[Token], text: &str) -> Option<Remains> {
             }
             Err(stuck) => stuck,
         };
-        let item = Some(Scene::new(&tokens, &stuck, text).item).filter(|it| !it.is_empty());
+        let scene = Scene::new(&tokens, &stuck, text);
+        if let Some(kinds) = still_to_come(&scene, &stuck) {
+            let last = tokens[stuck.at - 1];
+            tokens.splice(
+                stuck.at..stuck.at,
+                kinds.iter().map(|&kind| last.then_implied(kind)),
+            );
+            continue;
+        }
+        let item = Some(scene.item).filter(|it| !it.is_empty());
         let gone: Vec<_> = tokens
             .drain(item.unwrap_or(stuck.at..tokens.len()))
             .collect();
         left_out.push(gone.first()?.span.to(gone.last()?.span));
     }
     None
+}
+
+/// A stand-in for the block or the `else` that has not been typed yet, so that what leads up to it
+/// can stay.
+fn still_to_come(scene: &Scene, stuck: &Stuck) -> Option<&'static [Kind]> {
+    use Kind::{Close, Do, Else, Open};
+    const EMPTY_ELSE: &[Kind] = &[Else, Do, Open(Block::Commands), Close(Block::Commands)];
+    match scene.is_at_end() {
+        true if stuck.expected.contains(&Rule::ELSE) => Some(EMPTY_ELSE),
+        true if stuck.expected.contains(&Rule::block) => Some(&EMPTY_ELSE[1..]),
+        _ => None,
+    }
 }
