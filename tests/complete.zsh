@@ -3,7 +3,7 @@
 zmodload zsh/zpty
 camplc completions zsh >_camplc
 zpty shell zsh -f
-zpty -w shell 'fpath+=($PWD); autoload -U compinit; compinit -u -D'
+zpty -w shell 'bindkey -e; fpath+=($PWD); autoload -U compinit; compinit -u -D'
 for line in "$@"; do
     zpty -w shell "$line"$'\t\C-aecho >>lines '
 done
