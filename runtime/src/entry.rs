@@ -56,6 +56,12 @@ extern "C" fn campl_refill(worker: &Worker, list: usize) {
     worker.refill(list);
 }
 
+/// Fills the empty list of fresh cells, unless that would waste too much memory.
+#[unsafe(no_mangle)]
+extern "C" fn campl_refill_fresh(worker: &Worker) {
+    worker.refill_fresh();
+}
+
 #[unsafe(no_mangle)]
 extern "C" fn campl_allocate_large(worker: &Worker, family: Family, words: usize) -> NonNull<u64> {
     worker.allocate(family, words)
@@ -133,8 +139,9 @@ extern "C" fn campl_park(worker: &Worker, end: End, writer: Process) {
     worker.park(end, writer);
 }
 
-/// The reader of a congested end has found it empty.
+/// The reader has found an end empty that is congested, or whose buffer is on loan.
 #[unsafe(no_mangle)]
 extern "C" fn campl_drained(worker: &Worker, end: End) {
     worker.relieve(end);
+    end.end_loan(worker);
 }

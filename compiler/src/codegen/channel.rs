@@ -4,7 +4,7 @@ use super::emitter::{Emitter, TRUSTED};
 use super::process::NEXT;
 use super::translate::Translator;
 use super::unit::machine_type;
-use crate::abi::{CONGESTED, Cargo, End, Routine, WAITING, WORD};
+use crate::abi::{CONGESTED, Cargo, End, ON_LOAN, Routine, WAITING, WORD};
 use crate::cps::{Atom, ContId, Repr, Var};
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I8, I32, I64};
@@ -89,13 +89,13 @@ impl Emitter<'_, '_> {
         self.store_constant(I64, WAITING as u64, frame, NEXT);
         for &end in ends {
             self.store(frame, end, WAITER);
-            self.store_constant(I32, 0, end, READ);
-            self.store_constant(I32, 0, end, WRITE);
             let flags = self.load(I8, end, offset_of!(End, flags));
-            let is_congested = self.ins().band_imm_u(flags, i64::from(CONGESTED));
-            self.rarely_if(is_congested, |this| {
+            let is_watched = self.ins().band_imm_u(flags, i64::from(CONGESTED | ON_LOAN));
+            self.rarely_if(is_watched, |this| {
                 this.call_quietly(Routine::Drained, &[end])
             });
+            self.store_constant(I32, 0, end, READ);
+            self.store_constant(I32, 0, end, WRITE);
         }
     }
 }

@@ -254,8 +254,11 @@ impl Translator<'_, '_, '_> {
             let limit = self.stack_limit();
             let is_raised = self.out.compare(IntCC::SignedLessThan, limit, 0);
             self.poll_if(is_raised);
-        } else if self.makes_calls {
-            self.check_stack();
+        } else {
+            self.count_turns_from_here(target);
+            if self.makes_calls {
+                self.check_stack();
+            }
         }
     }
 

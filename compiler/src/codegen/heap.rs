@@ -10,6 +10,7 @@ use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{AtomicRmwOp, Block, InstBuilder, Value};
 use std::mem::offset_of;
+use std::ops::Range;
 
 pub const COUNT: usize = offset_of!(Header, count);
 
@@ -95,6 +96,13 @@ impl Emitter<'_, '_> {
         self.unless_immediate(value, -1, Stub::Release);
     }
 
+    pub fn copy_words(&mut self, from: Value, to: Value, positions: Range<usize>) {
+        for offset in positions.map(|position| position * WORD) {
+            let word = self.load(I64, from, offset);
+            self.store(word, to, offset);
+        }
+    }
+
     fn write_header(&mut self, cell: Value, layout: LayoutId) {
         let header = self.unit.header(layout, 1);
         self.store_constant(I64, header, cell, 0);
@@ -159,6 +167,7 @@ impl Translator<'_, '_, '_> {
         if unpack.cell.is_none() {
             self.out.free(Family::Object, layout.words(), object);
         }
+        self.relocate_if_due(unpack, object, done);
         self.out.jump(done, unpack.cell.map(|_| object).as_slice());
 
         self.out.enter(shared);
@@ -169,10 +178,7 @@ impl Translator<'_, '_, '_> {
         let copy = unpack.cell.map(|_| {
             let copy = self.out.allocate(Family::Object, layout.words());
             self.out.write_header(copy, unpack.layout);
-            for offset in (1..layout.words()).map(|position| position * WORD) {
-                let word = self.out.load(I64, object, offset);
-                self.out.store(word, copy, offset);
-            }
+            self.out.copy_words(object, copy, 1..layout.words());
             copy
         });
         let dropped = self.out.block([]);

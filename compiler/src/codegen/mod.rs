@@ -11,6 +11,7 @@ mod emitter;
 mod heap;
 mod process;
 mod release;
+mod relocate;
 mod stubs;
 mod translate;
 mod unit;

@@ -4,6 +4,7 @@ use super::Fault;
 use super::data::bits;
 use super::emitter::Emitter;
 use super::process::Suspensions;
+use super::relocate::Shuffles;
 use super::unit::{Unit, machine_type, signature};
 use crate::abi::{Family, Primitive, Routine};
 use crate::cps::*;
@@ -27,6 +28,7 @@ pub struct Translator<'t, 'f, 'a> {
     pub polled: SecondaryMap<ContId, bool>,
     pub makes_calls: bool,
     pub suspensions: Suspensions,
+    pub shuffles: Shuffles,
 }
 
 pub fn function(unit: &mut Unit, id: FunctionId) -> Result<(), Fault> {
@@ -48,10 +50,12 @@ pub fn function(unit: &mut Unit, id: FunctionId) -> Result<(), Fault> {
                 .values()
                 .any(|cont| matches!(cont.exit, Exit::Call(..))),
             suspensions: Suspensions::new(function, &graph),
+            shuffles: Shuffles::default(),
         };
         if function.is_process() {
             translator.process(params[0]);
         } else {
+            translator.find_shuffles();
             let entry = translator.block(function.entry);
             translator.out.jump(entry, params);
             translator.conts();

@@ -28,6 +28,7 @@ pub const fn immediate(tag: u32) -> u64 {
 
 pub const NIL_TAG: u32 = 0;
 pub const CONS_TAG: u32 = 1;
+pub const LIST_CELL_WORDS: usize = 3;
 
 #[repr(C)]
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -44,7 +45,7 @@ pub struct Shape {
 pub const STRING_CELL: Shape = Shape {
     pointers: 1,
     floats: 0,
-    words: 3,
+    words: LIST_CELL_WORDS as u32,
     opaque: 0,
 };
 
@@ -84,7 +85,7 @@ pub struct End {
     pub write: Cell<u32>,
     /// A writer that would pass this asks the runtime for room.
     pub limit: Cell<u32>,
-    /// [`CONGESTED`] and [`PROXY`].
+    /// [`CONGESTED`], [`PROXY`] and [`ON_LOAN`].
     pub flags: Cell<u8>,
     /// How many races in a row this end was ready for and lost.
     pub passed_over: Cell<u8>,
@@ -99,6 +100,8 @@ pub const INLINE_WORDS: usize = 2;
 pub const CONGESTED: u8 = 1;
 /// The end stands in for one on another worker.
 pub const PROXY: u8 = 2;
+/// The end has a large buffer only while words wait there, so the reader likewise tells the runtime.
+pub const ON_LOAN: u8 = 4;
 
 /// What a queued word is. Free slots are `Word`, so only pointers cost an extra store.
 #[repr(u8)]
@@ -172,6 +175,10 @@ pub struct Context {
     pub shapes: *const Shape,
     /// Free cells, linked through their first word.
     pub free: [Cell<*mut u64>; FREE_LISTS],
+    /// Free cells of [`LIST_CELL_WORDS`] in the order of their addresses, for a long list to move to.
+    pub fresh: Cell<*mut u64>,
+    /// The cells that such a list has left. They are not used again until they have been swept.
+    pub vacated: Cell<*mut u64>,
 }
 
 /// A `file:line:column` in static memory, ended by a zero byte.

@@ -29,6 +29,7 @@ routines! {
     Yield = ("campl_yield", 1, false);
     Courier = ("campl_courier", 1, false);
     Refill = ("campl_refill", 1, false);
+    RefillFresh = ("campl_refill_fresh", 0, false);
     AllocateLarge = ("campl_allocate_large", 2, true);
     FreeLarge = ("campl_free_large", 3, false);
     Equal = ("campl_equal", 3, true);

@@ -2,7 +2,7 @@
 
 use super::End;
 use crate::Worker;
-use crate::abi::{Cargo, Family, INLINE_WORDS, WORD};
+use crate::abi::{Cargo, Family, INLINE_WORDS, ON_LOAN, WORD};
 use crate::schedule::out_of_memory;
 use std::ops::Range;
 
@@ -10,6 +10,9 @@ pub type Item = (Cargo, u64);
 
 /// The first buffer after the inline one; it still comes from a free list.
 const MIN_CAPACITY: usize = 16;
+/// Ends keep their buffers until a worker has this many words in them. The rest give theirs back
+/// when they run dry, so that a batch passes through thousands of ends in the same warm memory.
+const MAX_KEPT_WORDS: usize = 1 << 16;
 
 /// The words before a buffer that hold its cargo bytes.
 fn cargo_words(capacity: usize) -> usize {
@@ -114,7 +117,28 @@ impl End {
         if len == 0 && count <= self.capacity() {
             return self.set_unread(0..0);
         }
-        self.resize(worker, MIN_CAPACITY.max(2 * len).max(len + count), 0);
+        // An end on loan gets room for a whole batch at once.
+        let least = if self.has(ON_LOAN) {
+            self.allowance()
+        } else {
+            MIN_CAPACITY
+        };
+        let capacity = least.max(2 * len).max(len + count);
+        self.resize(worker, capacity, 0);
+        self.set(
+            ON_LOAN,
+            capacity > MIN_CAPACITY
+                && (self.has(ON_LOAN) || worker.buffered_words.get() > MAX_KEPT_WORDS),
+        );
+    }
+
+    /// Gives back the buffer of an empty end, if it is on loan. It gets the next only if it used this one.
+    pub fn end_loan(self, worker: &Worker) {
+        if self.has(ON_LOAN) {
+            self.set(ON_LOAN, self.unread().end > MIN_CAPACITY);
+            self.free_buffer(worker);
+            self.use_inline_buffer();
+        }
     }
 
     /// Moves all that waits at `other` behind what waits here. The shorter queue is the one that
@@ -159,6 +183,7 @@ impl End {
             cargo.copy_from_nonoverlapping(self.cargo(unread.clone()).cast(), unread.len());
             buffer
         };
+        worker.buffered_words.update(|words| words + capacity);
         self.free_buffer(worker);
         self.set_buffer(buffer, capacity, moved);
     }
@@ -173,6 +198,7 @@ impl End {
     pub(super) fn free_buffer(self, worker: &Worker) {
         let capacity = self.capacity();
         if capacity > INLINE_WORDS {
+            worker.buffered_words.update(|words| words - capacity);
             let cargo_words = cargo_words(capacity);
             // SAFETY: `resize` allocated the buffer with this size and at this offset.
             unsafe {

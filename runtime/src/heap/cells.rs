@@ -5,14 +5,17 @@
 //! worker or in one size, and structures that are built later lie together again, however
 //! shuffled the lists had become.
 
-use super::pool::Run;
+use super::block::Run;
 use crate::Worker;
-use crate::abi::{Family, WORD, free_list};
+use crate::abi::{Context, Family, LIST_CELL_WORDS, WORD, free_list};
 use crate::schedule::out_of_memory;
+use std::cell::Cell;
 use std::ptr::NonNull;
 
 /// How many runs a sweep gathers before it takes the lock, which it then holds only briefly.
 const RUNS_PER_LOCK: usize = 256;
+
+pub(super) const LIST_CELLS: usize = free_list(Family::Object, LIST_CELL_WORDS).unwrap();
 
 impl Worker {
     #[inline]
@@ -50,19 +53,36 @@ impl Worker {
         first
     }
 
+    pub fn refill_fresh(&self) {
+        self.sweep_list(LIST_CELLS, &self.context.vacated);
+        let cells = self.shared.pool().take_fresh(self.id(), LIST_CELLS);
+        if let Some(cells) = cells {
+            self.context.fresh.set(cells.link().as_ptr());
+        }
+    }
+
     pub fn sweep(&self) {
-        let mut runs = Vec::new();
-        for (list, first) in self.context.free.iter().enumerate() {
-            let mut cells = first.take();
-            while !cells.is_null() {
-                // SAFETY: a free list holds only unused cells that were taken for it.
-                unsafe {
-                    runs.extend(
-                        std::iter::from_fn(|| Run::split_off(&mut cells)).take(RUNS_PER_LOCK),
-                    );
-                    let mut pool = self.shared.pool();
-                    runs.drain(..).for_each(|run| pool.give_back(list, run));
-                }
+        let Context {
+            free,
+            fresh,
+            vacated,
+            ..
+        } = &self.context;
+        let lists = free
+            .iter()
+            .enumerate()
+            .chain([(LIST_CELLS, fresh), (LIST_CELLS, vacated)]);
+        lists.for_each(|(list, first)| self.sweep_list(list, first));
+    }
+
+    fn sweep_list(&self, list: usize, first: &Cell<*mut u64>) {
+        let mut cells = first.take();
+        while !cells.is_null() {
+            // SAFETY: the context's lists hold only unused cells that were taken for `list`.
+            unsafe {
+                let runs = Run::gather(&mut cells, RUNS_PER_LOCK);
+                let mut pool = self.shared.pool();
+                runs.into_iter().for_each(|run| pool.give_back(list, run));
             }
         }
     }

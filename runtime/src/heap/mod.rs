@@ -1,5 +1,6 @@
 //! Memory: cells from free lists, and the reference-counted values that live in them.
 
+mod block;
 mod cells;
 mod compare;
 mod pool;

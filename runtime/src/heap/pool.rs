@@ -1,79 +1,20 @@
 //! The blocks of memory that all workers cut their cells from.
 
-use crate::abi::{FREE_LISTS, Family, LISTS_PER_FAMILY, WORD};
+use super::block::{BLOCK_BYTES, Block, Cells, Run, block_of, cell_bytes, cells_in_block};
+use crate::abi::{FREE_LISTS, Family, LISTS_PER_FAMILY};
 use crate::schedule::out_of_memory;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::ptr::{self, NonNull};
 
-/// Small enough that a short program touches few pages, large enough to make refills rare.
-const BLOCK_BYTES: usize = 16 << 10;
 const FIRST_ARENA_BYTES: usize = 2 << 20;
 const HUGE_PAGE_BYTES: usize = 2 << 20;
 const ARENA_BYTES: usize = 16 << 20;
 
 /// A refill gathers nearly full blocks until it has this many cells.
 const MIN_REFILL: usize = 64;
-
-/// The start of a block, which is aligned to its size so that a cell can find it.
-struct Block {
-    /// The cells that have come back to the pool.
-    free: Option<Run>,
-    /// Only this worker gets cells from the block, so that two do not write to one cache line.
-    owner: u32,
-    /// Where the block stands among its owner's partial ones.
-    position: u32,
-}
-
-/// Unused cells, linked through their first words; the last one's link means nothing.
-#[derive(Clone, Copy)]
-pub struct Run {
-    first: NonNull<u64>,
-    last: NonNull<u64>,
-    count: usize,
-}
-
-fn block_of(cell: *mut u64) -> *mut Block {
-    cell.map_addr(|address| address & !(BLOCK_BYTES - 1)).cast()
-}
-
-impl Run {
-    /// Takes from the front of a free list the cells that lie in one block.
-    ///
-    /// # Safety
-    /// `list` is null, or starts a list of unused cells from the pool.
-    pub unsafe fn split_off(list: &mut *mut u64) -> Option<Run> {
-        let first = NonNull::new(*list)?;
-        let mut run = Run {
-            first,
-            last: first,
-            count: 0,
-        };
-        while let Some(cell) =
-            NonNull::new(*list).filter(|cell| block_of(cell.as_ptr()) == block_of(first.as_ptr()))
-        {
-            (run.last, run.count) = (cell, run.count + 1);
-            // SAFETY: an unused cell's first word links to the next.
-            *list = unsafe { cell.cast().read() };
-        }
-        Some(run)
-    }
-
-    fn before(self, rest: Option<Run>) -> Run {
-        let Some(rest) = rest else { return self };
-        // SAFETY: the cells of a run are unused.
-        unsafe { self.last.cast().write(rest.first) };
-        Run {
-            first: self.first,
-            last: rest.last,
-            count: self.count + rest.count,
-        }
-    }
-}
-
-const fn cells_in_block(list: usize) -> usize {
-    (BLOCK_BYTES - size_of::<Block>()) / (list % LISTS_PER_FAMILY * WORD)
-}
+/// Moving lists leaves holes. A sort leaves half of its memory so, and then fills it again.
+const MAX_STRANDED_PERCENT: usize = 60;
 
 pub struct Pool {
     /// For each worker and free list, the blocks that have both free cells and cells in use.
@@ -83,6 +24,8 @@ pub struct Pool {
     /// The addresses of the newest arena that no block has taken yet.
     unused: std::ops::Range<usize>,
     blocks: usize,
+    /// The free cells of the partial blocks.
+    stranded_bytes: usize,
     /// For each family, the cells that are in use or on a worker's free lists.
     handed_out: [usize; 3],
 }
@@ -97,6 +40,7 @@ impl Pool {
             empty: BinaryHeap::new(),
             unused: 0..0,
             blocks: 0,
+            stranded_bytes: 0,
             handed_out: [0; 3],
         }
     }
@@ -111,13 +55,12 @@ impl Pool {
 
     /// Takes cells for a free list. [`Cells::link`] finishes the job without the lock.
     pub fn take(&mut self, worker: usize, list: usize) -> Cells {
-        self.partial.resize(
-            self.partial.len().max(worker + 1),
-            [const { Vec::new() }; _],
-        );
         let mut gathered: Option<Run> = None;
         while gathered.is_none_or(|run| run.count < MIN_REFILL)
-            && let Some(mut block) = self.partial[worker][list].pop()
+            && let Some(mut block) = self
+                .partial
+                .get_mut(worker)
+                .and_then(|partial| partial[list].pop())
         {
             // SAFETY: blocks are never unmapped, and `&mut self` excludes other access to headers.
             gathered = unsafe { block.as_mut() }
@@ -125,12 +68,18 @@ impl Pool {
                 .take()
                 .map(|run| run.before(gathered));
         }
-        self.handed_out[list / LISTS_PER_FAMILY] +=
-            gathered.map_or(cells_in_block(list), |run| run.count);
-        Cells(gathered.map_or_else(
-            || Supply::Block(self.empty_block(worker), list),
-            Supply::Run,
-        ))
+        let Some(run) = gathered else {
+            return self.take_block(worker, list);
+        };
+        self.handed_out[list / LISTS_PER_FAMILY] += run.count;
+        self.stranded_bytes -= run.count * cell_bytes(list);
+        Cells::Run(run)
+    }
+
+    /// Takes a whole block, unless too much lies unused in the partial ones.
+    pub fn take_fresh(&mut self, worker: usize, list: usize) -> Option<Cells> {
+        (self.stranded_bytes <= self.bytes_in_use() / 100 * MAX_STRANDED_PERCENT)
+            .then(|| self.take_block(worker, list))
     }
 
     /// Returns cells to their block. One that this empties can then serve any size, in order again.
@@ -139,6 +88,7 @@ impl Pool {
     /// The cells were taken for `list`.
     pub unsafe fn give_back(&mut self, list: usize, run: Run) {
         self.handed_out[list / LISTS_PER_FAMILY] -= run.count;
+        self.stranded_bytes += run.count * cell_bytes(list);
         // SAFETY: the run lies in this block, and only the pool touches headers.
         unsafe {
             let block = block_of(run.first.as_ptr());
@@ -148,6 +98,7 @@ impl Pool {
                 partial.push(NonNull::new_unchecked(block));
             }
             if (*block).free.insert(run.before((*block).free)).count == cells_in_block(list) {
+                self.stranded_bytes -= cells_in_block(list) * cell_bytes(list);
                 let position = (*block).position as usize;
                 self.empty.push(Reverse(partial.swap_remove(position)));
                 if let Some(moved) = partial.get(position) {
@@ -157,7 +108,11 @@ impl Pool {
         }
     }
 
-    fn empty_block(&mut self, owner: usize) -> NonNull<Block> {
+    fn take_block(&mut self, owner: usize, list: usize) -> Cells {
+        if self.partial.len() <= owner {
+            self.partial.resize(owner + 1, [const { Vec::new() }; _]);
+        }
+        self.handed_out[list / LISTS_PER_FAMILY] += cells_in_block(list);
         let block = self
             .empty
             .pop()
@@ -170,7 +125,7 @@ impl Pool {
                 position: 0,
             })
         };
-        block
+        Cells::Block(block, list)
     }
 
     fn new_block(&mut self) -> NonNull<Block> {
@@ -205,38 +160,6 @@ fn map_arena(bytes: usize, alignment: usize) -> std::ops::Range<usize> {
     start..start + bytes
 }
 
-/// Cells on their way from the pool to a free list.
-pub struct Cells(Supply);
-
-enum Supply {
-    Run(Run),
-    Block(NonNull<Block>, usize),
-}
-
-impl Cells {
-    pub fn link(self) -> NonNull<u64> {
-        match self.0 {
-            // SAFETY: the cells of a run are unused.
-            Supply::Run(run) => unsafe {
-                run.last.write(0);
-                run.first
-            },
-            // SAFETY: `take` gave us the whole block, and the cells fit after its header.
-            Supply::Block(block, list) => unsafe {
-                let words = list % LISTS_PER_FAMILY;
-                let first = block.add(1).cast::<u64>();
-                let mut cell = first.as_ptr();
-                for _ in 1..cells_in_block(list) {
-                    cell.cast::<*mut u64>().write(cell.add(words));
-                    cell = cell.add(words);
-                }
-                cell.write(0);
-                first
-            },
-        }
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -245,7 +168,7 @@ mod tests {
     fn give_back_all(pool: &mut Pool, list: usize, mut cells: *mut u64) {
         // SAFETY: the tests pass only unused cells that they took for this list.
         unsafe {
-            while let Some(run) = Run::split_off(&mut cells) {
+            for run in Run::gather(&mut cells, usize::MAX) {
                 pool.give_back(list, run);
             }
         }
@@ -261,6 +184,18 @@ mod tests {
         give_back_all(&mut pool, small, cells);
         assert_eq!(*pool.handed_out(Family::Object), 0);
         assert_eq!(pool.take(0, large).link().as_ptr(), cells);
+    }
+
+    #[test]
+    fn fresh_blocks_are_refused_while_most_memory_is_stranded() {
+        let list = free_list(Family::Object, 3).unwrap();
+        let mut pool = Pool::new();
+        let first = pool.take_fresh(0, list).unwrap().link();
+        // SAFETY: a free cell links to the next.
+        give_back_all(&mut pool, list, unsafe { first.cast().read() });
+        assert!(pool.take_fresh(0, list).is_none());
+        pool.take(0, list);
+        assert!(pool.take_fresh(0, list).is_some());
     }
 
     #[test]

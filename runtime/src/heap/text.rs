@@ -1,11 +1,11 @@
 //! Strings, which are lists of characters, and the UTF-8 that the world outside speaks.
 
 use super::Value;
+use super::cells::LIST_CELLS;
 use crate::Worker;
-use crate::abi::{CONS_TAG, Family, Header, NIL_TAG, STRING_CELL, free_list, immediate};
+use crate::abi::{CONS_TAG, Header, NIL_TAG, STRING_CELL, immediate};
 use std::ptr::NonNull;
 
-const CELLS: usize = free_list(Family::Object, STRING_CELL.words as usize).unwrap();
 /// Bytes are gathered on the stack, which spares each of them the vector's checks.
 const CHUNK_BYTES: usize = 128;
 
@@ -50,12 +50,12 @@ fn to_char(code: u64) -> char {
 impl Worker {
     /// A new string, which the caller owns.
     pub fn string(&self, text: &str) -> Value {
-        let list = &self.context.free[CELLS];
+        let list = &self.context.free[LIST_CELLS];
         // Kept in a register, so that taking a cell does not wait for the store of the last.
         let mut free = list.get();
         let mut string = immediate(NIL_TAG);
         for head in text.chars().rev() {
-            let cell = NonNull::new(free).unwrap_or_else(|| self.refill(CELLS));
+            let cell = NonNull::new(free).unwrap_or_else(|| self.refill(LIST_CELLS));
             // SAFETY: a free cell links to the next, and has room for a header and two fields.
             unsafe {
                 free = cell.cast().read();

@@ -19,6 +19,8 @@ pub struct Worker {
     pub shared: &'static Shared,
     pub queue: Queue,
     pub congestion: Congestion,
+    /// The room in all the buffers that its ends have outgrown their inline ones for.
+    pub buffered_words: Cell<usize>,
     pub bridges: Bridges,
     pub balance: Balance,
     pub(super) stacks: Stacks,
@@ -40,6 +42,8 @@ impl Worker {
             methods: shared.program.methods,
             shapes: shared.program.shapes,
             free: [const { Cell::new(std::ptr::null_mut()) }; _],
+            fresh: Cell::default(),
+            vacated: Cell::default(),
         };
         let worker: &Worker = Box::leak(Box::new(Worker {
             context,
@@ -47,6 +51,7 @@ impl Worker {
             shared,
             queue: Queue::default(),
             congestion: Congestion::default(),
+            buffered_words: Cell::default(),
             bridges: Bridges::default(),
             balance: Balance::new(),
             stacks: Stacks::default(),
