@@ -5,11 +5,12 @@ use super::emitter::Emitter;
 use super::translate::Translator;
 use super::unit::{machine_type, signature};
 use crate::abi::{self, Context, Header, Mobility, Routine, WORD};
-use crate::cps::{Atom, Callee, ContId, Domain, Exit, Repr, Switch, atoms};
+use crate::cps::{Atom, Callee, ContId, Domain, Exit, LayoutId, Repr, Switch, atoms};
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I16, I32, I64};
 use cranelift_codegen::ir::{Block, InstBuilder, JumpTableData, Value};
 use cranelift_codegen::isa::CallConv;
+use cranelift_entity::EntityRef;
 use std::mem::offset_of;
 
 /// Up to here, comparing in turn beats a table's indirect jump.
@@ -59,6 +60,40 @@ impl Emitter<'_, '_> {
                 table.emit(&mut self.builder, on, default);
             }
         }
+    }
+
+    fn switch_on_constructor(
+        &mut self,
+        on: Value,
+        has_fields: &[bool],
+        cases: Vec<(i64, Block)>,
+        default: Option<Block>,
+    ) {
+        let (objects, immediates): (Vec<_>, Vec<_>) = cases
+            .into_iter()
+            .partition(|&(tag, _)| has_fields[tag as usize]);
+        let object_kinds = has_fields.iter().filter(|&&has_fields| has_fields).count();
+        let other_object = default.filter(|_| objects.len() < object_kinds);
+        let other_immediate =
+            default.filter(|_| immediates.len() < has_fields.len() - object_kinds);
+        if !immediates.is_empty() || other_immediate.is_some() {
+            let (immediate, object) = (self.block([]), self.block([]));
+            let is_immediate = self.ins().band_imm_u(on, 1);
+            self.branch(is_immediate, immediate, object);
+            self.enter(immediate);
+            let words = immediates
+                .into_iter()
+                .map(|(tag, block)| (abi::immediate(tag as u32) as i64, block));
+            self.switch(on, words.collect(), other_immediate);
+            self.enter(object);
+        }
+        let needs_tag = objects.len() + usize::from(other_object.is_some()) > 1;
+        let tag = if needs_tag {
+            self.load_wide(I16, on, offset_of!(Header, tag))
+        } else {
+            on
+        };
+        self.switch(tag, objects, other_object);
     }
 
     fn set_mobility(&mut self, mobility: Mobility) {
@@ -133,35 +168,23 @@ impl Translator<'_, '_, '_> {
             .map(|&(case, arm)| (case, self.block(arm)))
             .collect();
         let default = switch.default.map(|arm| self.block(arm));
-        let Domain::Tag(has_fields) = &switch.domain else {
-            return self.out.switch(on, cases, default);
-        };
-
-        let (objects, immediates): (Vec<_>, Vec<_>) = cases
-            .into_iter()
-            .partition(|&(tag, _)| has_fields[tag as usize]);
-        let object_kinds = has_fields.iter().filter(|&&has_fields| has_fields).count();
-        let other_object = default.filter(|_| objects.len() < object_kinds);
-        let other_immediate =
-            default.filter(|_| immediates.len() < has_fields.len() - object_kinds);
-        if !immediates.is_empty() || other_immediate.is_some() {
-            let (immediate, object) = (self.out.block([]), self.out.block([]));
-            let is_immediate = self.out.ins().band_imm_u(on, 1);
-            self.out.branch(is_immediate, immediate, object);
-            self.out.enter(immediate);
-            let words = immediates
-                .into_iter()
-                .map(|(tag, block)| (abi::immediate(tag as u32) as i64, block));
-            self.out.switch(on, words.collect(), other_immediate);
-            self.out.enter(object);
+        match &switch.domain {
+            Domain::Word => self.out.switch(on, cases, default),
+            Domain::Tag(has_fields) => self
+                .out
+                .switch_on_constructor(on, has_fields, cases, default),
+            Domain::Record => {
+                let tag_of = |(layout, arm): (i64, Block)| {
+                    (
+                        self.out.unit.tag(LayoutId::new(layout as usize)).into(),
+                        arm,
+                    )
+                };
+                let cases = cases.into_iter().map(tag_of).collect();
+                let tag = self.out.load_wide(I16, on, offset_of!(Header, tag));
+                self.out.switch(tag, cases, default);
+            }
         }
-        let needs_tag = objects.len() + usize::from(other_object.is_some()) > 1;
-        let tag = if needs_tag {
-            self.out.load_wide(I16, on, offset_of!(Header, tag))
-        } else {
-            on
-        };
-        self.out.switch(tag, objects, other_object);
     }
 
     fn call(&mut self, callee: Callee, arguments: &[Atom], then: Option<ContId>) {
@@ -188,10 +211,7 @@ impl Translator<'_, '_, '_> {
             }
             Callee::Method(index) | Callee::BorrowingMethod(index) => {
                 let function = self.function;
-                let results = match then {
-                    Some(then) => function.reprs(&atoms(&function.conts[then].params)),
-                    None => function.results().to_vec(),
-                };
+                let results = function.results_for(then);
                 let params = arguments
                     .iter()
                     .map(|&argument| machine_type(function.repr(argument)));

@@ -229,6 +229,10 @@ impl Unit<'_> {
         kind | u64::from(references as u32) << (8 * offset_of!(Header, count))
     }
 
+    pub fn tag(&mut self, id: LayoutId) -> u16 {
+        (self.header(id, abi::STATIC) >> (8 * offset_of!(Header, tag))) as u16
+    }
+
     fn describe(&mut self, id: LayoutId) -> u64 {
         let layout = &self.program.constants.layouts[id];
         let (tag, counted) = match &layout.kind {
@@ -273,7 +277,7 @@ impl Unit<'_> {
                 self.tables.point(
                     address,
                     (VERSIONS * index + 1) * WORD,
-                    Target::Code(self.functions[borrowing]),
+                    Target::Code(self.functions[&borrowing.id]),
                 );
             }
         }

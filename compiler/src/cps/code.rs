@@ -198,6 +198,8 @@ pub enum Domain {
     Word,
     /// The tag of a pointer. For each constructor of the type, whether it has fields.
     Tag(std::rc::Rc<[bool]>),
+    /// The number of a record's layout.
+    Record,
 }
 
 impl Switch {

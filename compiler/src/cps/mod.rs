@@ -71,7 +71,13 @@ pub struct Constants {
     /// Objects that are known at compile time. One refers only to those before it.
     pub statics: Interner<StaticId, (LayoutId, Vec<Atom>)>,
     /// For each method, its version for [`Callee::BorrowingMethod`].
-    pub borrowing: FxHashMap<FunctionId, FunctionId>,
+    pub borrowing: FxHashMap<FunctionId, BorrowingVersion>,
+}
+
+pub struct BorrowingVersion {
+    pub id: FunctionId,
+    /// Otherwise it only calls the method, which a caller that knows the method can do itself.
+    pub is_copy: bool,
 }
 
 /// One kind of heap object.
@@ -114,6 +120,13 @@ impl Layout {
         1 + self.fields.len()
     }
 
+    pub fn method(&self, index: usize) -> Option<FunctionId> {
+        match &self.kind {
+            LayoutKind::Record(methods) => methods.get(index).copied(),
+            LayoutKind::Product | LayoutKind::Variant(..) => None,
+        }
+    }
+
     pub fn data_type(&self) -> Option<DataType> {
         match self.kind {
             LayoutKind::Variant(data_type, _) => Some(data_type),
@@ -142,6 +155,9 @@ pub struct Function {
     pub entry: ContId,
     pub conts: PrimaryMap<ContId, Cont>,
     pub vars: PrimaryMap<Var, Repr>,
+    /// A polymorphic call has given way to the methods that it can reach, so one variable may be
+    /// given objects of several types.
+    pub mixes_types: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -161,6 +177,7 @@ impl Function {
             entry: conts.push(Cont::default()),
             conts,
             vars: PrimaryMap::new(),
+            mixes_types: false,
         }
     }
 
@@ -177,6 +194,19 @@ impl Function {
             FunctionKind::Function { results } => results,
             FunctionKind::Process { .. } => &[],
         }
+    }
+
+    /// What a call gives that goes on to `then`, or is a tail call.
+    pub fn results_for(&self, then: Option<ContId>) -> Vec<Repr> {
+        then.map_or_else(
+            || self.results().to_vec(),
+            |then| self.reprs(&atoms(&self.conts[then].params)),
+        )
+    }
+
+    /// It stands for a field that a record lacks. It only fails, and has no true signature.
+    pub fn is_missing_method(&self) -> bool {
+        !self.is_process() && self.results().is_empty()
     }
 
     pub fn repr(&self, atom: Atom) -> Repr {

@@ -145,7 +145,7 @@ impl Verifier<'_> {
                 }],
             ),
             Exit::Call(Callee::Direct(callee), ref arguments, then) => {
-                let expected = then.map_or_else(|| self.function.results().to_vec(), params);
+                let expected = self.function.results_for(then);
                 require(self.program.functions[callee].results() == expected, || {
                     "the results differ".into()
                 })?;

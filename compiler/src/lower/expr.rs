@@ -168,8 +168,8 @@ impl Lowering<'_> {
     fn constructor(&mut self, member: MemberId, fields: &[Expr]) -> Atom {
         match self.domain(member.declaration) {
             Domain::Word => Atom::Word(member.index.into()),
-            Domain::Tag(_) if fields.is_empty() => Atom::Immediate(member.index),
-            Domain::Tag(_) => {
+            _ if fields.is_empty() => Atom::Immediate(member.index),
+            _ => {
                 let fields = self.exprs(fields);
                 self.construct(self.constructor_kind(member), fields)
             }

@@ -36,6 +36,7 @@ pub fn absorb_target(function: &mut Function, from: ContId) {
 /// Copies the body of `callee` into `caller`, and returns its entry. It ends by jumping to `then`,
 /// or without that as the caller does.
 pub fn body(caller: &mut Function, callee: &Function, then: Option<ContId>) -> ContId {
+    caller.mixes_types |= callee.mixes_types;
     let first = caller.conts.len();
     let moved = |cont: ContId| ContId::new(first + cont.index());
     let mut renamed = FxHashMap::default();

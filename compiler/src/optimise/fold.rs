@@ -2,6 +2,7 @@
 //! constructor of an object that was just built or tested, and the methods of a known record.
 
 use crate::cps::*;
+use cranelift_entity::EntityRef;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// Calls of the `unseen` methods stay indirect.
@@ -92,16 +93,17 @@ impl Folder<'_> {
         }
     }
 
-    /// The word, or the tag, that a switch would find.
+    /// The word, the tag or the layout that a switch would find.
     fn case(&self, atom: Atom) -> Option<i64> {
-        match (
-            atom,
-            self.object(atom)
-                .map(|(layout, _)| &self.constants.layouts[layout].kind),
-        ) {
+        match (atom, self.object(atom)) {
             (Atom::Word(word), _) => Some(word),
-            (Atom::Immediate(tag), _) | (_, Some(&LayoutKind::Variant(_, tag))) => Some(tag.into()),
-            (Atom::Var(var), _) => self.holding(self.tested.get(&var)),
+            (Atom::Immediate(tag), _) => Some(tag.into()),
+            (_, Some((layout, _))) => match self.constants.layouts[layout].kind {
+                LayoutKind::Variant(_, tag) => Some(tag.into()),
+                LayoutKind::Record(_) => Some(layout.index() as i64),
+                LayoutKind::Product => None,
+            },
+            (Atom::Var(var), None) => self.holding(self.tested.get(&var)),
             _ => None,
         }
     }
@@ -165,10 +167,10 @@ impl Folder<'_> {
             Exit::Call(callee @ Callee::Method(_), arguments, _) => {
                 if let (Callee::Method(index), Some((layout, _))) =
                     (*callee, self.object(arguments[0]))
-                    && let LayoutKind::Record(methods) = &self.constants.layouts[layout].kind
-                    && !unseen.contains(&methods[index])
+                    && let Some(method) = self.constants.layouts[layout].method(index)
+                    && !unseen.contains(&method)
                 {
-                    *callee = Callee::Direct(methods[index]);
+                    *callee = Callee::Direct(method);
                     return true;
                 }
             }

@@ -5,6 +5,7 @@
 mod accumulate;
 mod batch;
 mod copy;
+mod flow;
 mod fold;
 mod holes;
 mod inline;
@@ -12,6 +13,7 @@ mod pack;
 mod peel;
 mod prune;
 mod recursion;
+mod resolve;
 mod rotate;
 mod thread;
 mod tidy;
@@ -33,19 +35,18 @@ struct Optimiser<'a> {
     /// The mutually recursive functions that are being worked on.
     group: FxHashSet<FunctionId>,
     methods: FxHashSet<FunctionId>,
-    /// Methods that stand for a missing field. They only fail, and have no true signature.
+    /// The methods that stand for a missing field.
     missing: FxHashSet<FunctionId>,
 }
 
 pub fn optimise(program: &mut Program) {
+    resolve::method_calls(program);
     let mentions = Mentions::new(program);
     let mut uses = SecondaryMap::new();
     for id in mentions.reachable() {
         uses[id] = mentions.callers(id).count() + usize::from(id == program.root);
     }
-    let is_missing = |&id: &FunctionId| {
-        !program.functions[id].is_process() && program.functions[id].results().is_empty()
-    };
+    let is_missing = |&id: &FunctionId| program.functions[id].is_missing_method();
     let missing = mentions
         .methods
         .iter()

@@ -69,8 +69,8 @@ pub fn params(function: &mut Function, constants: &Constants) -> bool {
                 continue;
             };
             let Layout { kind, fields, .. } = &constants.layouts[layout];
-            let always_fits =
-                *kind == LayoutKind::Product || layouts.iter().all(|&other| other == Some(layout));
+            let always_fits = *kind == LayoutKind::Product && !function.mixes_types
+                || layouts.iter().all(|&other| other == Some(layout));
             if escaping.contains(&param) || fields.len() > MAX_FIELDS || !always_fits {
                 continue;
             }
@@ -152,6 +152,7 @@ impl Optimiser<'_> {
 
         let mut wrapper =
             Function::new(function.name.clone(), function.span, function.kind.clone());
+        wrapper.mixes_types = function.mixes_types;
         let params = wrapper.new_vars(&function.param_reprs());
         let parts = wrapper.new_vars(&fields);
         let then = wrapper.new_cont(parts.clone(), Exit::Unreachable);

@@ -1,5 +1,6 @@
 //! Decides which parameters a function only borrows, so that its callers need not count them.
 
+use super::methods::borrowing_version;
 use super::origin::{Origins, for_each_consumed};
 use crate::cps::*;
 use cranelift_entity::SecondaryMap;
@@ -17,37 +18,6 @@ pub fn is_borrowed(borrowed: &Borrowed, callee: Callee, position: usize) -> bool
     }
 }
 
-/// A larger method is not copied; its borrowing version takes a count and calls it.
-const MAX_COPIED_METHOD: usize = 100;
-
-/// A caller cannot see which method it calls, so each comes in two versions. One borrows the record,
-/// for callers that still need it. The other owns it, for reuse in place and for tail calls.
-pub fn add_borrowing_methods(program: &mut Program) {
-    let mentions = Mentions::new(program);
-    for id in mentions
-        .reachable()
-        .filter(|id| mentions.methods.contains(id))
-    {
-        let method = &program.functions[id];
-        if method.is_process() {
-            continue;
-        }
-        let mut version = method.clone();
-        if method.size() > MAX_COPIED_METHOD {
-            version.conts.clear();
-            let params = method.params().to_vec();
-            version.entry = version.new_cont(
-                params.clone(),
-                Exit::Call(Callee::Direct(id), atoms(&params), None),
-            );
-        }
-        program
-            .constants
-            .borrowing
-            .insert(id, program.functions.push(version));
-    }
-}
-
 /// Starts from everything borrowed, and makes owned what has to be.
 pub fn infer(program: &Program, mentions: &Mentions) -> Borrowed {
     let mut borrowed = Borrowed::new();
@@ -60,7 +30,12 @@ pub fn infer(program: &Program, mentions: &Mentions) -> Borrowed {
             .map(|&param| may_borrow && function.vars[param] == Repr::Pointer)
             .collect();
     }
-    let fixed: FxHashSet<FunctionId> = program.constants.borrowing.values().copied().collect();
+    let fixed: FxHashSet<FunctionId> = program
+        .constants
+        .borrowing
+        .values()
+        .map(|version| version.id)
+        .collect();
     for &id in &fixed {
         borrowed[id]
             .iter_mut()
@@ -168,7 +143,7 @@ fn worth_owning(function: &Function, constants: &Constants, borrowed: &Borrowed)
     for cont in function.conts.values() {
         match &cont.exit {
             Exit::Return(results) => wanted.extend(results.iter().map(|&result| (result, false))),
-            Exit::Call(Callee::Method(_), arguments, _) => {
+            Exit::Call(callee, arguments, _) if borrowing_version(*callee, constants).is_some() => {
                 wanted.extend(arguments.iter().skip(1).map(|&argument| (argument, false)))
             }
             Exit::Call(callee, arguments, _) => {

@@ -1,6 +1,7 @@
 //! Inserts the operations on counts into one function.
 
 use super::borrow::{Borrowed, is_borrowed};
+use super::methods::borrowing_version;
 use super::origin::{Origin, Origins, for_each_consumed};
 use super::reuse::{self, Sizes, Spare};
 use crate::cps::*;
@@ -70,11 +71,11 @@ pub fn insert(id: FunctionId, function: &mut Function, constants: &Constants, bo
         };
         counter.statements(std::mem::take(&mut cont.statements), &cont.exit);
         if let Exit::Call(callee, arguments, then) = &mut cont.exit
-            && let Callee::Method(index) = *callee
+            && let Some(borrowing) = borrowing_version(*callee, constants)
             && (!is_process || then.is_some())
             && counter.can_lend(arguments[0])
         {
-            (*callee, takes[0]) = (Callee::BorrowingMethod(index), false);
+            (*callee, takes[0]) = (borrowing, false);
         }
         counter.exit(&cont.exit, &takes);
         (cont.statements, at_exit[here]) = (counter.output, counter.holdings);

@@ -6,6 +6,7 @@
 
 mod borrow;
 mod count;
+mod methods;
 mod origin;
 mod reuse;
 
@@ -13,7 +14,7 @@ use crate::cps::{Function, Mentions, Op, Program, Statement, Var, verify};
 use rustc_hash::FxHashSet;
 
 pub fn count_references(program: &mut Program) {
-    borrow::add_borrowing_methods(program);
+    methods::add_borrowing_versions(program);
     let mentions = Mentions::new(program);
     let borrowed = borrow::infer(program, &mentions);
     for id in mentions.reachable() {

@@ -1,0 +1,47 @@
+//! Each method comes in two versions, since a caller may not see which method it calls. One borrows
+//! the record, for callers that still need it. The other owns it, for reuse in place and for tail calls.
+
+use crate::cps::*;
+
+/// A larger method is not copied; its borrowing version takes a count and calls it.
+const MAX_COPIED_METHOD: usize = 200;
+
+pub fn add_borrowing_versions(program: &mut Program) {
+    let mentions = Mentions::new(program);
+    for id in mentions
+        .reachable()
+        .filter(|id| mentions.methods.contains(id))
+    {
+        let method = &program.functions[id];
+        if method.is_process() {
+            continue;
+        }
+        let mut version = method.clone();
+        let is_copy = method.size() <= MAX_COPIED_METHOD;
+        if !is_copy {
+            version.conts.clear();
+            let params = method.params().to_vec();
+            version.entry = version.new_cont(
+                params.clone(),
+                Exit::Call(Callee::Direct(id), atoms(&params), None),
+            );
+        }
+        let version = BorrowingVersion {
+            id: program.functions.push(version),
+            is_copy,
+        };
+        program.constants.borrowing.insert(id, version);
+    }
+}
+
+/// What to call instead of a method, to lend it its record.
+pub fn borrowing_version(callee: Callee, constants: &Constants) -> Option<Callee> {
+    match callee {
+        Callee::Method(index) => Some(Callee::BorrowingMethod(index)),
+        Callee::Direct(id) => {
+            let version = constants.borrowing.get(&id)?;
+            version.is_copy.then_some(Callee::Direct(version.id))
+        }
+        Callee::BorrowingMethod(_) => None,
+    }
+}
