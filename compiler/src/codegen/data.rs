@@ -277,7 +277,7 @@ impl Unit<'_> {
                 self.tables.point(
                     address,
                     (VERSIONS * index + 1) * WORD,
-                    Target::Code(self.functions[&borrowing.id]),
+                    Target::Code(self.functions[borrowing]),
                 );
             }
         }

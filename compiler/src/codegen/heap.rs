@@ -5,7 +5,7 @@ use super::stubs::Stub;
 use super::translate::Translator;
 use super::unit::machine_type;
 use crate::abi::{Context, Family, Header, Routine, STATIC, WORD, free_list};
-use crate::cps::{Atom, LayoutId, Repr, Unpack};
+use crate::cps::{Atom, Layout, LayoutId, Unpack};
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{AtomicRmwOp, Block, InstBuilder, Value};
@@ -88,6 +88,11 @@ impl Emitter<'_, '_> {
         self.adjust_count(value, change, stub, done);
     }
 
+    fn is_unique(&mut self, object: Value) -> Value {
+        let count = self.load(I32, object, COUNT);
+        self.compare(IntCC::Equal, count, 1)
+    }
+
     pub fn retain(&mut self, value: Value) {
         self.unless_immediate(value, 1, Stub::RetainShared);
     }
@@ -148,20 +153,40 @@ impl Translator<'_, '_, '_> {
         )
     }
 
+    fn drop_as(&mut self, layout: &Layout, object: Value) {
+        let (unique, shared, done) = (self.out.block([]), self.out.block([]), self.out.block([]));
+        let is_unique = self.out.is_unique(object);
+        self.out.branch(is_unique, unique, shared);
+
+        self.out.enter(unique);
+        for index in layout.pointers() {
+            let field = self.out.load(I64, object, layout.positions[index] * WORD);
+            self.out.drop_value(field);
+        }
+        self.out.free(Family::Object, layout.words(), object);
+        self.out.jump(done, &[]);
+
+        self.out.enter(shared);
+        self.out.adjust_count(object, -1, Stub::Release, done);
+    }
+
     pub(super) fn unpack(&mut self, unpack: &Unpack) {
         let layout = self.layout(unpack.layout);
         let object = self.value(unpack.object);
         let (unique, shared) = (self.out.block([]), self.out.cold_block());
         let done = self.out.block(unpack.cell.map(|_| I64));
-        let count = self.out.load(I32, object, COUNT);
-        let is_unique = self.out.compare(IntCC::Equal, count, 1);
+        let is_unique = self.out.is_unique(object);
         self.out.branch(is_unique, unique, shared);
 
         self.out.enter(unique);
-        for (index, position) in layout.positions.iter().enumerate() {
-            if layout.fields[index] == Repr::Pointer && !unpack.kept.contains(&index) {
-                let field = self.out.load(I64, object, position * WORD);
-                self.out.drop_value(field);
+        for index in layout
+            .pointers()
+            .filter(|index| !unpack.kept.contains(index))
+        {
+            let field = self.field(unpack.layout, unpack.object, index);
+            match unpack.known.iter().find(|&&(known, _)| known == index) {
+                Some(&(_, layout)) => self.drop_as(self.layout(layout), field),
+                None => self.out.drop_value(field),
             }
         }
         if unpack.cell.is_none() {

@@ -78,6 +78,8 @@ pub struct Unpack {
     pub object: Atom,
     pub layout: LayoutId,
     pub kept: Vec<usize>,
+    /// Those of the other fields whose own layout is known, so that they are freed without a call.
+    pub known: Vec<(usize, LayoutId)>,
     /// Receives an unshared cell with the object's contents: the object itself, or else a copy.
     pub cell: Option<Var>,
 }

@@ -82,7 +82,7 @@ impl Mentions {
                     callees.extend(
                         methods
                             .iter()
-                            .filter_map(|method| Some(program.constants.borrowing.get(method)?.id)),
+                            .filter_map(|method| program.constants.borrowing.get(method)),
                     );
                 }
             }

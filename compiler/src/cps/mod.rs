@@ -21,7 +21,7 @@ pub use parts::Parts;
 pub use verify::verify;
 
 use crate::source::Span;
-use cranelift_entity::{EntityRef, PrimaryMap, entity_impl};
+use cranelift_entity::{EntityRef, PrimaryMap, SecondaryMap, entity_impl};
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use std::hash::Hash;
@@ -71,13 +71,7 @@ pub struct Constants {
     /// Objects that are known at compile time. One refers only to those before it.
     pub statics: Interner<StaticId, (LayoutId, Vec<Atom>)>,
     /// For each method, its version for [`Callee::BorrowingMethod`].
-    pub borrowing: FxHashMap<FunctionId, BorrowingVersion>,
-}
-
-pub struct BorrowingVersion {
-    pub id: FunctionId,
-    /// Otherwise it only calls the method, which a caller that knows the method can do itself.
-    pub is_copy: bool,
+    pub borrowing: FxHashMap<FunctionId, FunctionId>,
 }
 
 /// One kind of heap object.
@@ -118,6 +112,11 @@ impl Layout {
     /// The size of the object, with its header.
     pub fn words(&self) -> usize {
         1 + self.fields.len()
+    }
+
+    /// The indices of the fields that are counted.
+    pub fn pointers(&self) -> impl Iterator<Item = usize> {
+        (0..self.fields.len()).filter(|&index| self.fields[index] == Repr::Pointer)
     }
 
     pub fn method(&self, index: usize) -> Option<FunctionId> {
@@ -239,6 +238,18 @@ impl Function {
 
     pub fn statements(&self) -> impl Iterator<Item = &Statement> {
         self.conts.values().flat_map(|cont| &cont.statements)
+    }
+
+    /// For each parameter of a continuation, what the jumps to it pass.
+    pub fn incoming(&self) -> SecondaryMap<Var, Vec<Atom>> {
+        let mut incoming = SecondaryMap::<Var, Vec<Atom>>::new();
+        for cont in self.conts.values() {
+            if let Exit::Jump(target, arguments) = &cont.exit {
+                let passed = self.conts[*target].params.iter().zip(arguments);
+                passed.for_each(|(&param, &argument)| incoming[param].push(argument));
+            }
+        }
+        incoming
     }
 
     pub fn param_reprs(&self) -> Vec<Repr> {

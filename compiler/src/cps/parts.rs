@@ -18,10 +18,6 @@ impl Parts {
         Parts { holders }
     }
 
-    pub fn is_part(&self, var: Var) -> bool {
-        self.holders[var].is_some()
-    }
-
     /// Whether `part` is a field of `whole`, or a field of such a part.
     pub fn is_part_of(&self, part: Atom, whole: Var) -> bool {
         std::iter::successors(part.var(), |&var| self.holders[var])

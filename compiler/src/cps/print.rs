@@ -95,6 +95,7 @@ impl Display for Statement {
                 layout,
                 kept,
                 cell,
+                ..
             }) => {
                 let cell = cell.map_or(String::new(), |cell| format!("{cell} = "));
                 write!(

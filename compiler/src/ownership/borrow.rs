@@ -1,6 +1,5 @@
 //! Decides which parameters a function only borrows, so that its callers need not count them.
 
-use super::methods::borrowing_version;
 use super::origin::{Origins, for_each_consumed};
 use crate::cps::*;
 use cranelift_entity::SecondaryMap;
@@ -30,12 +29,7 @@ pub fn infer(program: &Program, mentions: &Mentions) -> Borrowed {
             .map(|&param| may_borrow && function.vars[param] == Repr::Pointer)
             .collect();
     }
-    let fixed: FxHashSet<FunctionId> = program
-        .constants
-        .borrowing
-        .values()
-        .map(|version| version.id)
-        .collect();
+    let fixed: FxHashSet<FunctionId> = program.constants.borrowing.values().copied().collect();
     for &id in &fixed {
         borrowed[id]
             .iter_mut()
@@ -51,13 +45,10 @@ pub fn infer(program: &Program, mentions: &Mentions) -> Borrowed {
         let mut owned: Vec<(FunctionId, usize)> = Vec::new();
         if borrowed[id].contains(&true) && !fixed.contains(&id) {
             let wanted = worth_owning(function, &program.constants, &borrowed);
-            let shared = shared_with_itself(id, function);
             let params = function.params().iter().enumerate();
             owned.extend(
                 params
-                    .filter(|(position, param)| {
-                        wanted.contains(param) && !shared.contains(position)
-                    })
+                    .filter(|(_, param)| wanted.contains(param))
                     .map(|(position, _)| (id, position)),
             );
         }
@@ -118,7 +109,8 @@ fn worth_owning(function: &Function, constants: &Constants, borrowed: &Borrowed)
     // A cell that merely happens to fit an object of another type is not worth the counting.
     let cell_of = |layout: LayoutId| {
         let layout = &constants.layouts[layout];
-        (layout.data_type(), layout.words())
+        let element = (layout.data_type() == Some(DataType::List)).then(|| layout.fields[0]);
+        (layout.data_type(), element, layout.words())
     };
     let built: FxHashSet<_> = function
         .statements()
@@ -130,7 +122,11 @@ fn worth_owning(function: &Function, constants: &Constants, borrowed: &Borrowed)
     // What is only stored must be owned itself. What may be rebuilt is unshared only if its holder is owned too.
     let mut wanted: Vec<(Atom, bool)> = Vec::new();
     let mut holder = SecondaryMap::<Var, Option<Atom>>::new();
-    let mut incoming = SecondaryMap::<Var, Vec<Atom>>::new();
+    let incoming = function.incoming();
+    let is_method = |callee| match callee {
+        Callee::Direct(id) => constants.borrowing.contains_key(&id),
+        Callee::Method(_) | Callee::BorrowingMethod(_) => true,
+    };
     for statement in function.statements() {
         for_each_consumed(statement, |atom| wanted.push((atom, false)));
         if let Statement::Let(var, Op::Field(layout, object, _)) = *statement {
@@ -143,7 +139,8 @@ fn worth_owning(function: &Function, constants: &Constants, borrowed: &Borrowed)
     for cont in function.conts.values() {
         match &cont.exit {
             Exit::Return(results) => wanted.extend(results.iter().map(|&result| (result, false))),
-            Exit::Call(callee, arguments, _) if borrowing_version(*callee, constants).is_some() => {
+            // A method comes in a version that borrows its record.
+            Exit::Call(callee, arguments, _) if is_method(*callee) => {
                 wanted.extend(arguments.iter().skip(1).map(|&argument| (argument, false)))
             }
             Exit::Call(callee, arguments, _) => {
@@ -152,13 +149,6 @@ fn worth_owning(function: &Function, constants: &Constants, borrowed: &Borrowed)
                     .enumerate()
                     .filter(|&(position, _)| !is_borrowed(borrowed, *callee, position));
                 wanted.extend(owned.map(|(_, &argument)| (argument, true)));
-            }
-            Exit::Jump(target, arguments) => {
-                function.conts[*target]
-                    .params
-                    .iter()
-                    .zip(arguments)
-                    .for_each(|(&param, &argument)| incoming[param].push(argument));
             }
             _ => {}
         }
@@ -177,32 +167,6 @@ fn worth_owning(function: &Function, constants: &Constants, borrowed: &Borrowed)
         }
     }
     seen.into_iter().map(|(var, _)| var).collect()
-}
-
-/// The parameters for which a function passes itself something that it needs again afterwards, such
-/// as an interpreter's environment. Owning one would cost a count at each call, and reuse nothing.
-fn shared_with_itself(id: FunctionId, function: &Function) -> FxHashSet<usize> {
-    let mut shared = FxHashSet::default();
-    if !function.calls(id) {
-        return shared;
-    }
-    let (graph, parts) = (Graph::new(function), Parts::new(function));
-    let liveness = Liveness::new(function, &graph, |var| {
-        function.vars[var] == Repr::Pointer && !parts.is_part(var)
-    });
-    for cont in function.conts.values() {
-        if let Exit::Call(callee, arguments, Some(then)) = &cont.exit
-            && *callee == Callee::Direct(id)
-        {
-            let is_needed_again = |position: &usize| {
-                arguments[*position]
-                    .var()
-                    .is_some_and(|var| liveness.live_in[*then].contains(&var))
-            };
-            shared.extend((0..arguments.len()).filter(is_needed_again));
-        }
-    }
-    shared
 }
 
 /// Nothing can be dropped after a tail call, so the callee must take what the caller owns.

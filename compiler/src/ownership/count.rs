@@ -1,7 +1,6 @@
 //! Inserts the operations on counts into one function.
 
 use super::borrow::{Borrowed, is_borrowed};
-use super::methods::borrowing_version;
 use super::origin::{Origin, Origins, for_each_consumed};
 use super::reuse::{self, Sizes, Spare};
 use crate::cps::*;
@@ -71,11 +70,11 @@ pub fn insert(id: FunctionId, function: &mut Function, constants: &Constants, bo
         };
         counter.statements(std::mem::take(&mut cont.statements), &cont.exit);
         if let Exit::Call(callee, arguments, then) = &mut cont.exit
-            && let Some(borrowing) = borrowing_version(*callee, constants)
+            && let Callee::Method(index) = *callee
             && (!is_process || then.is_some())
             && counter.can_lend(arguments[0])
         {
-            (*callee, takes[0]) = (borrowing, false);
+            (*callee, takes[0]) = (Callee::BorrowingMethod(index), false);
         }
         counter.exit(&cont.exit, &takes);
         (cont.statements, at_exit[here]) = (counter.output, counter.holdings);
@@ -278,12 +277,15 @@ impl Counter<'_> {
         self.output.extend(useless.map(Spare::free));
     }
 
+    /// Its layout, or that it is no object, if either is known here.
+    fn known_layout(&self, object: Var) -> Option<Option<LayoutId>> {
+        let mut facts = self.layouts[object].iter().rev();
+        let holds = |&&(cont, _): &&(ContId, _)| self.origins.graph.dominates(cont, self.here);
+        facts.find(holds).map(|&(_, layout)| layout)
+    }
+
     fn give_up(&mut self, object: Var) {
-        let known = self.layouts[object]
-            .iter()
-            .rev()
-            .find(|&&(cont, _)| self.origins.graph.dominates(cont, self.here));
-        let Some(&(_, layout)) = known else {
+        let Some(layout) = self.known_layout(object) else {
             self.retain_parts(object, self.step);
             return self.output.push(Statement::Drop(Atom::Var(object)));
         };
@@ -301,8 +303,11 @@ impl Counter<'_> {
                 self.live_parts(child, self.step)
             };
             match self.origins.of(child) {
-                Origin::Field(_, _, index)
-                    if !parts.is_empty() && kept.iter().all(|&(other, _)| other != index) =>
+                // A path that mixes types can read one object in two ways, though it never runs.
+                Origin::Field(_, read_as, index)
+                    if read_as == layout
+                        && !parts.is_empty()
+                        && kept.iter().all(|&(other, _)| other != index) =>
                 {
                     kept.push((index, child))
                 }
@@ -319,10 +324,18 @@ impl Counter<'_> {
             was: Some((object, layout)),
         }));
         let fields = kept.iter().map(|&(index, _)| index).collect();
+        let known = self.children[object]
+            .iter()
+            .filter_map(|&child| match self.origins.of(child) {
+                Origin::Field(_, _, index) => Some((index, self.known_layout(child)??)),
+                _ => None,
+            })
+            .collect();
         self.output.push(Statement::Unpack(Unpack {
             object: Atom::Var(object),
             layout,
             kept: fields,
+            known,
             cell,
         }));
         for (_, child) in kept {

@@ -4,7 +4,7 @@
 use crate::cps::*;
 
 /// A larger method is not copied; its borrowing version takes a count and calls it.
-const MAX_COPIED_METHOD: usize = 200;
+const MAX_COPIED_METHOD: usize = 100;
 
 pub fn add_borrowing_versions(program: &mut Program) {
     let mentions = Mentions::new(program);
@@ -17,8 +17,7 @@ pub fn add_borrowing_versions(program: &mut Program) {
             continue;
         }
         let mut version = method.clone();
-        let is_copy = method.size() <= MAX_COPIED_METHOD;
-        if !is_copy {
+        if method.size() > MAX_COPIED_METHOD {
             version.conts.clear();
             let params = method.params().to_vec();
             version.entry = version.new_cont(
@@ -26,22 +25,7 @@ pub fn add_borrowing_versions(program: &mut Program) {
                 Exit::Call(Callee::Direct(id), atoms(&params), None),
             );
         }
-        let version = BorrowingVersion {
-            id: program.functions.push(version),
-            is_copy,
-        };
+        let version = program.functions.push(version);
         program.constants.borrowing.insert(id, version);
-    }
-}
-
-/// What to call instead of a method, to lend it its record.
-pub fn borrowing_version(callee: Callee, constants: &Constants) -> Option<Callee> {
-    match callee {
-        Callee::Method(index) => Some(Callee::BorrowingMethod(index)),
-        Callee::Direct(id) => {
-            let version = constants.borrowing.get(&id)?;
-            version.is_copy.then_some(Callee::Direct(version.id))
-        }
-        Callee::BorrowingMethod(_) => None,
     }
 }

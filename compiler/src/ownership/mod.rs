@@ -6,6 +6,7 @@
 
 mod borrow;
 mod count;
+mod lend;
 mod methods;
 mod origin;
 mod reuse;
@@ -16,8 +17,9 @@ use rustc_hash::FxHashSet;
 pub fn count_references(program: &mut Program) {
     methods::add_borrowing_versions(program);
     let mentions = Mentions::new(program);
-    let borrowed = borrow::infer(program, &mentions);
-    for id in mentions.reachable() {
+    let mut borrowed = borrow::infer(program, &mentions);
+    lend::copy_for_lenders(program, &mentions, &mut borrowed);
+    for id in Mentions::new(program).reachable() {
         count::insert(
             id,
             &mut program.functions[id],

@@ -2,10 +2,28 @@
 
 use super::Value;
 use crate::Worker;
+use crate::abi::STRING_CELL;
 
 /// Whether two values of one type are equal, or `None` if that needs records or stored processes
 /// to be compared.
-pub fn equal(worker: &Worker, left: Value, right: Value) -> Option<bool> {
+#[inline]
+pub fn equal(worker: &Worker, mut left: Value, mut right: Value) -> Option<bool> {
+    // Most of what is compared is strings, which need none of the rest.
+    while let (Some(one), Some(other)) = (left.object(), right.object()) {
+        if !(one.is_like_string() && other.is_like_string()) {
+            return equal_objects(worker, left, right);
+        }
+        let [fields, others] = [one, other].map(|cell| cell.fields(&STRING_CELL));
+        if fields[1] != others[1] || one.tag() != other.tag() {
+            return Some(false);
+        }
+        (left, right) = (Value(fields[0]), Value(others[0]));
+    }
+    Some(left == right)
+}
+
+#[inline(never)]
+fn equal_objects(worker: &Worker, left: Value, right: Value) -> Option<bool> {
     let mut pending = Vec::new();
     let mut next = Some((left, right));
     while let Some((left, right)) = next.take().or_else(|| pending.pop()) {

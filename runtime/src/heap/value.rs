@@ -39,6 +39,12 @@ impl Object {
         unsafe { (*self.0.as_ptr()).tag }
     }
 
+    /// Whether its shape is [`crate::abi::STRING_CELL`].
+    pub fn is_like_string(self) -> bool {
+        // SAFETY: the object is alive, and its shape does not change.
+        unsafe { (*self.0.as_ptr()).shape == 0 }
+    }
+
     pub fn shape(self, worker: &Worker) -> &'static Shape {
         // SAFETY: the compiler lists every shape that it writes into a header.
         unsafe { &*worker.context.shapes.add((*self.0.as_ptr()).shape as usize) }
