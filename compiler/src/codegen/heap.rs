@@ -173,6 +173,9 @@ impl Translator<'_, '_, '_> {
     pub(super) fn unpack(&mut self, unpack: &Unpack) {
         let layout = self.layout(unpack.layout);
         let object = self.value(unpack.object);
+        if unpack.cell.is_none() && layout.pointers().next().is_none() {
+            return self.drop_as(layout, object);
+        }
         let (unique, shared) = (self.out.block([]), self.out.cold_block());
         let done = self.out.block(unpack.cell.map(|_| I64));
         let is_unique = self.out.is_unique(object);

@@ -27,6 +27,10 @@ pub fn count_references(program: &mut Program) {
             &borrowed,
         );
         drop_unused_loads(&mut program.functions[id]);
+        program.functions[id]
+            .conts
+            .values_mut()
+            .for_each(reuse::forgo_unused_cells);
     }
     verify(program, "counting references");
 }

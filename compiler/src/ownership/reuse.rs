@@ -4,6 +4,7 @@ use super::origin::{Origin, Origins};
 use crate::abi::MAX_CELL_WORDS;
 use crate::cps::*;
 use cranelift_entity::SecondaryMap;
+use rustc_hash::FxHashSet;
 
 /// A set of cell sizes, one bit for each number of words.
 #[derive(Clone, Copy, Default)]
@@ -162,4 +163,30 @@ pub fn meet(
             .extend(surplus.into_iter().map(Spare::free));
     }
     common
+}
+
+/// A cell that its own continuation goes on to free need not be kept, nor copied if it is shared.
+pub fn forgo_unused_cells(cont: &mut Cont) {
+    let freed: FxHashSet<Atom> = cont
+        .statements
+        .iter()
+        .filter_map(|statement| match *statement {
+            Statement::Free(cell, _) => Some(cell),
+            _ => None,
+        })
+        .collect();
+    let mut forgone = FxHashSet::default();
+    cont.statements.retain_mut(|statement| match statement {
+        Statement::Unpack(unpack) => {
+            forgone.extend(
+                unpack
+                    .cell
+                    .take_if(|cell| freed.contains(&Atom::Var(*cell)))
+                    .map(Atom::Var),
+            );
+            true
+        }
+        Statement::Free(cell, _) => !forgone.contains(cell),
+        _ => true,
+    });
 }
