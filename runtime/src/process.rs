@@ -89,16 +89,21 @@ impl Process {
             .map(|word| unsafe { End::from_word(word.get()) })
     }
 
-    /// The values that the process holds a count of.
-    pub fn values(&self) -> impl Iterator<Item = Value> {
+    /// The variables that hold values.
+    pub fn value_variables(&self) -> &[Cell<u64>] {
         let Resumption { ends, values, .. } = *self.resumption();
-        let words = self
-            .variables()
-            .iter()
-            .skip(ends as usize)
-            .take(values as usize);
-        // SAFETY: the compiler puts the counted values after the ends.
+        &self.variables()[ends as usize..][..values as usize]
+    }
+
+    pub fn values(&self) -> impl Iterator<Item = Value> {
+        let words = self.value_variables().iter();
+        // SAFETY: the compiler puts the values after the ends.
         words.map(|word| unsafe { Value::from_word(word.get()) })
+    }
+
+    /// A process that has started may hold a part of another of its values without a count.
+    pub fn counts_all_its_values(self) -> bool {
+        self.resumption().entry == 0 || self.resumption().values <= 1
     }
 }
 

@@ -112,7 +112,7 @@ pub enum Cargo {
     End,
 }
 
-/// A process that is not running. Its variables follow: ends, then counted values, then the rest.
+/// A process that is not running. Its variables follow: ends, then values, then the rest.
 #[repr(C)]
 pub struct Frame {
     /// The next ready process, or [`WAITING`].
@@ -129,7 +129,7 @@ pub const WAITING: usize = 1;
 #[repr(C)]
 pub struct Resumption {
     pub code: *const c_void,
-    /// Which of the places in `code`.
+    /// Which of the places in `code`; the start is 0.
     pub entry: u32,
     pub ends: u32,
     pub values: u32,

@@ -8,6 +8,7 @@ use crate::channel::{End, Item};
 use crate::process::Process;
 use rustc_hash::FxHashMap;
 use std::cell::RefCell;
+use std::time::Instant;
 
 /// A courier's one variable is its proxy, or this once its bridge is gone.
 const DISMISSED: u64 = 0;
@@ -16,6 +17,13 @@ const DISMISSED: u64 = 0;
 pub struct Bridges {
     couriers: RefCell<FxHashMap<PortId, Process>>,
     ports: RefCell<FxHashMap<End, PortId>>,
+}
+
+/// `None` once the courier has been dismissed.
+fn proxy_of(courier: Process) -> Option<End> {
+    let word = courier.variables()[0].get();
+    // SAFETY: a proxy lives until its courier is dismissed.
+    (word != DISMISSED).then(|| unsafe { End::from_word(word) })
 }
 
 impl Worker {
@@ -86,13 +94,11 @@ impl Worker {
     /// Does whatever the state of a bridge calls for. Running it needlessly does no harm.
     pub fn run_courier(&self, courier: Process) {
         courier.set_waiting(false);
-        let word = courier.variables()[0].get();
-        if word == DISMISSED {
+        let Some(proxy) = proxy_of(courier) else {
             // SAFETY: `remove_bridge` removed every other reference to the frame.
             return unsafe { courier.free(self) };
-        }
-        // SAFETY: a proxy lives until its courier is dismissed.
-        let proxy = unsafe { End::from_word(word) };
+        };
+        let start = Instant::now();
         let port = self.bridges.ports.borrow()[&proxy];
         courier.set_waiting(true);
         proxy.waiter.set(Some(courier.0));
@@ -101,6 +107,7 @@ impl Worker {
             Some(other) if other.has(PROXY) => self.join_bridges(proxy, other),
             Some(local) => self.carry(courier, proxy, port, local),
         }
+        self.count_lost(start.elapsed());
     }
 
     fn carry(&self, courier: Process, proxy: End, port: PortId, local: End) {
@@ -183,9 +190,8 @@ impl Worker {
 
     /// Both ends are on this worker.
     fn dissolve(&self, proxy: End, far: PortId) {
-        let word = self.bridges.couriers.borrow()[&far].variables()[0].get();
-        // SAFETY: a proxy lives until its courier is dismissed.
-        let other = unsafe { End::from_word(word) };
+        let other =
+            proxy_of(self.bridges.couriers.borrow()[&far]).expect("a port's courier has a proxy");
         for proxy in [proxy, other] {
             let port = self.remove_bridge(proxy);
             let unread = self.shared.exchange.with_ports(|ports| ports.close(port));

@@ -131,11 +131,16 @@ impl Worker {
             for (end, variable) in process.ends().zip(process.end_variables()) {
                 variable.set(departure.export(end) as u64);
             }
-            departure.objects += process
-                .values()
-                .map(|value| self.hand_over(value))
-                .sum::<usize>();
         }
+        let (counting, others): (Vec<&Process>, Vec<_>) = processes
+            .iter()
+            .partition(|process| process.counts_all_its_values());
+        let values = others.into_iter().flat_map(Process::values);
+        departure.objects += values.map(|value| self.hand_over(value)).sum::<usize>();
+        // SAFETY: these frames hold a count in each such variable, and arrive together.
+        departure.objects += unsafe {
+            self.hand_over_copies(counting.into_iter().flat_map(Process::value_variables))
+        };
         departure.leave();
         self.shared
             .exchange

@@ -1,9 +1,10 @@
 //! Reading heap values.
 
 use crate::Worker;
-use crate::abi::{Header, Shape};
+use crate::abi::{Header, STATIC, Shape};
+use std::cell::Cell;
 use std::ptr::{self, NonNull};
-use std::sync::atomic::AtomicI32;
+use std::sync::atomic::{AtomicI32, Ordering::Relaxed};
 
 /// A value of pointer representation: an object, or a constructor without fields.
 /// Whoever hands one over keeps it alive for as long as it is used.
@@ -34,6 +35,19 @@ impl Object {
         unsafe { AtomicI32::from_ptr(&raw mut (*self.0.as_ptr()).count) }
     }
 
+    pub fn to_word(self) -> u64 {
+        self.0.as_ptr().expose_provenance() as u64
+    }
+
+    pub fn retain(self) -> Object {
+        match self.count().load(Relaxed) {
+            STATIC => {}
+            count @ 1.. => self.count().store(count + 1, Relaxed),
+            _ => _ = self.count().fetch_sub(1, Relaxed),
+        }
+        self
+    }
+
     pub fn tag(self) -> u16 {
         // SAFETY: the object is alive, and its tag does not change.
         unsafe { (*self.0.as_ptr()).tag }
@@ -54,6 +68,17 @@ impl Object {
         // SAFETY: that many immutable words follow the header of a live object.
         unsafe {
             std::slice::from_raw_parts(self.0.add(1).cast().as_ptr(), shape.words as usize - 1)
+        }
+    }
+
+    /// The fields that are pointers, for changing them.
+    ///
+    /// # Safety
+    /// No one else can reach the object.
+    pub unsafe fn slots<'a>(self, shape: &Shape) -> &'a [Cell<u64>] {
+        // SAFETY: pointers come right after the header.
+        unsafe {
+            std::slice::from_raw_parts(self.0.add(1).cast().as_ptr(), shape.pointers as usize)
         }
     }
 

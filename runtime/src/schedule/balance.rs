@@ -7,6 +7,7 @@
 
 use super::{Task, Worker};
 use std::cell::Cell;
+use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
 
 /// A task that is served sooner than this would gain nothing from waking another thread.
@@ -22,6 +23,9 @@ const MAX_COMPANIONS: usize = 64;
 /// The work that makes a crossing worth while: several times what it costs the two workers.
 const WORTH_PER_BATCH: Duration = Duration::from_micros(3);
 const WORTH_PER_WORD: Duration = Duration::from_nanos(30);
+/// The work must also outweigh the time that the first worker lost. Only so many times that worth
+/// is blamed on the crossings, since it may simply have nothing to do.
+const MAX_BLAME: u32 = 4;
 /// Crossings are judged when they add up to this, so that a few do not decide.
 const TRIAL: Duration = Duration::from_micros(500);
 /// Doubled after each failed trial, so that failed trials take a vanishing share of the time.
@@ -33,7 +37,10 @@ const HOME: usize = 0;
 pub struct Balance {
     next_gift: Cell<Instant>,
     trial_start: Cell<Instant>,
-    idle: Cell<Duration>,
+    /// The time of this trial that went on idling and on couriers.
+    lost: Cell<Duration>,
+    /// What the first worker had lost in all when the trial began.
+    lost_at_home: Cell<Duration>,
     /// The work that the crossings of this trial call for.
     owed: Cell<Duration>,
     absence: Cell<Duration>,
@@ -46,7 +53,8 @@ impl Balance {
         Balance {
             next_gift: now.clone(),
             trial_start: now.clone(),
-            idle: Cell::default(),
+            lost: Cell::default(),
+            lost_at_home: Cell::default(),
             owed: Cell::default(),
             absence: Cell::new(MIN_ABSENCE),
             homesick_until: now,
@@ -64,20 +72,18 @@ impl Balance {
             .update(|owed| owed + WORTH_PER_WORD * u32::try_from(words).unwrap_or(u32::MAX));
     }
 
-    pub(super) fn count_idle(&self, time: Duration) {
-        self.idle.update(|idle| idle + time);
-    }
-
     pub(super) fn homesick_until(&self, now: Instant) -> Option<Instant> {
         Some(self.homesick_until.get()).filter(|&until| now < until)
     }
 
-    fn judge_trial(&self, now: Instant) {
+    fn judge_trial(&self, now: Instant, lost_at_home: impl FnOnce() -> Duration) {
         if self.owed.get() < TRIAL {
             return;
         }
-        let worked = (now - self.trial_start.replace(now)).saturating_sub(self.idle.take());
-        if worked >= self.owed.take() {
+        let worked = (now - self.trial_start.replace(now)).saturating_sub(self.lost.take());
+        let (owed, lost_at_home) = (self.owed.take(), lost_at_home());
+        let blame = (lost_at_home - self.lost_at_home.replace(lost_at_home)).min(owed * MAX_BLAME);
+        if worked >= owed.max(blame + blame / 4) {
             self.absence
                 .update(|absence| absence.saturating_sub(worked / 8).max(MIN_ABSENCE));
         } else if self.homesick_until(now).is_none() {
@@ -89,6 +95,17 @@ impl Balance {
 }
 
 impl Worker {
+    /// Notes time that went on something other than the program.
+    pub fn count_lost(&self, time: Duration) {
+        if self.id() == HOME {
+            self.shared
+                .lost_at_home
+                .fetch_add(time.as_nanos() as u64, Relaxed);
+        } else {
+            self.balance.lost.update(|lost| lost + time);
+        }
+    }
+
     /// Gives half of the waiting tasks to a spare worker, if they have waited long.
     /// `computing` says that this worker has work besides its queue.
     pub(super) fn rebalance(&self, computing: bool) {
@@ -133,7 +150,9 @@ impl Worker {
             return;
         }
         let now = Instant::now();
-        self.balance.judge_trial(now);
+        self.balance.judge_trial(now, || {
+            Duration::from_nanos(self.shared.lost_at_home.load(Relaxed))
+        });
         if self.shared.settings.stress || self.balance.homesick_until(now).is_none() {
             return;
         }

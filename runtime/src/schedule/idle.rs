@@ -25,7 +25,7 @@ impl Worker {
             self.sleep(appetite_returns)
         };
         exchange.set_hungry(self.id(), false);
-        self.balance.count_idle(start.elapsed());
+        self.count_lost(start.elapsed());
         self.finishes_program.set(rest == Rest::Finished(true));
         rest == Rest::Woken
     }

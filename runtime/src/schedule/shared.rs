@@ -7,7 +7,7 @@ use crate::abi::{Program, Resumption};
 use crate::bridge::Exchange;
 use crate::heap::Pool;
 use crate::settings::Settings;
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError, mpsc};
 use std::thread;
 
@@ -24,6 +24,8 @@ pub struct Shared {
     /// Workers start when there is work for them, and the cores are counted only then.
     unstarted: OnceLock<AtomicUsize>,
     several_workers: AtomicBool,
+    /// The nanoseconds that the first worker has spent idle or on couriers.
+    pub(super) lost_at_home: AtomicU64,
 }
 
 // SAFETY: the program's tables are immutable static data, and the other fields are `Sync`.
@@ -40,6 +42,7 @@ impl Shared {
             pool: Mutex::new(Pool::new()),
             unstarted: OnceLock::new(),
             several_workers: AtomicBool::new(false),
+            lost_at_home: AtomicU64::new(0),
         }))
     }
 

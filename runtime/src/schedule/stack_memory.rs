@@ -62,15 +62,18 @@ impl StackMemory {
     }
 }
 
-/// Under a limit on address space, stacks take half of it at most, each a share of what is left.
+/// Under a limit on address space or data, stacks take half of it at most, each a share of what is left.
 fn affordable_bytes() -> usize {
-    let mut limit = libc::rlimit {
-        rlim_cur: libc::RLIM_INFINITY,
-        rlim_max: libc::RLIM_INFINITY,
-    };
-    // SAFETY: the pointer is to a live `rlimit`.
-    unsafe { libc::getrlimit(libc::RLIMIT_AS, &mut limit) };
-    let left = (limit.rlim_cur as usize / 2).saturating_sub(MAPPED_BYTES.load(Relaxed));
+    let [space, data] = [libc::RLIMIT_AS, libc::RLIMIT_DATA].map(|resource| {
+        let mut limit = libc::rlimit {
+            rlim_cur: libc::RLIM_INFINITY,
+            rlim_max: libc::RLIM_INFINITY,
+        };
+        // SAFETY: the pointer is to a live `rlimit`.
+        unsafe { libc::getrlimit(resource, &mut limit) };
+        limit.rlim_cur as usize
+    });
+    let left = (space.min(data) / 2).saturating_sub(MAPPED_BYTES.load(Relaxed));
     (left / 4).clamp(MIN_BYTES, MAX_BYTES) / MIN_BYTES * MIN_BYTES
 }
 
