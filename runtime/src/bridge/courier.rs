@@ -107,7 +107,7 @@ impl Worker {
             Some(other) if other.has(PROXY) => self.join_bridges(proxy, other),
             Some(local) => self.carry(courier, proxy, port, local),
         }
-        self.count_lost(start.elapsed());
+        self.count_overhead(start.elapsed());
     }
 
     fn carry(&self, courier: Process, proxy: End, port: PortId, local: End) {
@@ -119,7 +119,7 @@ impl Worker {
         let (may_send, incoming, more, far) = exchange.with_ports(|ports| {
             let may_send = ports.ask_for_room(port, allowance);
             let incoming = ports.receive(port, room);
-            self.balance.count_words(ports.take_object_count(port));
+            self.trial.count_words(ports.take_object_count(port));
             (
                 may_send,
                 incoming,
@@ -154,7 +154,7 @@ impl Worker {
 
     fn deliver(&self, items: Vec<Item>, end: End) {
         if !items.is_empty() {
-            self.balance.count_crossing(items.len());
+            self.trial.count_crossing(items.len());
             let unpack = |(cargo, word): Item| match cargo {
                 Cargo::End => (cargo, self.import(word as PortId).to_word()),
                 _ => (cargo, word),

@@ -103,6 +103,10 @@ impl Exchange {
         state.mailboxes.len() - 1
     }
 
+    pub fn workers(&self) -> usize {
+        self.lock().mailboxes.len()
+    }
+
     pub fn with_ports<T>(&self, action: impl FnOnce(&mut Ports) -> T) -> T {
         let mut state = self.lock();
         let result = action(&mut state.ports);

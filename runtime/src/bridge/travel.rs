@@ -87,7 +87,7 @@ impl<'a> Departure<'a> {
             }
             packed.push(parcel);
         }
-        self.worker.balance.count_crossing(
+        self.worker.trial.count_crossing(
             self.objects
                 + packed
                     .iter()
@@ -157,6 +157,6 @@ impl Worker {
         for variable in process.end_variables() {
             variable.set(self.import(variable.get() as PortId).to_word());
         }
-        self.balance.count_crossing(process.end_variables().len());
+        self.trial.count_crossing(process.end_variables().len());
     }
 }

@@ -17,15 +17,18 @@ impl Worker {
             return true;
         }
         let exchange = &self.shared.exchange;
-        let appetite_returns = self.balance.homesick_until(start);
+        let appetite_returns = self.trial.absent_until(start);
         exchange.set_hungry(self.id(), appetite_returns.is_none());
-        let rest = if self.spin(start) {
+        let has_mail = self.spin(start);
+        let awake = start.elapsed();
+        let rest = if has_mail {
             Rest::Woken
         } else {
             self.sleep(appetite_returns)
         };
         exchange.set_hungry(self.id(), false);
-        self.count_lost(start.elapsed());
+        self.count_overhead(awake);
+        self.count_lost(start.elapsed() - awake);
         self.finishes_program.set(rest == Rest::Finished(true));
         rest == Rest::Woken
     }

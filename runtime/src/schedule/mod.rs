@@ -12,6 +12,7 @@ mod shared;
 mod stack_memory;
 mod stacks;
 mod stop;
+mod trial;
 mod worker;
 
 pub use interrupt::{Interrupter, Reason};

@@ -1,8 +1,8 @@
 //! A worker thread's state, and its loop.
 
-use super::balance::Balance;
 use super::queue::{Queue, Task};
 use super::stacks::{Computation, Stacks};
+use super::trial::Trial;
 use super::{Interrupter, Reason, Shared};
 use crate::abi::{Context, Interrupt, Mobility};
 use crate::bridge::Bridges;
@@ -22,7 +22,9 @@ pub struct Worker {
     /// The room in all the buffers that its ends have outgrown their inline ones for.
     pub buffered_words: Cell<usize>,
     pub bridges: Bridges,
-    pub balance: Balance,
+    pub trial: Trial,
+    /// It gives no work away before this.
+    pub(super) next_gift: Cell<Instant>,
     pub(super) stacks: Stacks,
     /// The ticks that have found the running process inside a function.
     pub(super) computing_ticks: Cell<u32>,
@@ -53,7 +55,8 @@ impl Worker {
             congestion: Congestion::default(),
             buffered_words: Cell::default(),
             bridges: Bridges::default(),
-            balance: Balance::new(),
+            trial: Trial::default(),
+            next_gift: Cell::new(Instant::now()),
             stacks: Stacks::default(),
             computing_ticks: Cell::default(),
             stopping: Cell::default(),
