@@ -22,9 +22,10 @@ impl Series {
         (self.seconds[(count - 1) / 2] + self.seconds[count / 2]) / 2.0
     }
 
-    /// Half the distance from the fastest run to the slowest, as a share of the median.
+    /// Half the range of the middle half of the runs, as a share of the median.
     pub fn spread(&self) -> f64 {
-        (self.seconds[self.seconds.len() - 1] - self.seconds[0]) / 2.0 / self.median()
+        let (last, quarter) = (self.seconds.len() - 1, self.seconds.len() / 4);
+        (self.seconds[last - quarter] - self.seconds[quarter]) / 2.0 / self.median()
     }
 }
 
@@ -45,7 +46,7 @@ mod tests {
         }
         assert_eq!(series.median(), 3.0);
         series.record(1.0);
-        assert_eq!((series.median(), series.spread()), (2.0, 1.0));
+        assert_eq!((series.median(), series.spread()), (2.0, 0.5));
     }
 
     #[test]

@@ -13,6 +13,9 @@ use crate::workload::{Scale, Workload};
 
 /// A peer's thread count that takes this many times as long as its other one is not repeated.
 const OUTCLASSED: f64 = 1.5;
+/// Noise weighs most on short runs, so each round repeats them until they have taken this long.
+const SECONDS_PER_ROUND: f64 = 2.0;
+const MAX_PASSES: u32 = 11;
 
 struct Trial<'a> {
     workload: &'a Workload,
@@ -86,16 +89,22 @@ impl<'a> Trials<'a> {
 
     /// Runs one program at a time, so that none disturbs another and the VM has its port.
     pub fn run(&mut self, rounds: u32, limit: Duration, scratch: &Path) -> Result<()> {
-        // Rivals run next to each other, so that they meet the same state of the machine.
-        self.trials.sort_by_key(|trial| &trial.workload.name);
         for round in 1..=rounds {
-            let due: Vec<_> = (0..self.trials.len())
-                .filter(|&index| round == 1 || self.is_worth_repeating(&self.trials[index]))
-                .collect();
-            for (done, &index) in due.iter().enumerate() {
-                let (count, trial) = (due.len(), &self.trials[index]);
-                show_progress(&format!("round {round}/{rounds}, {done}/{count}: {trial}"));
-                self.run_once(index, limit, scratch)?;
+            for (done, workload) in self.workloads.iter().enumerate() {
+                // Rivals run next to each other, so that they meet the same state of the machine.
+                let mut due: Vec<_> = (0..self.trials.len())
+                    .filter(|&index| self.trials[index].workload.name == workload.name)
+                    .filter(|&index| round == 1 || self.is_worth_repeating(&self.trials[index]))
+                    .collect();
+                for pass in 1..=MAX_PASSES {
+                    for &index in &due {
+                        let (count, trial) = (self.workloads.len(), &self.trials[index]);
+                        show_progress(&format!("round {round}/{rounds}, {done}/{count}: {trial}"));
+                        self.run_once(index, limit, scratch)?;
+                    }
+                    due.retain(|&index| self.is_worth_another_pass(&self.trials[index], pass));
+                    due.reverse();
+                }
             }
         }
         show_progress("all rounds are done\n");
@@ -130,13 +139,20 @@ impl<'a> Trials<'a> {
     }
 
     fn is_worth_repeating(&self, trial: &Trial) -> bool {
-        if trial.abandoned || matches!(trial.scale, Scale::Scaled | Scale::Million) {
+        if trial.abandoned || trial.scale == Scale::Million {
             return false;
         }
         !Contender::PEERS.contains(&trial.contender)
             || self
                 .result(trial.workload, trial.contender)
                 .is_some_and(|(_, best)| trial.series.median() <= best.median() * OUTCLASSED)
+    }
+
+    fn is_worth_another_pass(&self, trial: &Trial, passes: u32) -> bool {
+        let is_timed = self.scale == Scale::Large && trial.contender != Contender::Vm;
+        is_timed
+            && self.is_worth_repeating(trial)
+            && trial.series.median() * f64::from(passes) < SECONDS_PER_ROUND
     }
 
     fn note(&mut self, note: String) {
