@@ -7,6 +7,7 @@ mod batch;
 mod copy;
 mod flow;
 mod fold;
+mod guard;
 mod holes;
 mod inline;
 mod pack;

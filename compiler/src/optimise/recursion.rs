@@ -1,9 +1,9 @@
 //! Makes the calls of a function to itself fewer and cheaper.
 //!
 //! A tail call becomes a loop, and `accumulate` and `holes` make loops of some other calls. Those
-//! that remain are unrolled, and skip the base cases.
+//! that remain are unrolled, and get a `guard`.
 
-use super::{accumulate, holes, inline, peel, simplify};
+use super::{accumulate, guard, holes, inline, peel, simplify};
 use crate::cps::*;
 use rustc_hash::FxHashSet;
 
@@ -11,8 +11,6 @@ use rustc_hash::FxHashSet;
 const UNROLLED_SIZE: usize = 80;
 /// Each level keeps something across the innermost call, and only four registers survive a call.
 const MAX_UNROLLINGS: usize = 3;
-/// With more calls than this, copying something to each makes too much code.
-const MAX_CALLS: usize = 4;
 
 /// Turns tail calls of the function to itself into jumps, and returns how many there were.
 pub fn loop_tail_calls(id: FunctionId, function: &mut Function) -> usize {
@@ -74,7 +72,7 @@ pub fn shorten_all(program: &mut Program) {
             accumulate::pass_total(program, &mentions, id);
         }
         let function = &mut program.functions[id];
-        let guard = base_cases(id, function);
+        let before_loops = function.clone();
         loop_tail_calls(id, function);
         let fills_holes = is_grounded && holes::build_first(id, function);
         simplify(function, &mut program.constants, &mentions.methods);
@@ -82,7 +80,7 @@ pub fn shorten_all(program: &mut Program) {
         if !fills_holes {
             unroll(id, function);
         }
-        if let Some(guard) = guard {
+        if let Some(guard) = guard::of(id, &before_loops, calls_of(id, function).count()) {
             replace_self_calls(id, function, &guard);
         }
         simplify(function, &mut program.constants, &mentions.methods);
@@ -100,40 +98,7 @@ fn unroll(id: FunctionId, function: &mut Function) {
 
 fn replace_self_calls(id: FunctionId, function: &mut Function, body: &Function) {
     let calls: Vec<_> = calls_of(id, function).collect();
-    if calls.len() <= MAX_CALLS {
-        calls
-            .into_iter()
-            .for_each(|(call, then)| inline::replace_calls(function, &[call], body, then));
+    for (call, then) in calls {
+        inline::replace_calls(function, &[call], body, then);
     }
-}
-
-/// A function that tests for the quick cases of this one, and calls it for the others.
-fn base_cases(id: FunctionId, function: &Function) -> Option<Function> {
-    let is_base_case = |arm: ContId| {
-        let arm = &function.conts[arm];
-        let builds =
-            |statement: &Statement| matches!(statement, Statement::Let(_, Op::Construct(..)));
-        arm.is_short() && matches!(arm.exit, Exit::Return(_)) && !arm.statements.iter().any(builds)
-    };
-    let entry = &function.conts[function.entry];
-    if !entry.is_short()
-        || !matches!(entry.exit, Exit::Switch(_))
-        || !entry.exit.targets().into_iter().any(is_base_case)
-    {
-        return None;
-    }
-    let mut guard = function.clone();
-    for arm in entry
-        .exit
-        .targets()
-        .into_iter()
-        .filter(|&arm| !is_base_case(arm))
-    {
-        guard.conts[arm] = Cont {
-            exit: Exit::Call(Callee::Direct(id), atoms(function.params()), None),
-            ..Cont::default()
-        };
-    }
-    super::tidy::tidy(&mut guard);
-    Some(guard)
 }

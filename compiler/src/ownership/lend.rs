@@ -9,7 +9,7 @@ use crate::cps::*;
 use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashMap;
 
-const MAX_COPIED_SIZE: usize = 400;
+const MAX_COPIED_SIZE: usize = 1000;
 const MAX_COPIES: usize = 3;
 
 pub fn copy_for_lenders(program: &mut Program, mentions: &Mentions, borrowed: &mut Borrowed) {
