@@ -45,9 +45,7 @@ impl Translator<'_, '_, '_> {
         for &header in &self.graph.order {
             let (mut read, mut written) = (FxHashSet::default(), FxHashSet::default());
             for &from in &self.graph.predecessors[header] {
-                let Exit::Jump(_, arguments) = &function.conts[from].exit else {
-                    continue;
-                };
+                let arguments = function.conts[from].exit.arguments();
                 let passed = function.conts[header].params.iter().zip(arguments);
                 for (&param, &argument) in passed.filter(|_| self.graph.is_back_edge(from, header))
                 {

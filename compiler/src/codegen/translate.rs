@@ -147,6 +147,7 @@ impl<'a> Translator<'_, '_, 'a> {
             Statement::Close(end) => _ = self.call_runtime(Routine::Close, &[end]),
             Statement::Join(one, other) => _ = self.call_runtime(Routine::Join, &[one, other]),
             Statement::Spawn(callee, ref arguments) => self.spawn(callee, arguments),
+            Statement::Hold(_) => {}
             Statement::Retain(value) => {
                 let value = self.value(value);
                 self.out.retain(value);

@@ -65,6 +65,8 @@ pub enum Statement {
     Spawn(FunctionId, Vec<Atom>),
 
     // Only after `ownership`:
+    /// Does nothing, but keeps a value alive until here.
+    Hold(Atom),
     Retain(Atom),
     Drop(Atom),
     /// Drops an object of known layout, and keeps a count of some of its fields.

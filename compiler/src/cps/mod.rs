@@ -157,6 +157,8 @@ pub struct Function {
     /// A polymorphic call has given way to the methods that it can reach, so one variable may be
     /// given objects of several types.
     pub mixes_types: bool,
+    /// Parameters of loops, each with another parameter that keeps it alive. Only in `ownership`.
+    pub keepers: Vec<(Var, Var)>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -177,6 +179,7 @@ impl Function {
             conts,
             vars: PrimaryMap::new(),
             mixes_types: false,
+            keepers: Vec::new(),
         }
     }
 

@@ -88,6 +88,7 @@ impl Display for Statement {
             Statement::Spawn(callee, arguments) => {
                 write!(out, "spawn {callee}({})", list(arguments))
             }
+            Statement::Hold(value) => write!(out, "hold {value}"),
             Statement::Retain(value) => write!(out, "retain {value}"),
             Statement::Drop(value) => write!(out, "drop {value}"),
             Statement::Unpack(Unpack {

@@ -33,6 +33,7 @@ macro_rules! visitors {
                     }
                     Statement::Receive(_, a)
                     | Statement::Close(a)
+                    | Statement::Hold(a)
                     | Statement::Retain(a)
                     | Statement::Drop(a)
                     | Statement::Free(a, _) => visit(a),
@@ -115,6 +116,14 @@ impl Exit {
         let mut targets = Vec::new();
         self.for_each_target(|&cont| targets.push(cont));
         targets
+    }
+
+    /// Those of a jump or a call.
+    pub fn arguments(&self) -> &[Atom] {
+        match self {
+            Exit::Jump(_, arguments) | Exit::Call(_, arguments, _) => arguments,
+            _ => &[],
+        }
     }
 
     /// Adds a last argument to a jump or a call.

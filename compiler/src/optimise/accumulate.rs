@@ -114,8 +114,10 @@ fn walks_down_an_argument(function: &Function, sums: &[Sum]) -> bool {
         .enumerate()
         .any(|(position, &param)| {
             sums.iter().all(|sum| {
-                matches!(&function.conts[sum.calls[0].0].exit,
-                Exit::Call(_, arguments, _) if parts.is_part_of(arguments[position], param))
+                parts.is_part_of(
+                    function.conts[sum.calls[0].0].exit.arguments()[position],
+                    param,
+                )
             })
         })
 }

@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 
 /// The most code that a guard has for one case, and that all its copies in a function have together.
 const MAX_CASE_SIZE: usize = 14;
-const MAX_TOTAL_SIZE: usize = 400;
+const MAX_TOTAL_SIZE: usize = 240;
 
 /// `None` if few calls would end in the guard, or there are too many to copy it to.
 pub fn of(id: FunctionId, function: &Function, calls: usize) -> Option<Function> {

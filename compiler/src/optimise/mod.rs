@@ -11,7 +11,6 @@ mod guard;
 mod holes;
 mod inline;
 mod pack;
-mod peel;
 mod prune;
 mod recursion;
 mod resolve;

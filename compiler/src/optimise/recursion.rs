@@ -3,7 +3,7 @@
 //! A tail call becomes a loop, and `accumulate` and `holes` make loops of some other calls. Those
 //! that remain are unrolled, and get a `guard`.
 
-use super::{accumulate, guard, holes, inline, peel, simplify};
+use super::{accumulate, guard, holes, inline, simplify};
 use crate::cps::*;
 use rustc_hash::FxHashSet;
 
@@ -76,7 +76,6 @@ pub fn shorten_all(program: &mut Program) {
         loop_tail_calls(id, function);
         let fills_holes = is_grounded && holes::build_first(id, function);
         simplify(function, &mut program.constants, &mentions.methods);
-        peel::turns_over_arguments(id, function);
         if !fills_holes {
             unroll(id, function);
         }

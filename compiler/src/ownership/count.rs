@@ -169,10 +169,10 @@ impl Counter<'_> {
         let passed = operands.into_iter().zip(takes.iter().copied());
         let (taken, lent): (Vec<_>, Vec<_>) = passed.partition(|&(_, taken)| taken);
         // What is only lent to a call must outlive it.
-        self.last_use.extend(
-            lent.iter()
-                .filter_map(|(atom, _)| Some((atom.var()?, self.step + 1))),
-        );
+        if let Exit::Call(..) = exit {
+            let lent = lent.iter().filter_map(|(atom, _)| atom.var());
+            self.last_use.extend(lent.map(|var| (var, self.step + 1)));
+        }
         self.hand_over(taken.into_iter().map(|(atom, _)| atom).collect());
     }
 

@@ -4,12 +4,13 @@
 //! to the value, and only costs counts at every step. The copy borrows it instead.
 
 use super::borrow::Borrowed;
+use super::keep;
 use super::origin::Origins;
 use crate::cps::*;
 use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashMap;
 
-const MAX_COPIED_SIZE: usize = 1000;
+const MAX_COPIED_SIZE: usize = 600;
 const MAX_COPIES: usize = 3;
 
 pub fn copy_for_lenders(program: &mut Program, mentions: &Mentions, borrowed: &mut Borrowed) {
@@ -25,8 +26,13 @@ pub fn copy_for_lenders(program: &mut Program, mentions: &Mentions, borrowed: &m
     // Copies are made of functions as they were, so the calls are changed only at the end.
     let mut copies = FxHashMap::<FunctionId, Vec<FunctionId>>::default();
     let mut changes = Vec::new();
-    let mut pending: Vec<FunctionId> = mentions.reachable().collect();
-    while let Some(caller) = pending.pop() {
+    let mut pending: Vec<_> = mentions.reachable().map(|id| (id, id)).collect();
+    while let Some((caller, original)) = pending.pop() {
+        // What a loop keeps it can lend, so that comes first.
+        let function = &mut program.functions[caller];
+        if function.calls(original) && borrowed[caller].contains(&true) {
+            keep::add_keepers(function, &borrowed[caller]);
+        }
         for (cont, callee, lent) in
             lending_calls(&program.functions[caller], &borrowed[caller], &lendable)
         {
@@ -38,7 +44,7 @@ pub fn copy_for_lenders(program: &mut Program, mentions: &Mentions, borrowed: &m
                 let copy = program.functions.push(program.functions[callee].clone());
                 borrowed[copy] = wanted.clone();
                 copies.push(copy);
-                pending.push(copy);
+                pending.push((copy, callee));
             }
             changes.extend(
                 copies

@@ -6,6 +6,7 @@
 
 mod borrow;
 mod count;
+mod keep;
 mod lend;
 mod methods;
 mod origin;

@@ -41,6 +41,9 @@ impl Origins {
                     .map_or(Origin::Lent, |object| Origin::Field(object, layout, index));
             }
         }
+        for &(param, keeper) in &function.keepers {
+            origins[param] = Origin::Within(keeper);
+        }
         let mut origins = Origins {
             graph,
             liveness,
@@ -92,7 +95,11 @@ impl Origins {
                     .clone()
                     .map(|(back, arguments)| (back, arguments[position]))
                     .collect();
-                if function.vars[param] == Repr::Pointer && !arguments.is_empty() {
+                let is_placed = function
+                    .keepers
+                    .iter()
+                    .any(|&(kept, keeper)| param == kept || param == keeper);
+                if function.vars[param] == Repr::Pointer && !arguments.is_empty() && !is_placed {
                     params.push((cont, param, arguments));
                 }
             }
