@@ -3,14 +3,12 @@
 
 use crate::cps::*;
 use cranelift_entity::EntityRef;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
-/// Calls of the `unseen` methods stay indirect.
-pub fn fold(
-    function: &mut Function,
-    constants: &mut Constants,
-    unseen: &FxHashSet<FunctionId>,
-) -> bool {
+/// The parameters and results of the methods that may be called directly.
+pub type Signatures = FxHashMap<FunctionId, (Vec<Repr>, Vec<Repr>)>;
+
+pub fn fold(function: &mut Function, constants: &mut Constants, methods: &Signatures) -> bool {
     let graph = Graph::new(function);
     let mut folder = Folder {
         graph: &graph,
@@ -38,7 +36,8 @@ pub fn fold(
             value.is_none()
         });
         cont.exit.for_each_atom_mut(|atom| replace(&replaced, atom));
-        changed |= folder.exit(&mut cont.exit, unseen);
+        changed |= folder.switch(&mut cont.exit);
+        changed |= folder.method_call(function, methods);
     }
     changed || !replaced.is_empty()
 }
@@ -148,35 +147,41 @@ impl Folder<'_> {
         fields.iter().enumerate().all(same).then_some(object)
     }
 
-    fn exit(&mut self, exit: &mut Exit, unseen: &FxHashSet<FunctionId>) -> bool {
-        match exit {
-            Exit::Switch(switch) => {
-                if let Some(case) = self.case(switch.on) {
-                    *exit = switch
-                        .target(case)
-                        .map_or(Exit::Unreachable, |arm| Exit::Jump(arm, Vec::new()));
-                    return true;
-                }
-                if let Atom::Var(var) = switch.on {
-                    self.tested
-                        .entry(var)
-                        .or_default()
-                        .extend(switch.cases.iter().map(|&(case, arm)| (arm, case)));
-                }
-            }
-            Exit::Call(callee @ Callee::Method(_), arguments, _) => {
-                if let (Callee::Method(index), Some((layout, _))) =
-                    (*callee, self.object(arguments[0]))
-                    && let Some(method) = self.constants.layouts[layout].method(index)
-                    && !unseen.contains(&method)
-                {
-                    *callee = Callee::Direct(method);
-                    return true;
-                }
-            }
-            _ => {}
+    fn switch(&mut self, exit: &mut Exit) -> bool {
+        let Exit::Switch(switch) = exit else {
+            return false;
+        };
+        if let Some(case) = self.case(switch.on) {
+            *exit = switch
+                .target(case)
+                .map_or(Exit::Unreachable, |arm| Exit::Jump(arm, Vec::new()));
+            return true;
+        }
+        if let Atom::Var(var) = switch.on {
+            let facts = switch.cases.iter().map(|&(case, arm)| (arm, case));
+            self.tested.entry(var).or_default().extend(facts);
         }
         false
+    }
+
+    /// The method may not fit the call, on a path that mixes types and never runs.
+    fn method_call(&self, function: &mut Function, methods: &Signatures) -> bool {
+        let Exit::Call(Callee::Method(index), ref arguments, then) = function.conts[self.here].exit
+        else {
+            return false;
+        };
+        let Some(method) = self
+            .object(arguments[0])
+            .and_then(|(layout, _)| self.constants.layouts[layout].method(index))
+        else {
+            return false;
+        };
+        let fits =
+            methods.get(&method) == Some(&(function.reprs(arguments), function.results_for(then)));
+        if fits && let Exit::Call(callee, ..) = &mut function.conts[self.here].exit {
+            *callee = Callee::Direct(method);
+        }
+        fits
     }
 }
 

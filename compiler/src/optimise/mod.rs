@@ -21,6 +21,7 @@ mod unbox;
 
 use crate::cps::{Constants, Function, FunctionId, Mentions, Program, verify};
 use cranelift_entity::{PrimaryMap, SecondaryMap};
+use fold::Signatures;
 use rustc_hash::FxHashSet;
 
 /// Each round of one pass can give the others more to do, but real code settles within a few.
@@ -35,8 +36,7 @@ struct Optimiser<'a> {
     /// The mutually recursive functions that are being worked on.
     group: FxHashSet<FunctionId>,
     methods: FxHashSet<FunctionId>,
-    /// The methods that stand for a missing field.
-    missing: FxHashSet<FunctionId>,
+    signatures: Signatures,
 }
 
 pub fn optimise(program: &mut Program) {
@@ -46,12 +46,13 @@ pub fn optimise(program: &mut Program) {
     for id in mentions.reachable() {
         uses[id] = mentions.callers(id).count() + usize::from(id == program.root);
     }
-    let is_missing = |&id: &FunctionId| program.functions[id].is_missing_method();
-    let missing = mentions
+    let methods = mentions
         .methods
         .iter()
-        .copied()
-        .filter(is_missing)
+        .map(|&id| (id, &program.functions[id]));
+    let signatures = methods
+        .filter(|(_, method)| !method.is_missing_method())
+        .map(|(id, method)| (id, (method.param_reprs(), method.results().to_vec())))
         .collect();
     let groups = mentions.groups();
     let Program {
@@ -65,7 +66,7 @@ pub fn optimise(program: &mut Program) {
         uses,
         group: FxHashSet::default(),
         methods: mentions.methods,
-        missing,
+        signatures,
     };
     groups.iter().for_each(|group| optimiser.group(group));
     verify(program, "inlining");
@@ -100,24 +101,24 @@ impl Optimiser<'_> {
 
     fn simplify(&mut self, id: FunctionId) {
         let function = &mut self.functions[id];
-        simplify(function, self.constants, &self.missing);
+        simplify(function, self.constants, &self.signatures);
         let loops = recursion::loop_tail_calls(id, function);
         if loops > 0 {
             self.uses[id] = self.uses[id].saturating_sub(loops).max(1);
-            simplify(function, self.constants, &self.missing);
+            simplify(function, self.constants, &self.signatures);
         }
     }
 }
 
-fn simplify(function: &mut Function, constants: &mut Constants, unseen: &FxHashSet<FunctionId>) {
+fn simplify(function: &mut Function, constants: &mut Constants, methods: &Signatures) {
     tidy::tidy(function);
     for _ in 0..SIMPLIFY_ROUNDS {
-        let mut changed = fold::fold(function, constants, unseen);
+        let mut changed = fold::fold(function, constants, methods);
         changed |= tidy::tidy(function);
         if !changed && !thread::thread_jumps(function) && !unbox::params(function, constants) {
             return;
         }
     }
-    fold::fold(function, constants, unseen);
+    fold::fold(function, constants, methods);
     tidy::tidy(function);
 }

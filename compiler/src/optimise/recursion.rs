@@ -3,6 +3,7 @@
 //! A tail call becomes a loop, and `accumulate` and `holes` make loops of some other calls. Those
 //! that remain are unrolled, and get a `guard`.
 
+use super::fold::Signatures;
 use super::{accumulate, guard, holes, inline, simplify};
 use crate::cps::*;
 use rustc_hash::FxHashSet;
@@ -55,6 +56,8 @@ pub fn shorten_all(program: &mut Program) {
     // Functions whose tail calls are sure to end: they lead neither to a method nor round a cycle.
     let mut grounded = FxHashSet::default();
     let mentions = Mentions::new(program);
+    // A new direct call would be one that `mentions` does not know of.
+    let no_methods = Signatures::default();
     for id in mentions.groups().into_iter().flatten() {
         let function = &program.functions[id];
         let is_grounded = function.conts.values().all(|cont| match cont.exit {
@@ -75,14 +78,14 @@ pub fn shorten_all(program: &mut Program) {
         let before_loops = function.clone();
         loop_tail_calls(id, function);
         let fills_holes = is_grounded && holes::build_first(id, function);
-        simplify(function, &mut program.constants, &mentions.methods);
+        simplify(function, &mut program.constants, &no_methods);
         if !fills_holes {
             unroll(id, function);
         }
         if let Some(guard) = guard::of(id, &before_loops, calls_of(id, function).count()) {
             replace_self_calls(id, function, &guard);
         }
-        simplify(function, &mut program.constants, &mentions.methods);
+        simplify(function, &mut program.constants, &no_methods);
     }
 }
 

@@ -121,19 +121,26 @@ impl Generator {
     }
 
     /// Favours the shapes that compilers treat specially: a tail call, a call under a
-    /// constructor, and a call whose result is taken apart.
+    /// constructor, a sum of calls, and a call whose result is taken apart or chooses the next.
     fn recursing_body(&mut self, ty: &Type, scope: &Scope, depth: usize) -> Expr {
         if scope.smaller.is_empty() || self.chance(20) {
             return self.expression(ty, scope, depth);
         }
         let inner = depth.saturating_sub(1);
-        if depth > 0 && self.chance(25) {
-            let condition = self.expression(&Type::Bool, scope, 1);
+        let callee = self.pick(&scope.recursive);
+        let call = self.recursive_call(&callee, scope, inner);
+        if depth > 0 && self.chance(35) {
+            let condition = match self.chance(50) {
+                true => self.case(call, &callee.result, &Type::Bool, scope, 1),
+                false => self.expression(&Type::Bool, scope, 1),
+            };
             let [yes, no] = [(); 2].map(|()| self.recursing_body(ty, scope, inner));
             return Expr::If(Box::new([condition, yes, no]));
         }
-        let callee = self.pick(&scope.recursive);
-        let call = self.recursive_call(&callee, scope, inner);
+        if depth > 0 && *ty == Type::Int && callee.result == Type::Int && self.chance(60) {
+            let operator = self.pick(&[Operator::Add, Operator::Add, Operator::Multiply]);
+            return binary(call, operator, self.recursing_body(ty, scope, inner));
+        }
         let constructors = self.constructors(ty);
         let holder = self.pick_where(&constructors, |(_, parts)| parts.contains(&callee.result));
         match holder {
