@@ -5,7 +5,8 @@
 //!
 //! - `NAME.in`, `NAME.out`, `NAME.err`: standard input, and the expected output and error;
 //! - `NAME.terminals/N.in`, `N.out`: the same for terminal N;
-//! - `NAME.options`: lines of `status N`, `argument TEXT`, or `megabytes N` for a memory cap.
+//! - `NAME.options`: lines of `status N`, `argument TEXT`, `variable NAME=VALUE`, or
+//!   `megabytes N` for a memory cap.
 
 use std::collections::BTreeSet;
 use std::ffi::OsString;
@@ -15,7 +16,7 @@ use std::path::{Path, PathBuf};
 use tempfile::TempDir;
 
 use crate::support::{
-    Executable, Run, Verdict, WORKER_COUNTS, check_all, expect_file, read, sources_in,
+    Executable, Run, Verdict, WORKER_COUNTS, check_all, expect_file, read, root, shell, sources_in,
 };
 
 #[test]
@@ -44,6 +45,20 @@ fn examples_are_clean_under_valgrind() {
     });
 }
 
+/// Under stress, each long function is set aside with a stack of its own.
+#[test]
+fn stacks_leave_room_for_the_heap_under_a_limit() {
+    let source = root().join("tests/run/execution/copied_to_other_workers.campl");
+    let executable = Executable::build(&source).unwrap();
+    check_all(&["-v", "-d"], |limit| {
+        let run = shell(&format!("ulimit {limit} 3000000 && exec \"$0\"")).arg(executable.path());
+        check_run(
+            &source,
+            run.env("CAMPL_STRESS", "1").env("CAMPL_WORKERS", "2"),
+        )
+    });
+}
+
 fn cases_in(folder: &str) -> Vec<PathBuf> {
     let mut sources = sources_in(folder);
     sources.retain(|source| {
@@ -68,6 +83,10 @@ fn check_run(source: &Path, mut run: Run) -> Verdict {
         match line.split_once(' ') {
             Some(("status", number)) => status = number.parse().unwrap(),
             Some(("argument", text)) => run = run.arg(text),
+            Some(("variable", setting)) => {
+                let (name, value) = setting.split_once('=').unwrap();
+                run = run.env(name, value);
+            }
             Some(("megabytes", number)) => run = run.megabytes(number.parse().unwrap()),
             _ => return Err(format!("unknown option `{line}`")),
         }

@@ -101,9 +101,8 @@ impl Process {
         words.map(|word| unsafe { Value::from_word(word.get()) })
     }
 
-    /// A process that has started may hold a part of another of its values without a count.
-    pub fn counts_all_its_values(self) -> bool {
-        self.resumption().entry == 0 || self.resumption().values <= 1
+    pub fn counts_each_value_once(self) -> bool {
+        self.resumption().counts_once != 0
     }
 }
 

@@ -150,9 +150,7 @@ impl Translator<'_, '_, '_> {
         );
         let peer = self.peer(end);
         let (write, is_full) = self.out.room(peer, count);
-        self.out
-            .ins()
-            .brif(is_full, full, &[], done, &[write.into()]);
+        self.out.branch_with(is_full, (full, &[]), (done, &[write]));
 
         self.out.enter(full);
         let wanted = self.out.word(count);
@@ -160,8 +158,7 @@ impl Translator<'_, '_, '_> {
             .call_quietly(Routine::GrowUnlessAhead, &[peer, wanted]);
         let (write, is_full) = self.out.room(peer, count);
         self.out
-            .ins()
-            .brif(is_full, still_full, &[], done, &[write.into()]);
+            .branch_with(is_full, (still_full, &[]), (done, &[write]));
 
         self.out.enter(still_full);
         let frame = self.suspend(point);

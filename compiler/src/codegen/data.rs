@@ -144,6 +144,7 @@ impl Tables {
         entry: usize,
         variables: &[Repr],
         service: bool,
+        counts_once: bool,
     ) -> Address {
         let address = self.reserve(Table::Constants, size_of::<Resumption>());
         self.point(address, offset_of!(Resumption, code), Target::Code(code));
@@ -159,6 +160,7 @@ impl Tables {
                 FRAME_HEADER_WORDS + variables.len(),
             ),
             (offset_of!(Resumption, service), service.into()),
+            (offset_of!(Resumption, counts_once), counts_once.into()),
         ] {
             self.write(address, offset, &(value as u32).to_le_bytes());
         }
@@ -212,7 +214,7 @@ impl Unit<'_> {
         let service = process.kind == FunctionKind::Process { service: true };
         let address = self
             .tables
-            .resumption(self.functions[&id], 0, &params, service);
+            .resumption(self.functions[&id], 0, &params, service, true);
         self.tables.starts.insert(id, address);
         address
     }

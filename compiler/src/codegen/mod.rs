@@ -9,10 +9,12 @@ mod control;
 mod data;
 mod emitter;
 mod heap;
+mod poll;
 mod process;
 mod release;
 mod relocate;
 mod stubs;
+mod switch;
 mod translate;
 mod unit;
 

@@ -259,11 +259,15 @@ impl Translator<'_, '_, '_> {
             self.suspensions.points.len(),
         );
         let reprs = self.function.reprs(&saved);
+        // One of two values may be a part of the other, and what is being sent may be counted twice.
+        let next = self.function.conts[self.here].statements.get(self.step);
+        let counts_once = reprs.iter().filter(|&&repr| repr == Repr::Pointer).count() <= 1
+            && !matches!(next, Some(Statement::Send(..)));
         let resumption = self
             .out
             .unit
             .tables
-            .resumption(code, entry, &reprs, service);
+            .resumption(code, entry, &reprs, service, counts_once);
         self.suspensions.points.push(point);
         self.frame_at(resumption, &saved)
     }

@@ -66,8 +66,10 @@ impl Translator<'_, '_, '_> {
         }
     }
 
-    pub(super) fn count_turns_from_here(&mut self, header: ContId) {
-        if let Some(&turns_left) = self.shuffles.turns_left.get(&header) {
+    pub(super) fn count_turns_if_entering(&mut self, header: ContId) {
+        if let Some(&turns_left) = self.shuffles.turns_left.get(&header)
+            && !self.graph.is_back_edge(self.here, header)
+        {
             self.allow_turns_in_place(turns_left);
         }
     }

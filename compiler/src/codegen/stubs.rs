@@ -150,5 +150,5 @@ fn courier(unit: &mut Unit) -> Result<Address, Fault> {
         emitter.call_runtime(Routine::Courier, params);
         emitter.dispatch();
     })?;
-    Ok(unit.tables.resumption(id, 0, &[Repr::Word], true))
+    Ok(unit.tables.resumption(id, 0, &[Repr::Word], true, true))
 }

@@ -129,7 +129,7 @@ pub const WAITING: usize = 1;
 #[repr(C)]
 pub struct Resumption {
     pub code: *const c_void,
-    /// Which of the places in `code`; the start is 0.
+    /// Which of the places in `code`.
     pub entry: u32,
     pub ends: u32,
     pub values: u32,
@@ -137,6 +137,8 @@ pub struct Resumption {
     pub words: u32,
     /// Not zero for a process that finishes its work when the program is stopped.
     pub service: u32,
+    /// Not zero if each value in the frame is sure to come with exactly one count.
+    pub counts_once: u32,
 }
 
 /// How other threads get a worker's attention.

@@ -116,8 +116,6 @@ primitives! {
     Fail = "campl_fail_here" (String) -> Unit, can_fail: true;
     /// A run-time error at a place that is given as text, with this message.
     Raise = "campl_raise" (String, String) -> Unit, can_fail: false;
-    /// A Char's scalar value.
-    CharToInt = "campl_char_to_int" (Char) -> Int, can_fail: false;
     /// The Int must be a scalar value.
     IntToChar = "campl_int_to_char" (Int) -> Char, can_fail: false;
     /// A Char's [`CharClass`].
@@ -133,8 +131,6 @@ primitives! {
     DoubleToString = "campl_double_to_string" (Double) -> String, can_fail: false;
     /// Rounds toward zero.
     Truncate = "campl_truncate" (Double) -> Int, can_fail: false;
-    IntToDouble = "campl_int_to_double" (Int) -> Double, can_fail: false;
-    SquareRoot = "campl_square_root" (Double) -> Double, can_fail: false;
     // These are the C library's own, so that only programs which use them load `libm`.
     Exp = "exp" (Double) -> Double, can_fail: false;
     Log = "log" (Double) -> Double, can_fail: false;
@@ -142,7 +138,13 @@ primitives! {
     Cos = "cos" (Double) -> Double, can_fail: false;
     Atan = "atan" (Double) -> Double, can_fail: false;
 
-    // The compiler's `derive` stage expands these three, so they have no symbol.
+    // The compiler's `lower` stage writes these three inline, so they have no symbol.
+    /// A Char's scalar value.
+    CharToInt = "" (Char) -> Int, can_fail: false;
+    IntToDouble = "" (Int) -> Double, can_fail: false;
+    SquareRoot = "" (Double) -> Double, can_fail: false;
+
+    // The compiler's `derive` stage expands these three.
     /// Where the program called the Prelude.
     Caller = "" () -> String, can_fail: false;
     /// Negative, zero or positive, as the first value comes before, with or after the second.

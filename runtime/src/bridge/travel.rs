@@ -134,10 +134,10 @@ impl Worker {
         }
         let (counting, others): (Vec<&Process>, Vec<_>) = processes
             .iter()
-            .partition(|process| process.counts_all_its_values());
+            .partition(|process| process.counts_each_value_once());
         let values = others.into_iter().flat_map(Process::values);
         departure.objects += values.map(|value| self.hand_over(value)).sum::<usize>();
-        // SAFETY: these frames hold a count in each such variable, and arrive together.
+        // SAFETY: these frames hold one count in each such variable, and arrive together.
         departure.objects += unsafe {
             self.hand_over_copies(counting.into_iter().flat_map(Process::value_variables))
         };

@@ -46,10 +46,11 @@ impl Run {
     /// `list` is null, or starts a list of unused cells from the pool.
     pub unsafe fn gather(list: &mut *mut u64, most: usize) -> Vec<Run> {
         let (mut runs, mut open) = (Vec::<Run>::new(), [usize::MAX; OPEN_RUNS]);
-        // SAFETY: the caller's promise.
-        while runs.len() < most
-            && let Some(next) = unsafe { Run::split_off(list) }
-        {
+        while runs.len() < most {
+            // SAFETY: the caller's promise.
+            let Some(next) = (unsafe { Run::split_off(list) }) else {
+                break;
+            };
             let block = block_of(next.first.as_ptr());
             let position = &mut open[block.addr() / BLOCK_BYTES % OPEN_RUNS];
             match runs.get_mut(*position) {

@@ -43,7 +43,7 @@ impl Worker {
     /// to their roots.
     ///
     /// # Safety
-    /// Each slot holds a value and a count of it, and nothing points into one without a count.
+    /// Each slot holds a value and just one count of it, and nothing points into one without a count.
     pub unsafe fn hand_over_copies<'a>(&self, slots: impl Iterator<Item = &'a Cell<u64>>) -> usize {
         let mut slots: VecDeque<&Cell<u64>> = slots.collect();
         let mut copies = FxHashMap::<u64, Object>::default();

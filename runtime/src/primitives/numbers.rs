@@ -1,4 +1,4 @@
-//! Numbers as text, and the functions on Doubles that the C library provides.
+//! Numbers to and from text, and Doubles to Ints.
 
 use crate::{Value, Worker};
 use std::str::FromStr;

@@ -37,6 +37,7 @@ fn resumption(entry: u32, ends: usize) -> &'static Resumption {
         values: 0,
         words,
         service: 0,
+        counts_once: 0,
     }))
 }
 

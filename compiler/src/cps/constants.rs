@@ -1,0 +1,73 @@
+//! What all functions of a program share: the layouts of objects, and those that are literals.
+
+use super::{Atom, FunctionId, Interner, LayoutId, Repr, StaticId, positions};
+use rustc_hash::FxHashMap;
+
+#[derive(Default)]
+pub struct Constants {
+    pub layouts: Interner<LayoutId, Layout>,
+    /// Objects that are known at compile time. One refers only to those before it.
+    pub statics: Interner<StaticId, (LayoutId, Vec<Atom>)>,
+    /// For each method, its version for [`Callee::BorrowingMethod`].
+    pub borrowing: FxHashMap<FunctionId, FunctionId>,
+}
+
+/// One kind of heap object.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Layout {
+    pub kind: LayoutKind,
+    pub fields: Vec<Repr>,
+    /// For each field, the word of the object that holds it.
+    pub positions: Vec<usize>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum LayoutKind {
+    /// A tuple, or the only constructor of its type.
+    Product,
+    /// One of several constructors, by its tag.
+    Variant(DataType, u32),
+    /// A record or a stored process. Each method takes the object first; the fields are what they capture.
+    Record(Vec<FunctionId>),
+}
+
+/// All that is left of types, as a hint of which objects are rebuilt from which.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum DataType {
+    List,
+    Declared(usize),
+}
+
+impl Layout {
+    pub fn new(kind: LayoutKind, fields: Vec<Repr>) -> Layout {
+        Layout {
+            kind,
+            positions: positions(&fields, 1),
+            fields,
+        }
+    }
+
+    /// The size of the object, with its header.
+    pub fn words(&self) -> usize {
+        1 + self.fields.len()
+    }
+
+    /// The indices of the fields that are counted.
+    pub fn pointers(&self) -> impl Iterator<Item = usize> {
+        (0..self.fields.len()).filter(|&index| self.fields[index] == Repr::Pointer)
+    }
+
+    pub fn method(&self, index: usize) -> Option<FunctionId> {
+        match &self.kind {
+            LayoutKind::Record(methods) => methods.get(index).copied(),
+            LayoutKind::Product | LayoutKind::Variant(..) => None,
+        }
+    }
+
+    pub fn data_type(&self) -> Option<DataType> {
+        match self.kind {
+            LayoutKind::Variant(data_type, _) => Some(data_type),
+            LayoutKind::Product | LayoutKind::Record(_) => None,
+        }
+    }
+}
