@@ -10,6 +10,7 @@ mod fold;
 mod guard;
 mod holes;
 mod inline;
+mod objects;
 mod pack;
 mod prune;
 mod recursion;

@@ -1,21 +1,18 @@
 //! Case of case: a jump that brings a known value to a switch gets its own copy of that switch,
 //! which folding then removes. So an inlined function's `True` or `Just(x)` is never built.
+//!
+//! So does a jump that brings a part of something to be looked at, which then needs no count.
 
 use super::copy;
-use crate::cps::{Atom, ContId, Exit, Function, Graph, Op, Statement, Var};
-use cranelift_entity::SecondaryMap;
+use super::objects::Objects;
+use crate::cps::{Atom, ContId, Exit, Function, Graph};
+
+/// The copy of a switch stays if the value is not known, so it has to be small.
+const MAX_COPIED_CASES: usize = 3;
 
 pub fn thread_jumps(function: &mut Function) -> bool {
-    let graph = Graph::new(function);
+    let (graph, objects) = (Graph::new(function), Objects::new(function));
     let users = copy::users(function, &graph);
-    let mut is_built = SecondaryMap::<Var, bool>::new();
-    for &id in &graph.order {
-        for statement in &function.conts[id].statements {
-            if let Statement::Let(var, Op::Construct(..)) = statement {
-                is_built[*var] = true;
-            }
-        }
-    }
     let mut changed = false;
     for &join in &graph.order {
         let cont = &function.conts[join];
@@ -29,22 +26,25 @@ pub fn thread_jumps(function: &mut Function) -> bool {
         else {
             continue;
         };
-        let brings_known_value = |&from: &ContId| match &function.conts[from].exit {
+        let takes_parts =
+            !objects.escapes(cont.params[position]) && switch.cases.len() <= MAX_COPIED_CASES;
+        let gains = |&from: &ContId| match &function.conts[from].exit {
             Exit::Jump(target, arguments) if *target == join => {
-                arguments[position].var().is_none_or(|var| is_built[var])
+                objects.is_known(arguments[position])
+                    || takes_parts && objects.is_part(arguments[position])
             }
             _ => false,
         };
-        let known: Vec<ContId> = graph.predecessors[join]
+        let jumps: Vec<ContId> = graph.predecessors[join]
             .iter()
             .copied()
-            .filter(brings_known_value)
+            .filter(gains)
             .collect();
-        if known.is_empty() || !cont.statements.is_empty() || graph.is_loop_header(join) {
+        if jumps.is_empty() || !cont.statements.is_empty() || graph.is_loop_header(join) {
             continue;
         }
         if copy::detach_switch(function, &graph, &users, join) {
-            known
+            jumps
                 .into_iter()
                 .for_each(|from| copy::absorb_target(function, from));
             changed = true;

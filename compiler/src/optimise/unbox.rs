@@ -1,33 +1,11 @@
 //! Passes the fields of a small object in registers, instead of building it only to take it apart.
 
 use super::Optimiser;
+use super::objects::Objects;
 use crate::cps::*;
-use rustc_hash::{FxHashMap, FxHashSet};
 
 /// More than this would not stay in registers.
 const MAX_FIELDS: usize = 4;
-
-fn built_layouts(function: &Function) -> FxHashMap<Var, LayoutId> {
-    let statements = function.statements();
-    statements
-        .filter_map(|statement| match *statement {
-            Statement::Let(var, Op::Construct(layout, _)) => Some((var, layout)),
-            _ => None,
-        })
-        .collect()
-}
-
-fn layout_of(
-    atom: Atom,
-    built: &FxHashMap<Var, LayoutId>,
-    constants: &Constants,
-) -> Option<LayoutId> {
-    match atom {
-        Atom::Var(var) => built.get(&var).copied(),
-        Atom::Static(id) => Some(constants.statics[id].0),
-        _ => None,
-    }
-}
 
 /// Reads all fields at the end of a continuation.
 fn fields_of(
@@ -45,84 +23,88 @@ fn fields_of(
 
 /// Unboxes the parameters of continuations that are given new objects and only look inside them.
 pub fn params(function: &mut Function, constants: &Constants) -> bool {
-    let graph = Graph::new(function);
-    let built = built_layouts(function);
-    let escaping = escaping(function);
+    let (graph, objects) = (Graph::new(function), Objects::new(function));
     let mut changed = false;
     for &id in &graph.order {
-        let jumps = &graph.predecessors[id];
-        for (position, param) in function.conts[id]
-            .params
-            .clone()
-            .into_iter()
-            .enumerate()
-            .rev()
-        {
-            let layouts: Vec<Option<LayoutId>> = jumps
+        for position in (0..function.conts[id].params.len()).rev() {
+            let param = function.conts[id].params[position];
+            let jumps = &graph.predecessors[id];
+            let arguments: Option<Vec<Atom>> = jumps
                 .iter()
                 .map(|&from| match &function.conts[from].exit {
-                    Exit::Jump(_, arguments) => layout_of(arguments[position], &built, constants),
+                    Exit::Jump(_, arguments) => Some(arguments[position]),
                     _ => None,
                 })
                 .collect();
-            let Some(&layout) = layouts.iter().flatten().next() else {
+            let Some(arguments) = arguments.filter(|_| !objects.escapes(param)) else {
                 continue;
             };
-            let Layout { kind, fields, .. } = &constants.layouts[layout];
-            let always_fits = *kind == LayoutKind::Product && !function.mixes_types
-                || layouts.iter().all(|&other| other == Some(layout));
-            if escaping.contains(&param) || fields.len() > MAX_FIELDS || !always_fits {
-                continue;
+            let saves_work =
+                |&argument: &Atom| objects.is_known(argument) || objects.is_part(argument);
+            let can_read_early = !objects.is_returned(param)
+                && !graph.is_loop_header(id)
+                && arguments.iter().any(saves_work);
+            let layout = layout_of_all(function, &arguments, &objects, constants)
+                .or_else(|| read_as(&function.conts[id], param).filter(|_| can_read_early))
+                .filter(|&layout| constants.layouts[layout].fields.len() <= MAX_FIELDS);
+            if let Some(layout) = layout {
+                pass_fields(function, id, position, jumps, layout, constants);
+                changed = true;
             }
-            for &from in jumps {
-                let Exit::Jump(target, mut arguments) =
-                    std::mem::take(&mut function.conts[from].exit)
-                else {
-                    continue;
-                };
-                let fields = fields_of(function, from, arguments[position], layout, constants);
-                arguments.splice(position..=position, fields);
-                function.conts[from].exit = Exit::Jump(target, arguments);
-            }
-            let parts = function.new_vars(fields);
-            let cont = &mut function.conts[id];
-            cont.statements.insert(
-                0,
-                Statement::Let(param, Op::Construct(layout, atoms(&parts))),
-            );
-            cont.params.splice(position..=position, parts);
-            changed = true;
         }
     }
     changed
 }
 
-/// The variables whose object is needed as such, other than to be returned.
-fn escaping(function: &Function) -> FxHashSet<Var> {
-    let mut escaping = FxHashSet::default();
-    for cont in function.conts.values() {
-        for statement in cont
-            .statements
-            .iter()
-            .filter(|statement| !matches!(statement, Statement::Let(_, Op::Field(..))))
-        {
-            statement.for_each_atom(|atom| escaping.extend(atom.var()));
-        }
-        match &cont.exit {
-            Exit::Switch(_) => {}
-            Exit::Return(results) if results.len() == 1 => {}
-            Exit::Jump(target, arguments) => {
-                let passed = arguments.iter().zip(&function.conts[*target].params);
-                escaping.extend(
-                    passed.filter_map(|(argument, &param)| {
-                        argument.var().filter(|&var| var != param)
-                    }),
-                );
+/// The layout of the new objects among the arguments, if the others must have it too.
+fn layout_of_all(
+    function: &Function,
+    arguments: &[Atom],
+    objects: &Objects,
+    constants: &Constants,
+) -> Option<LayoutId> {
+    let mut layouts = arguments
+        .iter()
+        .map(|&argument| objects.layout(argument, constants));
+    let layout = layouts.clone().flatten().next()?;
+    let is_only_kind =
+        constants.layouts[layout].kind == LayoutKind::Product && !function.mixes_types;
+    (is_only_kind || layouts.all(|other| other == Some(layout))).then_some(layout)
+}
+
+/// The layout that a continuation takes for granted, since it reads a field without a test.
+fn read_as(cont: &Cont, param: Var) -> Option<LayoutId> {
+    cont.statements
+        .iter()
+        .find_map(|statement| match *statement {
+            Statement::Let(_, Op::Field(layout, Atom::Var(object), _)) if object == param => {
+                Some(layout)
             }
-            exit => exit.for_each_atom(|atom| escaping.extend(atom.var())),
-        }
+            _ => None,
+        })
+}
+
+/// Replaces a parameter with its fields. Folding then removes the object that is built from them.
+fn pass_fields(
+    function: &mut Function,
+    id: ContId,
+    position: usize,
+    jumps: &[ContId],
+    layout: LayoutId,
+    constants: &Constants,
+) {
+    for &from in jumps {
+        let mut arguments = function.conts[from].exit.arguments().to_vec();
+        let fields = fields_of(function, from, arguments[position], layout, constants);
+        arguments.splice(position..=position, fields);
+        function.conts[from].exit = Exit::Jump(id, arguments);
     }
-    escaping
+    let parts = function.new_vars(&constants.layouts[layout].fields);
+    let cont = &mut function.conts[id];
+    let object = Op::Construct(layout, atoms(&parts));
+    cont.statements
+        .insert(0, Statement::Let(cont.params[position], object));
+    cont.params.splice(position..=position, parts);
 }
 
 impl Optimiser<'_> {
@@ -131,12 +113,12 @@ impl Optimiser<'_> {
     /// A function that makes tail calls is left alone, since they would stop being tail calls.
     pub(super) fn unbox_result(&mut self, id: FunctionId) -> Option<FunctionId> {
         let function = &self.functions[id];
-        let built = built_layouts(function);
+        let objects = Objects::new(function);
         let mut layouts = function.conts.values().filter_map(|cont| match &cont.exit {
             Exit::Return(results) => Some(
                 results
                     .first()
-                    .and_then(|&result| layout_of(result, &built, self.constants)),
+                    .and_then(|&result| objects.layout(result, self.constants)),
             ),
             Exit::Call(_, _, None) => Some(None),
             _ => None,
