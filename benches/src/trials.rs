@@ -16,6 +16,9 @@ const OUTCLASSED: f64 = 1.5;
 /// Noise weighs most on short runs, so each round repeats them until they have taken this long.
 const SECONDS_PER_ROUND: f64 = 2.0;
 const MAX_PASSES: u32 = 11;
+/// A virtual machine's host takes back idle pages, and can charge ten times a program's own time
+/// for them. So a run that needs this much only warms them, and the one straight after it counts.
+const REHEARSED_MEGABYTES: f64 = 32.0;
 
 struct Trial<'a> {
     workload: &'a Workload,
@@ -100,7 +103,7 @@ impl<'a> Trials<'a> {
                     for &index in &due {
                         let (count, trial) = (self.workloads.len(), &self.trials[index]);
                         show_progress(&format!("round {round}/{rounds}, {done}/{count}: {trial}"));
-                        self.run_once(index, limit, scratch)?;
+                        self.measure(index, limit, scratch)?;
                     }
                     due.retain(|&index| self.is_worth_another_pass(&self.trials[index], pass));
                     due.reverse();
@@ -111,16 +114,34 @@ impl<'a> Trials<'a> {
         Ok(())
     }
 
-    fn run_once(&mut self, index: usize, limit: Duration, scratch: &Path) -> Result<()> {
+    fn measure(&mut self, index: usize, limit: Duration, scratch: &Path) -> Result<()> {
+        let mut outcome = self.run_once(index, limit, scratch)?;
+        let is_large = outcome.is_some_and(|(_, megabytes)| megabytes >= REHEARSED_MEGABYTES);
+        if is_large && self.is_timed(&self.trials[index]) {
+            outcome = self.run_once(index, limit, scratch)?;
+        }
+        if let Some((seconds, megabytes)) = outcome {
+            let series = &mut self.trials[index].series;
+            series.record(seconds);
+            series.peak_megabytes = series.peak_megabytes.max(megabytes);
+        }
+        Ok(())
+    }
+
+    /// The seconds and the megabytes of a right answer. Anything else abandons the trial.
+    fn run_once(
+        &mut self,
+        index: usize,
+        limit: Duration,
+        scratch: &Path,
+    ) -> Result<Option<(f64, f64)>> {
         let trial = &mut self.trials[index];
         let (input, output) = (scratch.join("input"), scratch.join("output"));
         trial.workload.write_input(trial.scale, &input)?;
         let (problem, is_fault) = match trial.launch.run(&input, &output, limit) {
             Ok(Ending::Finished { seconds, megabytes }) => {
                 let Err(wrong) = trial.workload.check_output(trial.scale, &output) else {
-                    trial.series.record(seconds);
-                    trial.series.peak_megabytes = trial.series.peak_megabytes.max(megabytes);
-                    return Ok(());
+                    return Ok(Some((seconds, megabytes)));
                 };
                 (wrong.to_string(), true)
             }
@@ -135,7 +156,7 @@ impl<'a> Trials<'a> {
         let note = format!("{trial} {problem}");
         self.faults += usize::from(is_fault);
         self.note(note);
-        Ok(())
+        Ok(None)
     }
 
     fn is_worth_repeating(&self, trial: &Trial) -> bool {
@@ -148,9 +169,13 @@ impl<'a> Trials<'a> {
                 .is_some_and(|(_, best)| trial.series.median() <= best.median() * OUTCLASSED)
     }
 
+    /// Whether its time deserves care. Small sizes only check answers, and the VM is slow anyway.
+    fn is_timed(&self, trial: &Trial) -> bool {
+        self.scale == Scale::Large && trial.contender != Contender::Vm
+    }
+
     fn is_worth_another_pass(&self, trial: &Trial, passes: u32) -> bool {
-        let is_timed = self.scale == Scale::Large && trial.contender != Contender::Vm;
-        is_timed
+        self.is_timed(trial)
             && self.is_worth_repeating(trial)
             && trial.series.median() * f64::from(passes) < SECONDS_PER_ROUND
     }
