@@ -1,12 +1,16 @@
 //! What a worker does when it has nothing to run.
 
-use super::Worker;
+use super::{Reason, Worker};
 use crate::bridge::Rest;
 use crate::services;
+use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
 
 /// About what a sleep and a wake-up cost, so that waiting for a prompt answer avoids both.
 const SPIN: Duration = Duration::from_micros(50);
+/// On a busy virtual machine a core that has slept can take milliseconds to come back, and workers
+/// that take turns would pay that at each turn. So one whose waits are this short stays awake.
+const LONG_SPIN: Duration = Duration::from_millis(2);
 
 impl Worker {
     /// Returns whether there may be work now; if not, there never will be.
@@ -19,27 +23,39 @@ impl Worker {
         let exchange = &self.shared.exchange;
         let appetite_returns = self.trial.absent_until(start);
         exchange.set_hungry(self.id(), appetite_returns.is_none());
-        let has_mail = self.spin(start);
+        self.shared.working.fetch_sub(1, Relaxed);
+        let expects_work = appetite_returns.is_none() && self.last_wait.get() < LONG_SPIN;
+        let has_mail = self.spin(start, expects_work);
         let awake = start.elapsed();
         let rest = if has_mail {
             Rest::Woken
         } else {
             self.sleep(appetite_returns)
         };
+        self.shared.working.fetch_add(1, Relaxed);
         exchange.set_hungry(self.id(), false);
+        self.last_wait.set(start.elapsed());
         self.count_overhead(awake);
-        self.count_lost(start.elapsed() - awake);
+        self.count_lost(self.last_wait.get() - awake);
         self.finishes_program.set(rest == Rest::Finished(true));
         rest == Rest::Woken
     }
 
     /// Waits a moment for mail from another worker.
-    fn spin(&'static self, start: Instant) -> bool {
-        while self.shared.has_several_workers() && start.elapsed() < SPIN {
-            if self.interrupter().pending().is_some() {
+    fn spin(&'static self, start: Instant, expects_work: bool) -> bool {
+        while self.shared.has_several_workers() {
+            let (pending, waited) = (self.interrupter().pending(), start.elapsed());
+            if pending.is_some_and(|reasons| reasons.has(Reason::Mail) || reasons.has(Reason::Stop))
+            {
                 return true;
+            } else if waited < SPIN {
+                std::hint::spin_loop();
+            } else if expects_work && waited < LONG_SPIN && self.shared.working.load(Relaxed) > 0 {
+                // The worker that it waits for may need this very core.
+                std::thread::yield_now();
+            } else {
+                break;
             }
-            std::hint::spin_loop();
         }
         false
     }

@@ -24,6 +24,8 @@ pub struct Shared {
     /// Workers start when there is work for them, and the cores are counted only then.
     unstarted: OnceLock<AtomicUsize>,
     several_workers: AtomicBool,
+    /// The workers that are not waiting for work. Only a hint.
+    pub(super) working: AtomicUsize,
     /// The nanoseconds that the first worker has spent idle or on couriers.
     pub(super) lost_at_home: AtomicU64,
 }
@@ -42,6 +44,7 @@ impl Shared {
             pool: Mutex::new(Pool::new()),
             unstarted: OnceLock::new(),
             several_workers: AtomicBool::new(false),
+            working: AtomicUsize::new(0),
             lost_at_home: AtomicU64::new(0),
         }))
     }

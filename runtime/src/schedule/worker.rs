@@ -9,7 +9,8 @@ use crate::bridge::Bridges;
 use crate::channel::Congestion;
 use crate::process::Process;
 use std::cell::Cell;
-use std::time::Instant;
+use std::sync::atomic::Ordering::Relaxed;
+use std::time::{Duration, Instant};
 
 /// Aligned so that no two workers write to one cache line, or to a pair that is fetched together.
 #[repr(C, align(128))]
@@ -25,6 +26,8 @@ pub struct Worker {
     pub trial: Trial,
     /// It gives no work away before this.
     pub(super) next_gift: Cell<Instant>,
+    /// How long it had nothing to do, the last time.
+    pub(super) last_wait: Cell<Duration>,
     pub(super) stacks: Stacks,
     /// The ticks that have found the running process inside a function.
     pub(super) computing_ticks: Cell<u32>,
@@ -57,6 +60,7 @@ impl Worker {
             bridges: Bridges::default(),
             trial: Trial::default(),
             next_gift: Cell::new(Instant::now()),
+            last_wait: Cell::default(),
             stacks: Stacks::default(),
             computing_ticks: Cell::default(),
             stopping: Cell::default(),
@@ -76,6 +80,7 @@ impl Worker {
 
     /// Works until nothing is left to do anywhere.
     pub fn work(&'static self) {
+        self.shared.working.fetch_add(1, Relaxed);
         self.shared.clock.wind(self.shared);
         self.switch_stacks();
         if self.finishes_program.get() {
