@@ -43,7 +43,52 @@ pub fn build_first(id: FunctionId, function: &mut Function) -> bool {
         }
     }
     tidy::tidy(function);
+    build_parents_first(id, function);
     true
+}
+
+/// Builds those objects before the earlier calls that make their other fields, too. A tree then
+/// lies in memory in the order in which any walk reaches its nodes.
+fn build_parents_first(id: FunctionId, function: &mut Function) {
+    let graph = Graph::new(function);
+    let users = copy::users(function, &graph);
+    for &call in graph.order.iter().rev() {
+        let Exit::Call(Callee::Direct(callee), _, Some(then)) = function.conts[call].exit else {
+            continue;
+        };
+        let Cont {
+            params, statements, ..
+        } = &mut function.conts[then];
+        if callee != id || users[params[0]].len() != 1 {
+            continue;
+        }
+        let child = Atom::Var(params[0]);
+        let can_go_first = |statement: &Statement| matches!(statement, Statement::Let(_, op) if op.is_pure() && !reads(op, child));
+        let position = statements
+            .iter()
+            .take_while(|statement| can_go_first(statement))
+            .count();
+        if let Some(&mut Statement::Let(parent, Op::Construct(layout, ref mut fields))) =
+            statements.get_mut(position)
+            && fields.contains(&Atom::Placeholder)
+            && let Some(index) = fields.iter().position(|&field| field == child)
+        {
+            fields[index] = Atom::Placeholder;
+            let hole = function.vars.push(Repr::Word);
+            let fill = [
+                Statement::Let(hole, Op::Hole(layout, Atom::Var(parent), index)),
+                Statement::Fill(Atom::Var(hole), child),
+            ];
+            let early: Vec<Statement> = statements.splice(..=position, fill).collect();
+            function.conts[call].statements.extend(early);
+        }
+    }
+}
+
+fn reads(op: &Op, atom: Atom) -> bool {
+    let mut found = false;
+    op.for_each_atom(|&operand| found |= operand == atom);
+    found
 }
 
 /// Whether the parameter of `then` goes into one new object after another, and the last is returned.

@@ -68,9 +68,10 @@ impl Generator {
         let group = self.several(count..=count, |g| {
             let others = g.several(0..=2, |g| g.random_type(&choices, 2));
             let parameters = [vec![first.clone()], witnesses.clone(), others].concat();
-            let result = match g.rng.usize(..3) {
+            let result = match g.rng.usize(..4) {
                 0 => g.pick(&parameters),
                 1 => Type::List(Box::new(g.random_type(&choices, 1))),
+                2 if let Some(tree) = g.tree_type(&choices) => tree,
                 _ => g.random_type(&choices, 2),
             };
             Callable {
@@ -120,7 +121,7 @@ impl Generator {
         vec![Phrase { patterns, body }]
     }
 
-    /// Favours the shapes that compilers treat specially: a tail call, a call under a
+    /// Favours the shapes that compilers treat specially: a tail call, calls under a
     /// constructor, a sum of calls, and a call whose result is taken apart or chooses the next.
     fn recursing_body(&mut self, ty: &Type, scope: &Scope, depth: usize) -> Expr {
         if scope.smaller.is_empty() || self.chance(20) {
@@ -145,9 +146,18 @@ impl Generator {
         let holder = self.pick_where(&constructors, |(_, parts)| parts.contains(&callee.result));
         match holder {
             Some((constructor, parts)) if self.chance(60) => {
-                let mut arguments = self.expressions(&parts, scope, inner);
+                let depth = self.pick(&[0, inner]);
+                let mut arguments = self.expressions(&parts, scope, depth);
                 let places: Vec<_> = (0..parts.len()).collect();
                 let place = self.pick_where(&places, |&place| parts[place] == callee.result);
+                for place in places
+                    .into_iter()
+                    .filter(|&place| parts[place] == callee.result)
+                {
+                    if self.chance(75) {
+                        arguments[place] = self.recursive_call(&callee, scope, 0);
+                    }
+                }
                 arguments[place.unwrap()] = call;
                 Expr::Construct(constructor, arguments)
             }

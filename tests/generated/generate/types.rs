@@ -120,6 +120,17 @@ impl Generator {
         }
     }
 
+    /// A declared type whose values can branch, if one turns up.
+    pub(super) fn tree_type(&mut self, scope: &Scope) -> Option<Type> {
+        let types = self.several(20..=20, |g| g.random_type(scope, 1));
+        types.into_iter().find(|ty| {
+            let branches = |parts: &[Type]| parts.iter().filter(|&part| part == ty).count() > 1;
+            self.constructors(ty)
+                .iter()
+                .any(|(_, parts)| branches(parts))
+        })
+    }
+
     pub(super) fn comparable_type(&mut self, scope: &Scope) -> Type {
         let ty = self.random_type(scope, 2);
         if self.is_comparable(&ty) {
