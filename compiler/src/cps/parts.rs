@@ -18,6 +18,10 @@ impl Parts {
         Parts { holders }
     }
 
+    pub fn is_part(&self, atom: Atom) -> bool {
+        atom.var().is_some_and(|var| self.holders[var].is_some())
+    }
+
     /// Whether `part` is a field of `whole`, or a field of such a part.
     pub fn is_part_of(&self, part: Atom, whole: Var) -> bool {
         std::iter::successors(part.var(), |&var| self.holders[var])

@@ -63,7 +63,10 @@ fn build_parents_first(id: FunctionId, function: &mut Function) {
             continue;
         }
         let child = Atom::Var(params[0]);
-        let can_go_first = |statement: &Statement| matches!(statement, Statement::Let(_, op) if op.is_pure() && !reads(op, child));
+        let can_go_first = |statement: &Statement| match statement {
+            Statement::Let(_, op) => op.is_pure() && uses(op, child) == 0,
+            _ => false,
+        };
         let position = statements
             .iter()
             .take_while(|statement| can_go_first(statement))
@@ -85,10 +88,10 @@ fn build_parents_first(id: FunctionId, function: &mut Function) {
     }
 }
 
-fn reads(op: &Op, atom: Atom) -> bool {
-    let mut found = false;
-    op.for_each_atom(|&operand| found |= operand == atom);
-    found
+fn uses(op: &Op, atom: Atom) -> usize {
+    let mut count = 0;
+    op.for_each_atom(|&operand| count += usize::from(operand == atom));
+    count
 }
 
 /// Whether the parameter of `then` goes into one new object after another, and the last is returned.
@@ -103,12 +106,8 @@ fn only_wraps_result(function: &Function, then: ContId) -> bool {
         let Statement::Let(var, op) = statement else {
             return false;
         };
-        let (mut uses, mut looks_inside) = (0, false);
-        op.for_each_atom(|atom| {
-            uses += usize::from(*atom == outermost);
-            looks_inside |= wrapped.contains(atom);
-        });
-        match (op, uses) {
+        let looks_inside = wrapped.iter().any(|&inner| uses(op, inner) > 0);
+        match (op, uses(op, outermost)) {
             _ if !op.is_pure() || looks_inside => return false,
             (_, 0) => {}
             (Op::Construct(..), 1) => {

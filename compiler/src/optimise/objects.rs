@@ -6,8 +6,6 @@ use rustc_hash::{FxHashMap, FxHashSet};
 #[derive(Default)]
 pub struct Objects {
     built: FxHashMap<Var, LayoutId>,
-    /// The pointers that are read from fields.
-    parts: FxHashSet<Var>,
     /// Stored, or passed on other than to be the same parameter again.
     escaping: FxHashSet<Var>,
     returned: FxHashSet<Var>,
@@ -17,7 +15,7 @@ impl Objects {
     pub fn new(function: &Function) -> Objects {
         let mut objects = Objects::default();
         for statement in function.statements() {
-            objects.note_statement(function, statement);
+            objects.note_statement(statement);
         }
         for cont in function.conts.values() {
             objects.note_exit(function, &cont.exit);
@@ -39,11 +37,6 @@ impl Objects {
         atom.var().is_none_or(|var| self.built.contains_key(&var))
     }
 
-    /// A part can be read for nothing where it is found, but needs a count to go where paths meet.
-    pub fn is_part(&self, atom: Atom) -> bool {
-        atom.var().is_some_and(|var| self.parts.contains(&var))
-    }
-
     /// Whether its object is needed as such, other than to be returned.
     pub fn escapes(&self, var: Var) -> bool {
         self.escaping.contains(&var)
@@ -53,14 +46,9 @@ impl Objects {
         self.returned.contains(&var)
     }
 
-    fn note_statement(&mut self, function: &Function, statement: &Statement) {
+    fn note_statement(&mut self, statement: &Statement) {
         match *statement {
-            Statement::Let(var, Op::Field(..)) => {
-                if function.vars[var] == Repr::Pointer {
-                    self.parts.insert(var);
-                }
-                return;
-            }
+            Statement::Let(_, Op::Field(..)) => return,
             Statement::Let(var, Op::Construct(layout, _)) => _ = self.built.insert(var, layout),
             _ => {}
         }

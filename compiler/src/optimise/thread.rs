@@ -5,14 +5,14 @@
 
 use super::copy;
 use super::objects::Objects;
-use crate::cps::{Atom, ContId, Exit, Function, Graph};
+use crate::cps::{Atom, ContId, Exit, Function, Graph, Parts, Repr};
 
 /// The copy of a switch stays if the value is not known, so it has to be small.
 const MAX_COPIED_CASES: usize = 3;
 
 pub fn thread_jumps(function: &mut Function) -> bool {
     let (graph, objects) = (Graph::new(function), Objects::new(function));
-    let users = copy::users(function, &graph);
+    let (users, parts) = (copy::users(function, &graph), Parts::new(function));
     let mut changed = false;
     for &join in &graph.order {
         let cont = &function.conts[join];
@@ -26,12 +26,14 @@ pub fn thread_jumps(function: &mut Function) -> bool {
         else {
             continue;
         };
-        let takes_parts =
-            !objects.escapes(cont.params[position]) && switch.cases.len() <= MAX_COPIED_CASES;
+        let param = cont.params[position];
+        let takes_parts = function.vars[param] == Repr::Pointer
+            && !objects.escapes(param)
+            && switch.cases.len() <= MAX_COPIED_CASES;
         let gains = |&from: &ContId| match &function.conts[from].exit {
             Exit::Jump(target, arguments) if *target == join => {
                 objects.is_known(arguments[position])
-                    || takes_parts && objects.is_part(arguments[position])
+                    || takes_parts && parts.is_part(arguments[position])
             }
             _ => false,
         };

@@ -24,6 +24,7 @@ fn fields_of(
 /// Unboxes the parameters of continuations that are given new objects and only look inside them.
 pub fn params(function: &mut Function, constants: &Constants) -> bool {
     let (graph, objects) = (Graph::new(function), Objects::new(function));
+    let parts = Parts::new(function);
     let mut changed = false;
     for &id in &graph.order {
         for position in (0..function.conts[id].params.len()).rev() {
@@ -39,8 +40,9 @@ pub fn params(function: &mut Function, constants: &Constants) -> bool {
             let Some(arguments) = arguments.filter(|_| !objects.escapes(param)) else {
                 continue;
             };
+            // A part can be read for nothing where it is found, but needs a count where paths meet.
             let saves_work =
-                |&argument: &Atom| objects.is_known(argument) || objects.is_part(argument);
+                |&argument: &Atom| objects.is_known(argument) || parts.is_part(argument);
             let can_read_early = !objects.is_returned(param)
                 && !graph.is_loop_header(id)
                 && arguments.iter().any(saves_work);

@@ -148,17 +148,16 @@ impl Generator {
             Some((constructor, parts)) if self.chance(60) => {
                 let depth = self.pick(&[0, inner]);
                 let mut arguments = self.expressions(&parts, scope, depth);
-                let places: Vec<_> = (0..parts.len()).collect();
-                let place = self.pick_where(&places, |&place| parts[place] == callee.result);
-                for place in places
-                    .into_iter()
+                let places: Vec<_> = (0..parts.len())
                     .filter(|&place| parts[place] == callee.result)
-                {
+                    .collect();
+                let chosen = self.pick(&places);
+                for place in places {
                     if self.chance(75) {
                         arguments[place] = self.recursive_call(&callee, scope, 0);
                     }
                 }
-                arguments[place.unwrap()] = call;
+                arguments[chosen] = call;
                 Expr::Construct(constructor, arguments)
             }
             _ if callee.result == *ty && self.chance(55) => call,
