@@ -1,14 +1,9 @@
 //! Builds the runtime and shrinks it to one object file, which `camplc` embeds.
 
-// Only the names of the symbols are needed here.
-#[allow(dead_code, unused_imports)]
-#[path = "../runtime/src/abi/mod.rs"]
-mod abi;
-
-use std::env;
+use campl_abi as abi;
 use std::path::{Path, PathBuf};
 use std::process::Command;
-use std::sync;
+use std::{env, fs, io};
 
 /// Functions keep their own sections, so that a program's link can drop those that it does not use.
 /// Linking takes time for each, so the standard library's backtraces, which always stay, become
@@ -22,7 +17,7 @@ const SECTIONS: &str = "SECTIONS {
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let (out, target) = (PathBuf::from(env::var("OUT_DIR")?), env::var("TARGET")?);
-    println!("cargo::rerun-if-changed=../runtime");
+    watch("../runtime".as_ref())?;
     println!("cargo::rustc-env=CAMPLC_TARGET={target}");
 
     let mut cargo = Command::new(env::var("CARGO")?);
@@ -35,7 +30,8 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         "--target",
         &target,
     ]);
-    cargo.arg("--target-dir").arg(&out);
+    let folder = build_folder(&out);
+    cargo.arg("--target-dir").arg(&folder);
     // The linter and the flags of this build are for the compiler, not for the programs that it writes.
     for variable in [
         "RUSTC_WORKSPACE_WRAPPER",
@@ -45,12 +41,37 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         cargo.env_remove(variable);
     }
     run(&mut cargo)?;
-    prelink(&out.join(target).join("runtime/libcampl_runtime.a"), &out)
+    prelink(
+        &folder.join(target).join("runtime/libcampl_runtime.a"),
+        &out,
+    )
+}
+
+/// Has Cargo run this script again after a change to the runtime, but not to its tests.
+fn watch(folder: &Path) -> io::Result<()> {
+    for entry in fs::read_dir(folder)? {
+        let path = entry?.path();
+        if path.is_dir() {
+            watch(&path)?;
+        } else if !path.ends_with("tests.rs") && !path.ends_with("model.rs") {
+            println!("cargo::rerun-if-changed={}", path.display());
+        }
+    }
+    Ok(())
+}
+
+/// Each profile, and the linter, has its own `TARGET/PROFILE/build/PACKAGE/out`. They all need the
+/// same runtime, so that is built once, in `TARGET`.
+fn build_folder(out: &Path) -> PathBuf {
+    match out.ancestors().collect::<Vec<_>>()[..] {
+        [_, _, build, _, target, ..] if build.ends_with("build") => target.join("campl-runtime"),
+        _ => out.to_owned(),
+    }
 }
 
 fn prelink(library: &Path, out: &Path) -> Result<(), Box<dyn std::error::Error>> {
     let script = out.join("sections.ld");
-    std::fs::write(&script, SECTIONS)?;
+    fs::write(&script, SECTIONS)?;
     let routines = abi::Routine::ALL
         .iter()
         .map(|routine| routine.signature().0);

@@ -2,10 +2,6 @@
 
 #![forbid(unsafe_code)]
 
-// The runtime uses the parts of this module that the compiler does not.
-#[allow(dead_code)]
-#[path = "../../runtime/src/abi/mod.rs"]
-mod abi;
 mod check;
 mod cli;
 mod codegen;
@@ -34,5 +30,4 @@ pub use cli::main;
 #[cfg(fuzzing)]
 pub use fuzzing::fuzz;
 
-// For `abi`, which in the runtime's tests gets a model checker's atomics.
-use std::sync;
+use campl_abi as abi;

@@ -1,23 +1,15 @@
 //! Couriers: the processes that move words between a proxy and its port.
 
+use super::Bridges;
 use super::ports::PortId;
 use super::travel::Departure;
-use crate::Worker;
 use crate::abi::{CONGESTED, Cargo, PROXY};
 use crate::channel::{End, Item};
-use crate::process::Process;
-use rustc_hash::FxHashMap;
-use std::cell::RefCell;
+use crate::task::Process;
 use std::time::Instant;
 
 /// A courier's one variable is its proxy, or this once its bridge is gone.
 const DISMISSED: u64 = 0;
-
-#[derive(Default)]
-pub struct Bridges {
-    couriers: RefCell<FxHashMap<PortId, Process>>,
-    ports: RefCell<FxHashMap<End, PortId>>,
-}
 
 /// `None` once the courier has been dismissed.
 fn proxy_of(courier: Process) -> Option<End> {
@@ -26,32 +18,30 @@ fn proxy_of(courier: Process) -> Option<End> {
     (word != DISMISSED).then(|| unsafe { End::from_word(word) })
 }
 
-impl Worker {
+impl Bridges {
     pub fn is_courier(&self, process: Process) -> bool {
-        std::ptr::eq(process.resumption(), self.shared.courier())
+        std::ptr::eq(process.resumption(), self.courier)
     }
 
     /// Makes an end the proxy for a port of this worker. Its courier is the next to run.
     pub(super) fn build_bridge(&self, proxy: End, port: PortId) {
-        let courier = Process::new(self, self.shared.courier());
+        let courier = Process::new(self, self.courier);
         courier.variables()[0].set(proxy.to_word());
         proxy.set(PROXY, true);
         proxy.waiter.set(None);
-        self.bridges.couriers.borrow_mut().insert(port, courier);
-        self.bridges.ports.borrow_mut().insert(proxy, port);
+        self.couriers.borrow_mut().insert(port, courier);
+        self.ports.borrow_mut().insert(proxy, port);
         self.push_ready(courier);
     }
 
     /// Makes a proxy a plain end again, and returns its port.
     pub(super) fn remove_bridge(&self, proxy: End) -> PortId {
         let port = self
-            .bridges
             .ports
             .borrow_mut()
             .remove(&proxy)
             .expect("a proxy has a port");
         let courier = self
-            .bridges
             .couriers
             .borrow_mut()
             .remove(&port)
@@ -68,9 +58,9 @@ impl Worker {
 
     /// Takes in the processes and the words that other threads have sent here.
     pub fn read_mail(&self) {
-        let mail = self.shared.exchange.take_mail(self.id());
+        let mail = self.exchange.take_mail(self.id());
         for port in mail.news {
-            let courier = self.bridges.couriers.borrow().get(&port).copied();
+            let courier = self.couriers.borrow().get(&port).copied();
             if let Some(courier) = courier.filter(|courier| courier.is_waiting()) {
                 self.run_courier(courier);
             }
@@ -99,7 +89,7 @@ impl Worker {
             return unsafe { courier.free(self) };
         };
         let start = Instant::now();
-        let port = self.bridges.ports.borrow()[&proxy];
+        let port = self.ports.borrow()[&proxy];
         courier.set_waiting(true);
         proxy.waiter.set(Some(courier.0));
         match proxy.peer() {
@@ -111,7 +101,7 @@ impl Worker {
     }
 
     fn carry(&self, courier: Process, proxy: End, port: PortId, local: End) {
-        let exchange = &self.shared.exchange;
+        let exchange = self.exchange;
         let allowance = proxy.allowance();
         let room = local
             .free_slots()
@@ -119,7 +109,7 @@ impl Worker {
         let (may_send, incoming, more, far) = exchange.with_ports(|ports| {
             let may_send = ports.ask_for_room(port, allowance);
             let incoming = ports.receive(port, room);
-            self.trial.count_words(ports.take_object_count(port));
+            self.meter.count_words(ports.take_object_count(port));
             (
                 may_send,
                 incoming,
@@ -154,7 +144,7 @@ impl Worker {
 
     fn deliver(&self, items: Vec<Item>, end: End) {
         if !items.is_empty() {
-            self.trial.count_crossing(items.len());
+            self.meter.count_crossing(items.len());
             let unpack = |(cargo, word): Item| match cargo {
                 Cargo::End => (cargo, self.import(word as PortId).to_word()),
                 _ => (cargo, word),
@@ -168,7 +158,7 @@ impl Worker {
     fn close_bridge(&self, proxy: End, port: PortId) {
         self.send_off(proxy, port);
         self.remove_bridge(proxy);
-        self.shared.exchange.with_ports(|ports| ports.close(port));
+        self.exchange.with_ports(|ports| ports.close(port));
         if let Some(local) = proxy.peer() {
             local.peer.set(None);
         }
@@ -183,18 +173,15 @@ impl Worker {
             self.discard(proxy);
             port
         });
-        self.shared
-            .exchange
-            .with_ports(|ports| ports.join(first, second));
+        self.exchange.with_ports(|ports| ports.join(first, second));
     }
 
     /// Both ends are on this worker.
     fn dissolve(&self, proxy: End, far: PortId) {
-        let other =
-            proxy_of(self.bridges.couriers.borrow()[&far]).expect("a port's courier has a proxy");
+        let other = proxy_of(self.couriers.borrow()[&far]).expect("a port's courier has a proxy");
         for proxy in [proxy, other] {
             let port = self.remove_bridge(proxy);
-            let unread = self.shared.exchange.with_ports(|ports| ports.close(port));
+            let unread = self.exchange.with_ports(|ports| ports.close(port));
             if let Some(local) = proxy.peer() {
                 self.deliver(unread, local);
                 self.relieve(local);

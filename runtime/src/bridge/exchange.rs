@@ -1,10 +1,10 @@
 //! The one lock that workers share: their mail, their sleep, and knowing when all is done.
 
 use super::ports::{PortId, Ports, WorkerId};
-use crate::schedule::{Interrupter, Reason, Task};
 use crate::sync::{Condvar, Mutex, MutexGuard};
-use std::sync::PoisonError;
-use std::sync::{Arc, atomic::AtomicUsize, atomic::Ordering::Relaxed};
+use crate::task::{Interrupter, Reason, Task};
+use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
+use std::sync::{Arc, PoisonError};
 use std::time::Duration;
 
 #[derive(Default)]
@@ -12,6 +12,8 @@ pub struct Exchange {
     state: Mutex<State>,
     /// How many workers would take work. A hint, so that a busy worker need not lock to ask.
     hungry: AtomicUsize,
+    /// The nanoseconds that the first worker has spent idle or on couriers.
+    pub lost_at_home: AtomicU64,
 }
 
 #[derive(Default)]

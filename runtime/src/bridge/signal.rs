@@ -1,8 +1,7 @@
 //! Waking a process from a thread that is not a worker.
 
-use super::Exchange;
 use super::ports::PortId;
-use crate::Worker;
+use super::{Bridges, Exchange};
 use crate::abi::Cargo;
 use crate::channel::End;
 
@@ -26,7 +25,7 @@ impl Waker {
     }
 }
 
-impl Worker {
+impl Bridges {
     /// For a wait that a program which has failed or exited gives up, such as for input.
     pub fn signal(&self) -> (Signal, Waker) {
         self.new_signal(false)
@@ -38,7 +37,7 @@ impl Worker {
     }
 
     fn new_signal(&self, past_stop: bool) -> (Signal, Waker) {
-        let exchange = &self.shared.exchange;
+        let exchange = self.exchange;
         exchange.hold(past_stop);
         let (near, port) = exchange.with_ports(|ports| ports.open());
         (

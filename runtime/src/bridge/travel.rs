@@ -1,16 +1,16 @@
 //! Cutting messages and processes loose from one worker, and settling them on another.
 
+use super::Bridges;
 use super::ports::{PortId, WorkerId};
 use crate::abi::{Cargo, PROXY};
 use crate::channel::{End, Item};
-use crate::process::Process;
-use crate::schedule::Task;
-use crate::{Value, Worker};
+use crate::heap::Value;
+use crate::task::{Process, Task};
 
 /// Words that leave a worker together. A word may be an end with more words waiting at it, and so
 /// on to any depth; all are published in one step, so no reader sees an end before its backlog.
 pub(super) struct Departure<'a> {
-    worker: &'a Worker,
+    worker: &'a Bridges,
     parcels: Vec<Parcel>,
     objects: usize,
 }
@@ -23,7 +23,7 @@ struct Parcel {
 }
 
 impl<'a> Departure<'a> {
-    pub fn new(worker: &'a Worker) -> Self {
+    pub fn new(worker: &'a Bridges) -> Self {
         Departure {
             worker,
             parcels: Vec::new(),
@@ -53,7 +53,7 @@ impl<'a> Departure<'a> {
                 port
             }
             _ => {
-                let (port, near) = worker.shared.exchange.with_ports(|ports| {
+                let (port, near) = worker.exchange.with_ports(|ports| {
                     let (port, near) = ports.open();
                     ports.adopt(near, worker.id());
                     (port, near)
@@ -87,14 +87,14 @@ impl<'a> Departure<'a> {
             }
             packed.push(parcel);
         }
-        self.worker.trial.count_crossing(
+        self.worker.meter.count_crossing(
             self.objects
                 + packed
                     .iter()
                     .map(|parcel| parcel.items.len())
                     .sum::<usize>(),
         );
-        self.worker.shared.exchange.with_ports(|ports| {
+        self.worker.exchange.with_ports(|ports| {
             for Parcel {
                 port,
                 items,
@@ -112,12 +112,11 @@ impl<'a> Departure<'a> {
     }
 }
 
-impl Worker {
+impl Bridges {
     /// A new end for a port. Its courier brings what waits there.
     pub(super) fn import(&self, port: PortId) -> End {
         let (end, proxy) = self.open();
-        self.shared
-            .exchange
+        self.exchange
             .with_ports(|ports| ports.adopt(port, self.id()));
         self.build_bridge(proxy, port);
         end
@@ -142,8 +141,7 @@ impl Worker {
             self.hand_over_copies(counting.into_iter().flat_map(Process::value_variables))
         };
         departure.leave();
-        self.shared
-            .exchange
+        self.exchange
             .post(destination, processes.into_iter().map(Task::Process));
         self.run_ready_couriers();
     }
@@ -157,6 +155,6 @@ impl Worker {
         for variable in process.end_variables() {
             variable.set(self.import(variable.get() as PortId).to_word());
         }
-        self.trial.count_crossing(process.end_variables().len());
+        self.meter.count_crossing(process.end_variables().len());
     }
 }

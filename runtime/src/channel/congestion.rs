@@ -5,11 +5,10 @@
 //! may have visible work to do, so if the reader stops reading altogether the queue is doubled and
 //! the writer goes on; `patience` says when.
 
-use super::End;
-use super::patience::{Circumstances, Patience};
-use crate::Worker;
+use super::patience::{Circumstances, Elsewhere, Patience};
+use super::{Channels, End};
 use crate::abi::{CONGESTED, PROXY, WORD};
-use crate::process::Process;
+use crate::task::Process;
 use rustc_hash::FxHashMap;
 use std::cell::{Cell, RefCell};
 use std::time::Instant;
@@ -65,7 +64,7 @@ impl Congestion {
     }
 }
 
-impl Worker {
+impl Channels {
     /// Makes room for `count` more words, unless the writer should be parked instead.
     pub fn grow_unless_ahead(&self, end: End, count: usize) {
         let refused_by_far_side = end.has(PROXY) && end.has(CONGESTED);
@@ -89,7 +88,7 @@ impl Worker {
         let backlog = backlogs.entry(end).or_insert_with(fresh);
         backlog.writer = Some(writer);
         if let Some(mark) = backlog.heap_mark.take().filter(|_| end.carries_pointers()) {
-            backlog.heap_bytes += self.shared.pool().bytes_in_use().saturating_sub(mark);
+            backlog.heap_bytes += self.pool().bytes_in_use().saturating_sub(mark);
         }
         self.congestion
             .review_by(backlog.patience.restart(len, now));
@@ -114,7 +113,7 @@ impl Worker {
     }
 
     /// Releases the writers whose readers have caught up without saying so, or have stopped.
-    pub fn review_backlogs(&self, now: Instant, is_idle: bool) {
+    pub fn review_backlogs(&self, now: Instant, elsewhere: impl FnOnce() -> Elsewhere) {
         if self.congestion.next_review().is_none_or(|next| now < next) {
             return;
         }
@@ -123,8 +122,7 @@ impl Worker {
         let world = Circumstances {
             now,
             waiting_since: self.queue.waiting_since().unwrap_or(now),
-            all_idle: is_idle && self.shared.exchange.others_sleep(),
-            output_is_stalled: self.shared.exchange.output_is_stalled(),
+            elsewhere: elsewhere(),
             bytes: backlogs
                 .iter()
                 .map(|(end, backlog)| end.len() * (WORD + 1) + backlog.heap_bytes)
@@ -141,7 +139,7 @@ impl Worker {
                     continue;
                 }
                 end.resize(self, (2 * end.len()).max(end.allowance()), 0);
-                backlog.heap_mark = Some(self.shared.pool().bytes_in_use());
+                backlog.heap_mark = Some(self.pool().bytes_in_use());
             }
             backlog.writer = None;
             self.queue.push_back(writer);

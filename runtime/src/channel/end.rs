@@ -1,8 +1,8 @@
 //! The life of a channel's ends.
 
-use crate::Worker;
+use super::Channels;
 use crate::abi::{self, Family, INLINE_WORDS, PROXY, WORD};
-use crate::process::Process;
+use crate::task::Process;
 use std::cell::Cell;
 use std::ops::Deref;
 use std::ptr::{self, NonNull};
@@ -59,7 +59,16 @@ impl End {
     }
 }
 
-impl Worker {
+impl Process {
+    pub fn ends(&self) -> impl Iterator<Item = End> {
+        // SAFETY: the compiler puts the ends that the process holds first.
+        self.end_variables()
+            .iter()
+            .map(|word| unsafe { End::from_word(word.get()) })
+    }
+}
+
+impl Channels {
     #[inline]
     pub fn open(&self) -> (End, End) {
         let [one, other] = [(); 2].map(|()| End(self.allocate(Family::Channel, END_WORDS).cast()));

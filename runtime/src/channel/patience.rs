@@ -26,12 +26,17 @@ pub struct Circumstances {
     pub now: Instant,
     /// When its oldest waiting task was queued.
     pub waiting_since: Instant,
+    pub elsewhere: Elsewhere,
+    /// The memory that its backlogs have grown by.
+    pub bytes: usize,
+}
+
+/// What it must be told about the rest of the program.
+pub struct Elsewhere {
     /// No process can run on any worker, so the reader is waiting for the world outside.
     pub all_idle: bool,
     /// Whoever reads the program's output is a slow reader too, however long it takes.
     pub output_is_stalled: bool,
-    /// The memory that its backlogs have grown by.
-    pub bytes: usize,
 }
 
 pub struct Patience {
@@ -69,10 +74,10 @@ impl Patience {
             self.reader_is_slow = true;
             self.lengthen(WAIT_AFTER_MISTAKE);
         }
-        if len < self.len || world.output_is_stalled {
+        if len < self.len || world.elsewhere.output_is_stalled {
             self.restart(len, world.now);
         }
-        let cannot_run = world.all_idle && self.gave_way && !self.reader_is_slow;
+        let cannot_run = world.elsewhere.all_idle && self.gave_way && !self.reader_is_slow;
         let for_memory = COSTLY_WAIT.mul_f64((world.bytes as f64 / COSTLY_BYTES).powi(3));
         let deadline = self.since
             + if cannot_run {
@@ -92,60 +97,5 @@ impl Patience {
 
     fn lengthen(&mut self, factor: f64) {
         self.wait = self.wait.mul_f64(factor).min(MAX_WAIT);
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    /// How long an endless writer takes to queue this many words, or a minute. The reader takes one each `period`.
-    fn time_to_reach(words: usize, all_idle: bool, period: Duration) -> Duration {
-        let start = Instant::now();
-        let (mut now, mut len, mut next_read) = (start, 1024, start + period);
-        let mut patience = Patience::new(len, now);
-        while len < words && now - start < Duration::from_secs(60) {
-            if len < 512 {
-                // The reader has caught up, and it all starts again.
-                (len, patience) = (1024, Patience::new(1024, now));
-            }
-            while next_read <= now {
-                (len, next_read) = (len - 1, next_read + period);
-            }
-            let world = Circumstances {
-                now,
-                waiting_since: now,
-                all_idle,
-                output_is_stalled: false,
-                bytes: len * 9,
-            };
-            now = patience.review(len, &world).unwrap_or_else(|| {
-                len *= 2;
-                patience.restart(len, now)
-            });
-        }
-        now - start
-    }
-
-    const NEVER: Duration = Duration::from_secs(3600);
-    const MINUTE: Duration = Duration::from_secs(60);
-
-    #[test]
-    fn a_reader_that_has_stopped_lets_the_writer_go_on() {
-        assert!(time_to_reach(2_000_000, true, NEVER) < Duration::from_millis(100));
-        assert!(time_to_reach(2_000_000, false, NEVER) < Duration::from_secs(2));
-        assert!(time_to_reach(20_000_000, true, NEVER) < Duration::from_secs(5));
-    }
-
-    #[test]
-    fn an_endless_writer_is_slow_to_fill_memory() {
-        assert!(time_to_reach(100_000_000, true, NEVER) >= MINUTE);
-    }
-
-    #[test]
-    fn a_slow_reader_stops_the_growth() {
-        assert!(time_to_reach(2048, true, Duration::from_millis(10)) >= MINUTE);
-        assert!(time_to_reach(20_000, false, Duration::from_millis(100)) >= MINUTE);
-        assert!(time_to_reach(5_000_000, true, Duration::from_millis(100)) >= MINUTE);
     }
 }

@@ -1,9 +1,8 @@
 //! The words that wait at an end: `buffer[read..write]`, in memory that grows by doubling.
 
-use super::End;
-use crate::Worker;
+use super::{Channels, End};
 use crate::abi::{Cargo, Family, INLINE_WORDS, ON_LOAN, WORD};
-use crate::schedule::out_of_memory;
+use crate::failure::out_of_memory;
 use std::ops::Range;
 
 pub type Item = (Cargo, u64);
@@ -91,8 +90,8 @@ impl End {
         Some(self.replace(slot, (Cargo::Word, 0)))
     }
 
-    pub fn extend(self, worker: &Worker, items: impl ExactSizeIterator<Item = Item>) {
-        self.reserve(worker, items.len());
+    pub fn extend(self, channels: &Channels, items: impl ExactSizeIterator<Item = Item>) {
+        self.reserve(channels, items.len());
         for item in items {
             self.replace(self.unread().end, item);
             self.write.update(|write| write + 1);
@@ -100,15 +99,15 @@ impl End {
     }
 
     /// Takes out all that waits, and goes back to the inline buffer.
-    pub fn take_all(self, worker: &Worker) -> Vec<Item> {
+    pub fn take_all(self, channels: &Channels) -> Vec<Item> {
         let items = std::iter::from_fn(|| self.pop()).collect();
-        self.free_buffer(worker);
+        self.free_buffer(channels);
         self.use_inline_buffer();
         items
     }
 
     /// Makes room to write `count` more words.
-    pub fn reserve(self, worker: &Worker, count: usize) {
+    pub fn reserve(self, channels: &Channels, count: usize) {
         let len = self.len();
         self.limit.set(self.capacity() as u32);
         if count <= self.free_slots() {
@@ -124,52 +123,52 @@ impl End {
             MIN_CAPACITY
         };
         let capacity = least.max(2 * len).max(len + count);
-        self.resize(worker, capacity, 0);
+        self.resize(channels, capacity, 0);
         self.set(
             ON_LOAN,
             capacity > MIN_CAPACITY
-                && (self.has(ON_LOAN) || worker.buffered_words.get() > MAX_KEPT_WORDS),
+                && (self.has(ON_LOAN) || channels.buffered_words.get() > MAX_KEPT_WORDS),
         );
     }
 
     /// Gives back the buffer of an empty end, if it is on loan. It gets the next only if it used this one.
-    pub fn end_loan(self, worker: &Worker) {
+    pub fn end_loan(self, channels: &Channels) {
         if self.has(ON_LOAN) {
             self.set(ON_LOAN, self.unread().end > MIN_CAPACITY);
-            self.free_buffer(worker);
+            self.free_buffer(channels);
             self.use_inline_buffer();
         }
     }
 
     /// Moves all that waits at `other` behind what waits here. The shorter queue is the one that
     /// is copied, so that a long backlog can be joined again and again.
-    pub(super) fn append(self, worker: &Worker, other: End) {
+    pub(super) fn append(self, channels: &Channels, other: End) {
         if other.len() <= self.len().max(INLINE_WORDS) {
             return self.extend(
-                worker,
+                channels,
                 (0..other.len()).map(|_| other.pop().unwrap_or((Cargo::Word, 0))),
             );
         }
         if other.unread().start < self.len() {
-            other.resize(worker, 3 * other.len(), other.len());
+            other.resize(channels, 3 * other.len(), other.len());
         }
         let unread = other.unread().start - self.len()..other.unread().end;
         for (slot, item) in unread.clone().zip(std::iter::from_fn(|| self.pop())) {
             other.replace(slot, item);
         }
-        self.free_buffer(worker);
+        self.free_buffer(channels);
         self.set_buffer(other.buffer.get(), other.capacity(), unread);
         other.use_inline_buffer();
     }
 
     /// Moves the unread words to position `start` of a new buffer.
-    pub(super) fn resize(self, worker: &Worker, capacity: usize, start: usize) {
+    pub(super) fn resize(self, channels: &Channels, capacity: usize, start: usize) {
         let unread = self.unread();
         let moved = start..start + unread.len();
         assert!(moved.end <= capacity && capacity > INLINE_WORDS);
 
         let cargo_words = cargo_words(capacity);
-        let cell = worker
+        let cell = channels
             .allocate(Family::Channel, cargo_words + capacity)
             .as_ptr();
         // SAFETY: the new cell has room for the cargo bytes and the words, as asserted.
@@ -183,8 +182,8 @@ impl End {
             cargo.copy_from_nonoverlapping(self.cargo(unread.clone()).cast(), unread.len());
             buffer
         };
-        worker.buffered_words.update(|words| words + capacity);
-        self.free_buffer(worker);
+        channels.buffered_words.update(|words| words + capacity);
+        self.free_buffer(channels);
         self.set_buffer(buffer, capacity, moved);
     }
 
@@ -195,15 +194,15 @@ impl End {
 
     /// The caller replaces the buffer or frees the end.
     #[inline]
-    pub(super) fn free_buffer(self, worker: &Worker) {
+    pub(super) fn free_buffer(self, channels: &Channels) {
         let capacity = self.capacity();
         if capacity > INLINE_WORDS {
-            worker.buffered_words.update(|words| words - capacity);
+            channels.buffered_words.update(|words| words - capacity);
             let cargo_words = cargo_words(capacity);
             // SAFETY: `resize` allocated the buffer with this size and at this offset.
             unsafe {
                 let cell = std::ptr::NonNull::new_unchecked(self.buffer.get().sub(cargo_words));
-                worker.free(Family::Channel, cargo_words + capacity, cell);
+                channels.free(Family::Channel, cargo_words + capacity, cell);
             }
         }
     }

@@ -6,9 +6,10 @@
 //! shuffled the lists had become.
 
 use super::block::Run;
-use crate::Worker;
-use crate::abi::{Context, Family, LIST_CELL_WORDS, WORD, free_list};
-use crate::schedule::out_of_memory;
+use super::{Context, Heap};
+use crate::abi::{Family, LIST_CELL_WORDS, WORD, free_list};
+use crate::failure::out_of_memory;
+use crate::os::memory;
 use std::cell::Cell;
 use std::ptr::NonNull;
 
@@ -17,7 +18,7 @@ const RUNS_PER_LOCK: usize = 256;
 
 pub(super) const LIST_CELLS: usize = free_list(Family::Object, LIST_CELL_WORDS).unwrap();
 
-impl Worker {
+impl Heap {
     #[inline]
     pub fn allocate(&self, family: Family, words: usize) -> NonNull<u64> {
         let Some(list) = free_list(family, words) else {
@@ -47,7 +48,7 @@ impl Worker {
     /// Fills a list that has run out, and returns its first cell.
     #[cold]
     pub fn refill(&self, list: usize) -> NonNull<u64> {
-        let cells = self.shared.pool().take(self.id(), list);
+        let cells = self.pool().take(self.id(), list);
         let first = cells.link();
         self.context.free[list].set(first.as_ptr());
         first
@@ -55,7 +56,7 @@ impl Worker {
 
     pub fn refill_fresh(&self) {
         self.sweep_list(LIST_CELLS, &self.context.vacated);
-        let cells = self.shared.pool().take_fresh(self.id(), LIST_CELLS);
+        let cells = self.pool().take_fresh(self.id(), LIST_CELLS);
         if let Some(cells) = cells {
             self.context.fresh.set(cells.link().as_ptr());
         }
@@ -81,7 +82,7 @@ impl Worker {
             // SAFETY: the context's lists hold only unused cells that were taken for `list`.
             unsafe {
                 let runs = Run::gather(&mut cells, RUNS_PER_LOCK);
-                let mut pool = self.shared.pool();
+                let mut pool = self.pool();
                 runs.into_iter().for_each(|run| pool.give_back(list, run));
             }
         }
@@ -89,20 +90,20 @@ impl Worker {
 
     #[cold]
     fn allocate_large(&self, family: Family, words: usize) -> NonNull<u64> {
-        if self.shared.settings.check_leaks {
-            *self.shared.pool().handed_out(family) += 1;
+        if self.counts_large_cells {
+            *self.pool().handed_out(family) += 1;
         }
-        // SAFETY: `malloc` has no precondition.
-        NonNull::new(unsafe { libc::malloc(words * WORD) }.cast())
+        memory::allocate(words * WORD)
             .unwrap_or_else(|| out_of_memory())
+            .cast()
     }
 
     #[cold]
     unsafe fn free_large(&self, family: Family, cell: NonNull<u64>) {
-        if self.shared.settings.check_leaks {
-            *self.shared.pool().handed_out(family) -= 1;
+        if self.counts_large_cells {
+            *self.pool().handed_out(family) -= 1;
         }
-        // SAFETY: a large cell came from `malloc`, and the caller gives it up.
-        unsafe { libc::free(cell.as_ptr().cast()) }
+        // SAFETY: a large cell came from `memory::allocate`, and the caller gives it up.
+        unsafe { memory::free(cell.cast()) }
     }
 }

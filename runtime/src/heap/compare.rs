@@ -1,17 +1,16 @@
 //! Equality by structure.
 
-use super::Value;
-use crate::Worker;
+use super::{Heap, Value};
 use crate::abi::STRING_CELL;
 
 /// Whether two values of one type are equal, or `None` if that needs records or stored processes
 /// to be compared.
 #[inline]
-pub fn equal(worker: &Worker, mut left: Value, mut right: Value) -> Option<bool> {
+pub fn equal(heap: &Heap, mut left: Value, mut right: Value) -> Option<bool> {
     // Most of what is compared is strings, which need none of the rest.
     while let (Some(one), Some(other)) = (left.object(), right.object()) {
         if !(one.is_like_string() && other.is_like_string()) {
-            return equal_objects(worker, left, right);
+            return equal_objects(heap, left, right);
         }
         let [fields, others] = [one, other].map(|cell| cell.fields(&STRING_CELL));
         if fields[1] != others[1] || one.tag() != other.tag() {
@@ -23,7 +22,7 @@ pub fn equal(worker: &Worker, mut left: Value, mut right: Value) -> Option<bool>
 }
 
 #[inline(never)]
-fn equal_objects(worker: &Worker, left: Value, right: Value) -> Option<bool> {
+fn equal_objects(heap: &Heap, left: Value, right: Value) -> Option<bool> {
     let mut pending = Vec::new();
     let mut next = Some((left, right));
     while let Some((left, right)) = next.take().or_else(|| pending.pop()) {
@@ -33,7 +32,7 @@ fn equal_objects(worker: &Worker, left: Value, right: Value) -> Option<bool> {
             }
             continue;
         };
-        let shape = one.shape(worker);
+        let shape = one.shape(heap);
         if shape.opaque != 0 {
             return None;
         }

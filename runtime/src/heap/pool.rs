@@ -2,7 +2,8 @@
 
 use super::block::{BLOCK_BYTES, Block, Cells, Run, block_of, cell_bytes, cells_in_block};
 use crate::abi::{FREE_LISTS, Family, LISTS_PER_FAMILY};
-use crate::schedule::out_of_memory;
+use crate::failure::out_of_memory;
+use crate::os::memory;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::ptr::{self, NonNull};
@@ -144,77 +145,10 @@ impl Pool {
 
 /// A heap that outgrows the first arena gets huge pages, which spare it most page faults.
 fn map_arena(bytes: usize, alignment: usize) -> std::ops::Range<usize> {
-    let protection = libc::PROT_READ | libc::PROT_WRITE;
-    let flags = libc::MAP_PRIVATE | libc::MAP_ANONYMOUS;
-    // SAFETY: a new anonymous mapping disturbs nothing.
-    let memory =
-        unsafe { libc::mmap(ptr::null_mut(), bytes + alignment, protection, flags, -1, 0) };
-    if memory == libc::MAP_FAILED {
-        out_of_memory();
-    }
+    let arena = memory::map(bytes + alignment).unwrap_or_else(|| out_of_memory());
     if alignment == HUGE_PAGE_BYTES {
-        // SAFETY: advice on our own mapping; it does no harm where it is refused.
-        unsafe { libc::madvise(memory, bytes + alignment, libc::MADV_HUGEPAGE) };
+        memory::prefer_huge_pages(arena, bytes + alignment);
     }
-    let start = memory.expose_provenance().next_multiple_of(alignment);
+    let start = arena.expose_provenance().get().next_multiple_of(alignment);
     start..start + bytes
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::abi::free_list;
-
-    fn give_back_all(pool: &mut Pool, list: usize, mut cells: *mut u64) {
-        // SAFETY: the tests pass only unused cells that they took for this list.
-        unsafe {
-            for run in Run::gather(&mut cells, usize::MAX) {
-                pool.give_back(list, run);
-            }
-        }
-    }
-
-    #[test]
-    fn a_block_that_empties_serves_another_size() {
-        let small = free_list(Family::Object, 3).unwrap();
-        let large = free_list(Family::Process, 7).unwrap();
-        let mut pool = Pool::new();
-        let cells = pool.take(0, small).link().as_ptr();
-        assert_eq!(*pool.handed_out(Family::Object), cells_in_block(small));
-        give_back_all(&mut pool, small, cells);
-        assert_eq!(*pool.handed_out(Family::Object), 0);
-        assert_eq!(pool.take(0, large).link().as_ptr(), cells);
-    }
-
-    #[test]
-    fn fresh_blocks_are_refused_while_most_memory_is_stranded() {
-        let list = free_list(Family::Object, 3).unwrap();
-        let mut pool = Pool::new();
-        let first = pool.take_fresh(0, list).unwrap().link();
-        // SAFETY: a free cell links to the next.
-        give_back_all(&mut pool, list, unsafe { first.cast().read() });
-        assert!(pool.take_fresh(0, list).is_none());
-        pool.take(0, list);
-        assert!(pool.take_fresh(0, list).is_some());
-    }
-
-    #[test]
-    fn a_block_with_a_cell_in_use_keeps_its_size_and_its_worker() {
-        let list = free_list(Family::Object, 3).unwrap();
-        let mut pool = Pool::new();
-        let first = pool.take(0, list).link().as_ptr();
-        // SAFETY: a free cell links to the next.
-        let second = unsafe { first.cast::<*mut u64>().read() };
-        give_back_all(&mut pool, list, second);
-        assert_eq!(*pool.handed_out(Family::Object), 1);
-        assert_ne!(
-            block_of(pool.take(0, list + 1).link().as_ptr()),
-            block_of(first)
-        );
-        assert_ne!(
-            block_of(pool.take(1, list).link().as_ptr()),
-            block_of(first)
-        );
-        assert_eq!(pool.take(0, list).link().as_ptr(), second);
-    }
 }

@@ -3,9 +3,8 @@
 //! What nothing else points to simply changes hands. The rest is copied, as far as that is allowed,
 //! and beyond that marked as shared: its counts are atomic from then on, and slow if both use them.
 
-use super::Value;
 use super::value::Object;
-use crate::Worker;
+use super::{Heap, Value};
 use crate::abi::Family;
 use rustc_hash::FxHashMap;
 use std::cell::Cell;
@@ -16,7 +15,7 @@ use std::sync::atomic::Ordering::Relaxed;
 /// shared, so that the next crossing stops there.
 const MAX_UNSHARED_OBJECTS: usize = 1 << 16;
 
-impl Worker {
+impl Heap {
     /// Makes a value safe to use on another worker instead of this one, and returns how many
     /// objects that took. The caller owns the value, or hands over something that holds it.
     pub fn hand_over(&self, value: Value) -> usize {

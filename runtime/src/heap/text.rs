@@ -1,8 +1,7 @@
 //! Strings, which are lists of characters, and the UTF-8 that the world outside speaks.
 
-use super::Value;
 use super::cells::LIST_CELLS;
-use crate::Worker;
+use super::{Heap, Value};
 use crate::abi::{CONS_TAG, Header, NIL_TAG, STRING_CELL, immediate};
 use std::ptr::NonNull;
 
@@ -47,7 +46,7 @@ fn to_char(code: u64) -> char {
     char::from_u32(code as u32).unwrap_or(char::REPLACEMENT_CHARACTER)
 }
 
-impl Worker {
+impl Heap {
     /// A new string, which the caller owns.
     pub fn string(&self, text: &str) -> Value {
         let list = &self.context.free[LIST_CELLS];

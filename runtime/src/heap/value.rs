@@ -1,6 +1,6 @@
 //! Reading heap values.
 
-use crate::Worker;
+use super::Heap;
 use crate::abi::{Header, STATIC, Shape};
 use std::cell::Cell;
 use std::ptr::{self, NonNull};
@@ -59,9 +59,9 @@ impl Object {
         unsafe { (*self.0.as_ptr()).shape == 0 }
     }
 
-    pub fn shape(self, worker: &Worker) -> &'static Shape {
+    pub fn shape(self, heap: &Heap) -> &'static Shape {
         // SAFETY: the compiler lists every shape that it writes into a header.
-        unsafe { &*worker.context.shapes.add((*self.0.as_ptr()).shape as usize) }
+        unsafe { &*heap.context.shapes.add((*self.0.as_ptr()).shape as usize) }
     }
 
     pub fn fields<'a>(self, shape: &Shape) -> &'a [u64] {

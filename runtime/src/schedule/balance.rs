@@ -4,7 +4,9 @@
 //! where their parent runs, only work that has had to wait is given away, and it takes along the
 //! processes that wait for it. They go back to the first worker if `trial` finds that it does not pay.
 
-use super::{Task, Worker};
+use super::Worker;
+use crate::bridge::HOME;
+use crate::task::Task;
 use std::time::{Duration, Instant};
 
 /// A task that is served sooner than this would gain nothing from waking another thread.
@@ -16,8 +18,6 @@ const MIN_PAUSE: Duration = Duration::from_micros(200);
 const WINDOW: usize = 512;
 /// Enough for the partners of a conversation, and few enough to be cheap when they are not.
 const MAX_COMPANIONS: usize = 64;
-
-pub const HOME: usize = 0;
 
 impl Worker {
     /// Gives half of the waiting tasks to a spare worker, if they have waited long.
@@ -83,7 +83,7 @@ impl Worker {
         for task in tasks {
             match task {
                 Task::Process(process) => processes.push(process),
-                computation => self.shared.exchange.post(destination, [computation]),
+                computation => self.exchange.post(destination, [computation]),
             }
         }
         let most = processes.len()

@@ -1,15 +1,14 @@
 //! The thread that interrupts running workers, so that nothing keeps one for ever.
 
-use super::{Shared, die};
-use crate::services;
+use super::Shared;
+use crate::failure::die;
+use crate::os::threads::{self, Thread};
 use std::sync::OnceLock;
-use std::thread::{self, Thread};
 use std::time::Duration;
 
 /// Short enough that timers and input seem immediate, long enough to cost under one per cent.
 const TICK: Duration = Duration::from_millis(1);
 const STRESS_TICK: Duration = Duration::from_micros(20);
-const STACK_BYTES: usize = 256 << 10;
 
 #[derive(Default)]
 pub struct Clock(OnceLock<Thread>);
@@ -29,19 +28,13 @@ fn start(shared: &'static Shared) -> Thread {
     };
     let run = move || {
         loop {
-            thread::sleep(tick);
-            services::tick();
+            threads::sleep(tick);
+            (shared.chores.tick)();
             if !shared.exchange.tick() {
-                thread::park();
+                threads::park();
             }
         }
     };
-    match thread::Builder::new()
-        .name("campl-clock".into())
-        .stack_size(STACK_BYTES)
-        .spawn(run)
-    {
-        Ok(handle) => handle.thread().clone(),
-        Err(error) => die(format_args!("cannot start a thread: {error}")),
-    }
+    threads::spawn("campl-clock", run)
+        .unwrap_or_else(|error| die(format_args!("cannot start a thread: {error}")))
 }

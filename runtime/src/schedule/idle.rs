@@ -1,8 +1,9 @@
 //! What a worker does when it has nothing to run.
 
-use super::{Reason, Worker};
+use super::Worker;
 use crate::bridge::Rest;
-use crate::services;
+use crate::os::threads;
+use crate::task::Reason;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
 
@@ -16,11 +17,11 @@ impl Worker {
     /// Returns whether there may be work now; if not, there never will be.
     pub(super) fn wait_for_work(&'static self) -> bool {
         let start = Instant::now();
-        self.review_backlogs(start, true);
+        self.review_backlogs(start, || self.elsewhere(true));
         if !self.queue.is_empty() {
             return true;
         }
-        let exchange = &self.shared.exchange;
+        let exchange = self.exchange;
         let appetite_returns = self.trial.absent_until(start);
         exchange.set_hungry(self.id(), appetite_returns.is_none());
         self.shared.working.fetch_sub(1, Relaxed);
@@ -52,7 +53,7 @@ impl Worker {
                 std::hint::spin_loop();
             } else if expects_work && waited < LONG_SPIN && self.shared.working.load(Relaxed) > 0 {
                 // The worker that it waits for may need this very core.
-                std::thread::yield_now();
+                threads::yield_now();
             } else {
                 break;
             }
@@ -61,7 +62,7 @@ impl Worker {
     }
 
     fn sleep(&self, appetite_returns: Option<Instant>) -> Rest {
-        services::before_wait();
+        (self.shared.chores.before_wait)();
         if self.shared.settings.check_leaks {
             self.sweep();
         }
@@ -71,7 +72,7 @@ impl Worker {
             .filter(|_| !self.stopping.get());
         let alarm = review.into_iter().chain(appetite_returns).min();
         let timeout = alarm.map(|alarm| alarm.saturating_duration_since(Instant::now()));
-        let rest = self.shared.exchange.rest(self.id(), timeout);
+        let rest = self.exchange.rest(self.id(), timeout);
         self.shared.clock.wind(self.shared);
         rest
     }

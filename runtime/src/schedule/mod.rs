@@ -3,20 +3,18 @@
 mod balance;
 mod clock;
 mod idle;
-mod interrupt;
 #[cfg(test)]
 mod model;
 mod preempt;
-mod queue;
+mod settings;
 mod shared;
-mod stack_memory;
 mod stacks;
 mod stop;
+#[cfg(test)]
+mod tests;
 mod trial;
 mod worker;
 
-pub use interrupt::{Interrupter, Reason};
-pub use queue::Task;
-pub use shared::Shared;
-pub use stop::{die, out_of_memory};
+pub use settings::Settings;
+pub use shared::{Chores, Shared};
 pub use worker::Worker;

@@ -3,12 +3,11 @@
 //!
 //! A lost wake-up shows as a deadlock, and a program that ends too soon as a missing word.
 
-use super::{Interrupter, Reason, Shared, Task, Worker};
+use super::{Chores, Settings, Shared, Worker};
 use crate::abi::{Cargo, Context, FRAME_HEADER_WORDS, Frame, Program, Resumption};
 use crate::bridge::Rest;
 use crate::channel::End;
-use crate::process::Process;
-use crate::settings::Settings;
+use crate::task::{Interrupter, Process, Reason, Task};
 use std::ptr;
 use std::sync::atomic::Ordering::SeqCst;
 use std::sync::{Arc, Mutex};
@@ -116,7 +115,7 @@ fn work(worker: &'static Worker, heard: &Mutex<Vec<u64>>) {
                 worker.run_courier(courier)
             }
             Some(Task::Process(process)) => step(worker, process, heard),
-            _ if worker.shared.exchange.rest(worker.id(), None) == Rest::Woken => {}
+            _ if worker.exchange.rest(worker.id(), None) == Rest::Woken => {}
             _ => return worker.sweep(),
         }
     }
@@ -143,6 +142,10 @@ fn shared() -> &'static Shared {
             workers: Some(2),
             check_leaks: true,
             stress: true,
+        },
+        Chores {
+            tick: || (),
+            before_wait: || (),
         },
     )
 }

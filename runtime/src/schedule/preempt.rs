@@ -1,10 +1,9 @@
 //! Interrupting a function, which unlike a process can only be set aside together with its stack.
 
 use super::Worker;
-use super::stack_memory::StackMemory;
-use super::stacks::Pause;
-use crate::Place;
 use crate::abi::Mobility;
+use crate::failure::Place;
+use crate::task::{Pause, StackMemory};
 
 /// A process gives way at every tick. A function gets longer, because once it has given way it
 /// holds a stack.

@@ -1,18 +1,22 @@
 //! What all workers of a program have in common.
 
-use super::Worker;
 use super::clock::Clock;
 use super::stop::Ending;
+use super::{Settings, Worker};
 use crate::abi::{Program, Resumption};
 use crate::bridge::Exchange;
 use crate::heap::Pool;
-use crate::settings::Settings;
-use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
-use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError, mpsc};
-use std::thread;
+use crate::os::threads;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+use std::sync::{Mutex, OnceLock, mpsc};
 
-/// A worker's own stack only switches between the stacks that programs run on.
-const THREAD_STACK_BYTES: usize = 256 << 10;
+/// What the layers above need done from time to time.
+pub struct Chores {
+    /// About a millisecond has passed with a worker running. Must not block.
+    pub tick: fn(),
+    /// A worker is about to sleep.
+    pub before_wait: fn(),
+}
 
 pub struct Shared {
     pub program: &'static Program,
@@ -20,24 +24,24 @@ pub struct Shared {
     pub exchange: Exchange,
     pub(super) clock: Clock,
     pub(super) ending: OnceLock<Ending>,
-    pool: Mutex<Pool>,
+    pub(super) chores: Chores,
+    pub(super) pool: Mutex<Pool>,
     /// Workers start when there is work for them, and the cores are counted only then.
     unstarted: OnceLock<AtomicUsize>,
     several_workers: AtomicBool,
     /// The workers that are not waiting for work. Only a hint.
     pub(super) working: AtomicUsize,
-    /// The nanoseconds that the first worker has spent idle or on couriers.
-    pub(super) lost_at_home: AtomicU64,
 }
 
 // SAFETY: the program's tables are immutable static data, and the other fields are `Sync`.
 unsafe impl Sync for Shared {}
 
 impl Shared {
-    pub fn new(program: &'static Program, settings: Settings) -> &'static Shared {
+    pub fn new(program: &'static Program, settings: Settings, chores: Chores) -> &'static Shared {
         Box::leak(Box::new(Shared {
             program,
             settings,
+            chores,
             exchange: Exchange::default(),
             clock: Clock::default(),
             ending: OnceLock::new(),
@@ -45,12 +49,7 @@ impl Shared {
             unstarted: OnceLock::new(),
             several_workers: AtomicBool::new(false),
             working: AtomicUsize::new(0),
-            lost_at_home: AtomicU64::new(0),
         }))
-    }
-
-    pub fn pool(&self) -> MutexGuard<'_, Pool> {
-        self.pool.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     pub fn root(&self) -> &'static Resumption {
@@ -81,21 +80,16 @@ impl Shared {
     }
 
     fn start_worker(&'static self) -> Option<usize> {
-        let cores = || thread::available_parallelism().map_or(1, usize::from);
         let unstarted = self
             .unstarted
-            .get_or_init(|| (self.settings.workers.unwrap_or_else(cores) - 1).into());
+            .get_or_init(|| (self.settings.workers.unwrap_or_else(threads::cores) - 1).into());
         unstarted
             .fetch_update(Relaxed, Relaxed, |count| count.checked_sub(1))
             .ok()?;
         let (sender, receiver) = mpsc::channel::<Newborn>();
-        let builder = thread::Builder::new()
-            .name("campl-worker".into())
-            .stack_size(THREAD_STACK_BYTES);
+        let work = move || receiver.into_iter().for_each(|newborn| newborn.0.work());
         // If the system has no more threads to give, the workers that exist do the work.
-        builder
-            .spawn(move || receiver.recv().map(|newborn| newborn.0.work()))
-            .ok()?;
+        threads::spawn("campl-worker", work).ok()?;
         self.several_workers.store(true, Relaxed);
         let worker = Worker::new(self);
         let id = worker.id();

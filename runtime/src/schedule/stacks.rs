@@ -4,39 +4,15 @@
 //! the worker carries on with another.
 
 use super::Worker;
-use super::queue::Task;
-use super::stack_memory::StackMemory;
 use crate::abi::Mobility;
-use corosensei::{Coroutine, CoroutineResult, Yielder};
+use crate::task::{Computation, Exit, Pause, Progress, StackMemory, Task};
+use std::any::Any;
 use std::cell::{Cell, RefCell};
 use std::ptr::NonNull;
 use std::time::Instant;
 
 /// Enough that functions which take turns do not map and unmap a stack each time.
 const MAX_SPARE: usize = 2;
-
-/// Why a function leaves its stack.
-pub enum Pause {
-    /// To let in something urgent.
-    Briefly,
-    TurnOver,
-    GoHome,
-    ForEver,
-}
-
-/// A stack with a worker's loop at its bottom. The loop returns what to switch to.
-pub struct Computation {
-    coroutine: Box<Coroutine<&'static Worker, Pause, Option<Computation>, StackMemory>>,
-    /// The worker whose loop that is.
-    home: usize,
-    mobility: Mobility,
-}
-
-// SAFETY: only a portable computation is sent, or one on its way home. Until it is home again, only
-// the frames of a function that reaches nothing of its old worker's run.
-unsafe impl Send for Computation {}
-
-type Exit = Yielder<&'static Worker, Pause>;
 
 #[derive(Default)]
 pub struct Stacks {
@@ -55,9 +31,9 @@ impl Worker {
     /// Leaves the current stack, and returns the worker that comes back to it.
     pub(super) fn pause(&self, pause: Pause) -> &'static Worker {
         let current = self.stacks.current.take();
-        let (yielder, _) = current.expect("generated code runs on a coroutine");
-        // SAFETY: the yielder lives at the bottom of the stack that we are on.
-        let worker = unsafe { yielder.as_ref() }.suspend(pause);
+        let (exit, _) = current.expect("generated code runs on a coroutine");
+        // SAFETY: the exit lives at the bottom of the stack that we are on.
+        let worker = as_worker(unsafe { exit.as_ref() }.suspend(pause));
         worker.stacks.current.set(current);
         worker
     }
@@ -71,19 +47,17 @@ impl Worker {
                 _ if computation.home == self.id() => Mobility::Portable,
                 _ => Mobility::Away,
             });
-            match computation.coroutine.resume(self) {
-                CoroutineResult::Yield(pause) => {
+            match computation.resume(self) {
+                Progress::Yield(pause) => {
                     computation.mobility = self.context.mobility.get();
                     self.set_aside(
                         std::mem::replace(&mut computation, self.new_computation()),
                         pause,
                     );
                 }
-                CoroutineResult::Return(None) => return,
-                CoroutineResult::Return(Some(next)) => {
-                    let memory = std::mem::replace(&mut computation, next)
-                        .coroutine
-                        .into_stack();
+                Progress::Return(None) => return,
+                Progress::Return(Some(next)) => {
+                    let memory = std::mem::replace(&mut computation, next).into_stack();
                     let mut spare = self.stacks.spare.borrow_mut();
                     if spare.len() < MAX_SPARE {
                         spare.push(memory);
@@ -100,7 +74,6 @@ impl Worker {
                 .queue
                 .push_task(Instant::now(), Task::Computation(computation)),
             Pause::GoHome => self
-                .shared
                 .exchange
                 .post(computation.home, [Task::Computation(computation)]),
             Pause::ForEver => computation.abandon(),
@@ -115,25 +88,14 @@ impl Worker {
             .pop()
             .unwrap_or_else(StackMemory::new);
         let limit = memory.function_limit();
-        let coroutine = Coroutine::with_stack(memory, move |yielder, worker: &'static Worker| {
-            worker.stacks.current.set(Some((yielder.into(), limit)));
+        Computation::new(memory, self.id(), move |exit, host| {
+            let worker = as_worker(host);
+            worker.stacks.current.set(Some((exit.into(), limit)));
             worker.schedule()
-        });
-        Computation {
-            coroutine: Box::new(coroutine),
-            home: self.id(),
-            mobility: Mobility::Pinned,
-        }
+        })
     }
 }
 
-impl Computation {
-    pub fn is_portable(&self) -> bool {
-        self.mobility != Mobility::Pinned
-    }
-
-    /// Generated code cannot be unwound; the program is about to end anyway.
-    pub fn abandon(self) {
-        std::mem::forget(self);
-    }
+fn as_worker(host: &'static dyn Any) -> &'static Worker {
+    host.downcast_ref().expect("only workers run computations")
 }

@@ -1,13 +1,12 @@
 //! A worker thread's state, and its loop.
 
-use super::queue::{Queue, Task};
-use super::stacks::{Computation, Stacks};
+use super::Shared;
+use super::stacks::Stacks;
 use super::trial::Trial;
-use super::{Interrupter, Reason, Shared};
-use crate::abi::{Context, Interrupt, Mobility};
 use crate::bridge::Bridges;
-use crate::channel::Congestion;
-use crate::process::Process;
+use crate::channel::{Channels, Elsewhere};
+use crate::heap::Heap;
+use crate::task::{Computation, Process, Reason, Task, Tasks};
 use std::cell::Cell;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
@@ -15,15 +14,9 @@ use std::time::{Duration, Instant};
 /// Aligned so that no two workers write to one cache line, or to a pair that is fetched together.
 #[repr(C, align(128))]
 pub struct Worker {
-    pub context: Context,
-    id: Cell<usize>,
+    bridges: Bridges,
     pub shared: &'static Shared,
-    pub queue: Queue,
-    pub congestion: Congestion,
-    /// The room in all the buffers that its ends have outgrown their inline ones for.
-    pub buffered_words: Cell<usize>,
-    pub bridges: Bridges,
-    pub trial: Trial,
+    pub(super) trial: Trial,
     /// It gives no work away before this.
     pub(super) next_gift: Cell<Instant>,
     /// How long it had nothing to do, the last time.
@@ -36,28 +29,15 @@ pub struct Worker {
     pub(super) finishes_program: Cell<bool>,
 }
 
+builds_on!(Worker, bridges: Bridges);
+
 impl Worker {
     pub fn new(shared: &'static Shared) -> &'static Worker {
-        let context = Context {
-            interrupt: Interrupt::default(),
-            ready: Cell::default(),
-            mobility: Cell::new(Mobility::Pinned),
-            stub_arguments: Cell::default(),
-            constants: shared.program.constants,
-            methods: shared.program.methods,
-            shapes: shared.program.shapes,
-            free: [const { Cell::new(std::ptr::null_mut()) }; _],
-            fresh: Cell::default(),
-            vacated: Cell::default(),
-        };
+        let heap = Heap::new(shared.program, &shared.pool, shared.settings.check_leaks);
+        let channels = Channels::new(Tasks::new(heap));
         let worker: &Worker = Box::leak(Box::new(Worker {
-            context,
-            id: Cell::default(),
+            bridges: Bridges::new(channels, &shared.exchange, shared.courier()),
             shared,
-            queue: Queue::default(),
-            congestion: Congestion::default(),
-            buffered_words: Cell::default(),
-            bridges: Bridges::default(),
             trial: Trial::default(),
             next_gift: Cell::new(Instant::now()),
             last_wait: Cell::default(),
@@ -66,16 +46,8 @@ impl Worker {
             stopping: Cell::default(),
             finishes_program: Cell::default(),
         }));
-        worker.id.set(
-            shared
-                .exchange
-                .enrol(Interrupter(&worker.context.interrupt)),
-        );
+        worker.id.set(shared.exchange.enrol(worker.interrupter()));
         worker
-    }
-
-    pub fn id(&self) -> usize {
-        self.id.get()
     }
 
     /// Works until nothing is left to do anywhere.
@@ -86,10 +58,6 @@ impl Worker {
         if self.finishes_program.get() {
             self.shared.finish();
         }
-    }
-
-    pub(super) fn interrupter(&'static self) -> Interrupter {
-        Interrupter(&self.context.interrupt)
     }
 
     /// Runs processes until it is the turn of a computation on another stack, or of nothing ever again.
@@ -127,7 +95,7 @@ impl Worker {
             self.interrupter().request_yield();
         }
         // SAFETY: the frame is in no queue, and we are on a stack whose limit `attend` has set.
-        unsafe { (self.shared.program.enter)(&self.context, process.0.as_ptr()) }
+        unsafe { (self.shared.program.enter)((&raw const self.context).cast(), process.0.as_ptr()) }
     }
 
     /// Deals with whatever interrupted the worker, and says whether a tick was among it.
@@ -140,13 +108,20 @@ impl Worker {
             self.sweep();
             let now = Instant::now();
             self.queue_ready_processes(now);
-            self.review_backlogs(now, false);
+            self.review_backlogs(now, || self.elsewhere(false));
         }
         if reasons.has(Reason::Mail) {
             self.read_mail();
             self.reconsider_staying();
         }
         reasons.has(Reason::Tick)
+    }
+
+    pub(super) fn elsewhere(&self, is_idle: bool) -> Elsewhere {
+        Elsewhere {
+            all_idle: is_idle && self.exchange.others_sleep(),
+            output_is_stalled: self.exchange.output_is_stalled(),
+        }
     }
 
     /// Empties the ready stack into the queue. Couriers run at once, as other workers wait for them.

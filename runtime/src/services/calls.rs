@@ -1,17 +1,19 @@
 //! The primitives that service processes are written over. `abi::Primitive` describes each.
 
-use super::input::{Input, NoLine};
-use super::output::{Output, Stream};
-use super::{console, events, terminal};
+use super::{console, terminal};
 use crate::abi::{CONSOLE_PORT, NO_LINE_YET};
-use crate::{Place, Signal, Value, Worker};
+use crate::bridge::Signal;
+use crate::failure::Place;
+use crate::heap::Value;
+use crate::io::{Input, NoLine, Output, Stream, events};
+use crate::os;
+use crate::schedule::Worker;
 use std::sync::LazyLock;
 use std::time::Duration;
 
 /// The program's own name comes first.
 static ARGUMENTS: LazyLock<Vec<String>> = LazyLock::new(|| {
-    let arguments = std::env::args_os();
-    arguments
+    os::arguments()
         .map(|text| text.to_string_lossy().into())
         .collect()
 });

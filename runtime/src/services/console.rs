@@ -1,11 +1,12 @@
 //! Standard input and output, which all consoles of a program share.
 
-use super::input::Input;
-use super::output::{Output, Stream};
+use super::ending;
 use crate::abi::CONSOLE_PORT;
+use crate::io::{Input, Output, Stream};
+use crate::os::Fd;
 
-pub static INPUT: Input = Input::new(libc::STDIN_FILENO, None);
-pub static OUTPUT: Output = Output::new(CONSOLE_PORT, None);
+pub static INPUT: Input = Input::new(Fd::INPUT, None);
+pub static OUTPUT: Output = Output::new(CONSOLE_PORT, None, ending::cannot_write);
 
 /// Tells the user something, on standard error.
 pub fn note(message: &str) {

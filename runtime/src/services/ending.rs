@@ -1,16 +1,14 @@
 //! How a program ends when the outside world ends it. These can be called from any thread.
 
+use super::outputs;
 use super::terminal::{self, Screens};
-use super::{outputs, sys};
 use crate::abi::CONSOLE_PORT;
-use std::ffi::c_int;
+use crate::failure::{self, GRACE};
+use crate::os::signals::{self, Signal};
+use crate::os::{self, Fd};
 use std::io;
-use std::os::fd::RawFd;
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
-use std::time::{Duration, Instant};
-
-/// How long a stalled output may delay an end that cannot wait.
-const GRACE: Duration = Duration::from_millis(500);
+use std::time::Instant;
 
 /// The program has ended by its own doing, and its output is written.
 pub fn conclude() {
@@ -18,13 +16,14 @@ pub fn conclude() {
     terminal::release(Screens::Keep);
 }
 
-pub fn interrupted(signal: c_int) -> ! {
+pub fn interrupted(signal: Signal) -> ! {
     abandon();
-    report(match signal {
-        libc::SIGINT => "interrupted",
+    let message = match signal {
+        signals::SIGINT => "interrupted",
         _ => "terminated",
-    });
-    sys::die_of(signal)
+    };
+    failure::report(message, Some(GRACE));
+    signals::die_of(signal)
 }
 
 pub fn closed_by_hand(terminal: i64) -> ! {
@@ -33,48 +32,30 @@ pub fn closed_by_hand(terminal: i64) -> ! {
     ))
 }
 
-pub fn cannot_write(port: i64, fd: RawFd, error: &io::Error) -> ! {
+pub fn cannot_write(port: i64, fd: Fd, error: &io::Error) -> ! {
     let target = match (port, fd) {
         // The reader has seen enough, as `head` does. That is no news to the user.
         (CONSOLE_PORT, _) if error.kind() == io::ErrorKind::BrokenPipe => {
             abandon();
-            sys::die_of(libc::SIGPIPE)
+            signals::die_of(signals::SIGPIPE)
         }
-        (CONSOLE_PORT, libc::STDERR_FILENO) => "standard error".to_owned(),
+        (CONSOLE_PORT, Fd::ERROR) => "standard error".to_owned(),
         (CONSOLE_PORT, _) => "standard output".to_owned(),
         _ if terminal::get(port).is_on_screen() => closed_by_hand(port),
         _ => format!("terminal {port}"),
     };
-    let cause = sys::describe(error);
+    let cause = os::describe(error);
     fail(&format!("cannot write to {target}: {cause}"))
 }
 
 pub fn fail_at(place: &str, message: &str) -> ! {
     abandon();
-    exit_with(&format!("{place}: run-time error: {message}"))
+    failure::end_at_once(&format!("{place}: run-time error: {message}"))
 }
 
 fn fail(message: &str) -> ! {
     abandon();
-    fail_at_once(message)
-}
-
-/// For when the means to clean up are themselves missing.
-pub fn fail_at_once(message: &str) -> ! {
-    exit_with(&format!("run-time error: {message}"))
-}
-
-fn exit_with(error: &str) -> ! {
-    crate::trace::failure(error);
-    report(error);
-    sys::exit(1)
-}
-
-fn report(message: &str) {
-    // If this fails too, there is nobody left to tell.
-    if sys::poll_one(libc::STDERR_FILENO, libc::POLLOUT, Some(GRACE)) != 0 {
-        let _ = sys::write_all(libc::STDERR_FILENO, format!("{message}\n").as_bytes());
-    }
+    failure::end_at_once(&format!("run-time error: {message}"))
 }
 
 fn abandon() {
@@ -90,8 +71,6 @@ fn abandon() {
 fn take_charge() {
     static TAKEN: AtomicBool = AtomicBool::new(false);
     if TAKEN.swap(true, SeqCst) {
-        loop {
-            std::thread::park();
-        }
+        os::threads::wait_for_ever();
     }
 }

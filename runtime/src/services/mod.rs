@@ -1,21 +1,16 @@
-//! The outside world: the console, terminals and timers.
+//! The outside world: the console, terminals, timers and the log of a traced run.
 //!
 //! The compiler writes an ordinary process for each service, over the primitives in `calls`. A
 //! primitive never blocks its worker: when it cannot go on, it says so and the process sleeps on a
-//! signal. Nothing here starts a thread or touches a file until a program needs it.
+//! signal.
 
 mod calls;
 mod console;
 mod ending;
-mod events;
-mod input;
-mod lines;
-mod output;
-mod sys;
 mod terminal;
+mod trace;
 
-use output::Output;
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use crate::io::Output;
 
 /// A worker is about to sleep, so what was printed should be seen now.
 pub fn before_wait() {
@@ -35,19 +30,4 @@ pub fn finish() {
 
 fn outputs() -> impl Iterator<Item = &'static Output> {
     std::iter::once(&console::OUTPUT).chain(terminal::outputs())
-}
-
-/// A panic aborts the program, so no lock is ever left poisoned.
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
-/// Runs `job` on a helper thread.
-fn spawn(name: &str, job: impl FnOnce() + Send + 'static) {
-    /// These threads only wait and make system calls.
-    const STACK_SIZE: usize = 256 << 10;
-    let thread = std::thread::Builder::new().name(name.to_owned());
-    if let Err(error) = thread.stack_size(STACK_SIZE).spawn(job) {
-        ending::fail_at_once(&format!("cannot start a thread: {}", sys::describe(&error)));
-    }
 }

@@ -1,12 +1,9 @@
 //! A terminal that reads `N.in` and writes `N.out`. Either may be a named pipe.
 
-use crate::services::input::Input;
-use crate::services::output::Output;
-use crate::services::sys;
-use std::fs::{self, File};
+use crate::io::{Input, Output};
+use crate::os::{self, File};
+use crate::services::ending;
 use std::io;
-use std::os::fd::AsRawFd;
-use std::os::unix::fs::{FileTypeExt, OpenOptionsExt};
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
@@ -23,20 +20,20 @@ fn output_path(directory: &Path, number: i64) -> PathBuf {
 
 /// Opening a named pipe for writing waits for its reader.
 pub fn would_block(directory: &Path, number: i64) -> bool {
-    fs::metadata(output_path(directory, number)).is_ok_and(|file| file.file_type().is_fifo())
+    os::is_pipe(&output_path(directory, number))
 }
 
 fn cannot(verb: &str, path: &Path, error: &io::Error) -> String {
-    format!("cannot {verb} {}: {}", path.display(), sys::describe(error))
+    format!("cannot {verb} {}: {}", path.display(), os::describe(error))
 }
 
 impl Files {
     pub fn open(directory: &Path, number: i64) -> Result<Self, String> {
-        fs::create_dir_all(directory).map_err(|error| cannot("create", directory, &error))?;
+        os::create_directory(directory).map_err(|error| cannot("create", directory, &error))?;
         let path = output_path(directory, number);
         let file = File::create(&path).map_err(|error| cannot("write", &path, &error))?;
         Ok(Files {
-            output: Output::new(number, Some(file)),
+            output: Output::new(number, Some(file), ending::cannot_write),
             input_path: path.with_extension("in"),
             input: OnceLock::new(),
         })
@@ -44,11 +41,9 @@ impl Files {
 
     pub fn input(&self) -> Result<&Input, String> {
         let opened = self.input.get_or_init(|| {
-            let mut options = File::options();
-            let file = options.read(true).custom_flags(libc::O_NONBLOCK);
-            let file = file.open(&self.input_path);
+            let file = File::open(&self.input_path);
             let file = file.map_err(|error| cannot("read", &self.input_path, &error))?;
-            Ok((Input::new(file.as_raw_fd(), None), file))
+            Ok((Input::new(file.fd(), None), file))
         });
         Ok(&opened.as_ref()?.0)
     }

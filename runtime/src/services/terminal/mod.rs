@@ -7,10 +7,11 @@ mod screen;
 mod tmux;
 mod window;
 
-use super::input::Input;
-use super::output::Output;
-use super::{console, ending, events, lock, spawn};
-use crate::Waker;
+use super::{console, ending};
+use crate::bridge::Waker;
+use crate::io::{Input, Output, Router, events, spawn};
+use crate::os::Fd;
+use crate::os::threads::lock;
 use files::Files;
 use mode::Mode;
 use screen::Screen;
@@ -53,7 +54,7 @@ pub enum Screens {
 pub fn reserve(console_reads: bool) -> Result<i64, String> {
     let settings = SETTINGS.get_or_init(|| {
         let modes = Mode::candidates()?;
-        events::catch_interrupts();
+        events::catch_interrupts(ending::interrupted);
         Ok(Settings {
             modes,
             current: AtomicUsize::new(0),
@@ -127,7 +128,8 @@ impl Settings {
         let terminal = loop {
             let attempt = match self.mode() {
                 Mode::Inline => {
-                    console::INPUT.share(|| inline::Router::new(self.console_reads));
+                    console::INPUT
+                        .share(|| Router::new(LIMIT, self.console_reads, Fd::INPUT.is_terminal()));
                     Ok(Terminal::Inline(number))
                 }
                 Mode::Directory(path) => Files::open(path, number).map(Terminal::Files),

@@ -1,8 +1,6 @@
 //! Reads `CAMPL_TERMINALS`.
 
-use std::env::var_os;
-use std::ffi::OsStr;
-use std::os::unix::ffi::OsStrExt;
+use crate::os;
 use std::path::PathBuf;
 
 pub enum Mode {
@@ -15,8 +13,8 @@ pub enum Mode {
 impl Mode {
     /// The modes to try, best first.
     pub fn candidates() -> Result<Vec<Mode>, String> {
-        let setting = var_os("CAMPL_TERMINALS").unwrap_or_default();
-        Ok(match setting.as_bytes() {
+        let setting = os::variable("CAMPL_TERMINALS").unwrap_or_default();
+        Ok(match setting.as_encoded_bytes() {
             b"" | b"auto" => {
                 let tmux = super::tmux::is_inside().then_some(Mode::Tmux);
                 let window = super::window::has_display().then_some(Mode::Window);
@@ -29,7 +27,7 @@ impl Mode {
             b"window" => vec![Mode::Window],
             b"inline" => vec![Mode::Inline],
             [b'd', b'i', b'r', b':', path @ ..] if !path.is_empty() => {
-                vec![Mode::Directory(OsStr::from_bytes(path).into())]
+                vec![Mode::Directory(os::path_from(path).into())]
             }
             _ => {
                 return Err(format!(
@@ -39,8 +37,4 @@ impl Mode {
             }
         })
     }
-}
-
-pub fn is_set(variable: &str) -> bool {
-    var_os(variable).is_some_and(|value| !value.is_empty())
 }

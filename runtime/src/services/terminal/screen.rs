@@ -6,17 +6,11 @@
 //! to the script stays open: when the program dies in any way, the script sees its end and exits.
 
 use super::{Screens, tmux};
-use crate::services::input::Input;
-use crate::services::output::{Output, Stream};
-use crate::services::{ending, events, sys};
+use crate::io::{Input, Output, Stream, events};
+use crate::os::threads::lock;
+use crate::os::{self, ATOMIC_WRITE, Child, Event, File, PrivateDirectory};
+use crate::services::ending;
 use std::ffi::OsStr;
-use std::fs::{self, File};
-use std::io::{self, Write};
-use std::os::fd::AsRawFd;
-use std::os::unix::ffi::OsStrExt;
-use std::os::unix::fs::OpenOptionsExt;
-use std::path::{Path, PathBuf};
-use std::process::Child;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use std::time::{Duration, Instant};
@@ -50,31 +44,30 @@ pub struct Screen {
     closed: AtomicBool,
 }
 
-/// A private directory, for as long as the value lives.
-struct Meeting(PathBuf);
-
 impl Screen {
     pub fn open(number: i64, launch: Launch) -> Result<Self, String> {
-        let cause = |error| sys::describe(&error);
+        let cause = |error| os::describe(&error);
         let no_meeting = |error| format!("cannot make a temporary file: {}", cause(error));
-        let meeting = Meeting(sys::private_directory().map_err(no_meeting)?);
-        // Both are opened for reading and writing, since that never waits for the other side.
-        let placeholder = meeting.pipe("control").map_err(no_meeting)?;
-        let names = meeting.pipe("device").map_err(no_meeting)?;
-        let control = File::options().write(true).open(meeting.0.join("control"));
-        let control = control.map_err(no_meeting)?;
+        let meeting = PrivateDirectory::new().map_err(no_meeting)?;
+        let placeholder = File::new_pipe(&meeting.0.join("control")).map_err(no_meeting)?;
+        let names = File::new_pipe(&meeting.0.join("device")).map_err(no_meeting)?;
+        let control = File::create(&meeting.0.join("control")).map_err(no_meeting)?;
 
         let shell = ["/bin/sh", "-c", SCRIPT, "campl-terminal"].map(OsStr::new);
         let host = launch(&[&shell[..], &[meeting.0.as_os_str()]].concat())?;
         let device = await_device(&names, &host).inspect_err(|_| host.give_up())?;
         drop(placeholder);
 
-        let output = Output::new(number, Some(device.try_clone().map_err(cause)?));
+        let output = Output::new(
+            number,
+            Some(device.try_clone().map_err(cause)?),
+            ending::cannot_write,
+        );
         let title = format!("\x1b]2;Terminal {number}\x07");
-        sys::write_all(device.as_raw_fd(), title.as_bytes()).map_err(cause)?;
+        device.fd().write_all(title.as_bytes()).map_err(cause)?;
         Ok(Screen {
             number,
-            input: Input::new(device.as_raw_fd(), Some(number)),
+            input: Input::new(device.fd(), Some((number, ending::closed_by_hand))),
             output,
             device,
             control,
@@ -85,7 +78,7 @@ impl Screen {
 
     /// Ends the program if the script dies while the terminal is in use.
     pub fn watch(&'static self) {
-        events::when_ready(self.control.as_raw_fd(), 0, || {
+        events::when_ready(self.control.fd(), Event::HangUp, || {
             if !self.closed.load(SeqCst) {
                 ending::closed_by_hand(self.number);
             }
@@ -110,13 +103,14 @@ impl Screen {
             Host::Window(_) => "Enter closes this window",
         };
         // Either fails if the user has closed it already, and then there is nothing to keep.
-        if sys::is_ready(self.device.as_raw_fd(), libc::POLLOUT) {
-            let _ = write!(&self.device, "\x1b[2m[the program has ended; {how}]\x1b[0m");
+        if self.device.fd().is_ready(Event::Writable) {
+            let notice = format!("\x1b[2m[the program has ended; {how}]\x1b[0m");
+            let _ = self.device.fd().write_all(notice.as_bytes());
         }
         if let Host::Window(_) = self.host {
             // A line that was typed and never read must not count as that Enter.
-            sys::discard_input(self.device.as_raw_fd());
-            let _ = (&self.control).write_all(b"\n");
+            self.device.fd().discard_input();
+            let _ = self.control.fd().write_all(b"\n");
         }
     }
 }
@@ -137,11 +131,10 @@ pub fn release(screens: &[&Screen], fate: Screens) {
 /// Opens the device whose name the script sends.
 fn await_device(names: &File, host: &Host) -> Result<File, String> {
     let deadline = Instant::now() + OPENING_TIME;
-    while sys::poll_one(names.as_raw_fd(), libc::POLLIN, Some(OPENING_CHECK)) == 0 {
+    while !names.fd().wait(Event::Readable, Some(OPENING_CHECK)) {
         if let Host::Window(emulator) = host
-            && let Ok(Some(status)) = crate::services::lock(emulator).try_wait()
             // Some emulators pass the request to a server and end at once, with success.
-            && !status.success()
+            && let Some(status) = lock(emulator).failure()
         {
             return Err(format!("the terminal emulator failed ({status})"));
         }
@@ -150,36 +143,16 @@ fn await_device(names: &File, host: &Host) -> Result<File, String> {
         }
     }
     let mut name = Vec::new();
-    let open = sys::read(names.as_raw_fd(), &mut name, libc::PIPE_BUF).and_then(|_| {
-        let mut options = File::options();
-        let options = options.read(true).write(true).custom_flags(libc::O_NOCTTY);
-        options.open(OsStr::from_bytes(name.trim_ascii_end()))
-    });
-    open.map_err(|error| format!("cannot use its device: {}", sys::describe(&error)))
+    let read = names.fd().read(&mut name, ATOMIC_WRITE);
+    let open = read.and_then(|_| File::open_device(os::path_from(name.trim_ascii_end())));
+    open.map_err(|error| format!("cannot use its device: {}", os::describe(&error)))
 }
 
 impl Host {
     fn give_up(&self) {
         // A pane ends with its script, which fails once the directory is gone.
         if let Host::Window(emulator) = self {
-            let mut emulator = crate::services::lock(emulator);
-            let _ = emulator.kill().and_then(|()| emulator.wait());
+            lock(emulator).kill();
         }
-    }
-}
-
-impl Meeting {
-    fn pipe(&self, name: &str) -> io::Result<File> {
-        let path = self.0.join(name);
-        sys::make_fifo(&path)?;
-        File::options().read(true).write(true).open(path)
-    }
-}
-
-impl Drop for Meeting {
-    fn drop(&mut self) {
-        let remove = |name| fs::remove_file(Path::join(&self.0, name));
-        // Whatever was never made need not be removed.
-        let _ = (remove("control"), remove("device"), fs::remove_dir(&self.0));
     }
 }

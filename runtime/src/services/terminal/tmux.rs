@@ -1,10 +1,9 @@
 //! Opens tmux panes: beside the program if it runs in tmux, and else in a session of their own.
 
-use super::mode::is_set;
 use super::screen::Host;
-use crate::services::{console, lock, sys};
+use crate::os::{self, threads::lock};
+use crate::services::console;
 use std::ffi::OsStr;
-use std::process::{Command, Stdio};
 use std::sync::Mutex;
 
 /// The window that took the last terminal.
@@ -17,7 +16,7 @@ const PANES_PER_WINDOW: usize = 9;
 const TITLES: &str = "pane-border-status";
 
 pub fn is_inside() -> bool {
-    is_set("TMUX")
+    os::variable("TMUX").is_some()
 }
 
 pub fn launch(command: &[&OsStr]) -> Result<Host, String> {
@@ -37,7 +36,7 @@ pub fn launch(command: &[&OsStr]) -> Result<Host, String> {
             }
         }
         None => {
-            let session = format!("campl-{}", std::process::id());
+            let session = format!("campl-{}", os::process_id());
             let pane = create(&["new-session", "-s", &session])?;
             console::note(&format!(
                 "to see the terminals, run `tmux attach -t {session}`"
@@ -63,7 +62,11 @@ fn pane_count(window: &str) -> usize {
 
 fn own_window() -> Result<String, String> {
     // An empty target means the current pane.
-    let window = window_of(&std::env::var("TMUX_PANE").unwrap_or_default())?;
+    let window = window_of(
+        &os::variable("TMUX_PANE")
+            .unwrap_or_default()
+            .to_string_lossy(),
+    )?;
     if tmux(&["show-options", "-w", "-t", &window, TITLES], &[])?.is_empty() {
         *lock(&TITLED) = Some(window.clone());
     }
@@ -93,13 +96,8 @@ fn adjust(commands: &[&[&str]]) {
 
 /// tmux runs a `command` of several words directly, without a shell.
 fn tmux(arguments: &[&str], command: &[&OsStr]) -> Result<String, String> {
-    let mut tmux = Command::new("tmux");
-    let output = tmux
-        .args(arguments)
-        .args(command)
-        .stdin(Stdio::null())
-        .output();
-    let output = output.map_err(|error| format!("cannot run tmux: {}", sys::describe(&error)))?;
+    let output = os::run("tmux", arguments, command);
+    let output = output.map_err(|error| format!("cannot run tmux: {}", os::describe(&error)))?;
     let text = |bytes| String::from_utf8_lossy(bytes).trim().to_owned();
     if output.status.success() {
         Ok(text(&output.stdout))

@@ -1,13 +1,10 @@
 //! Opens windows, in the user's terminal emulator or a common one.
 
-use super::mode::is_set;
 use super::screen::Host;
-use crate::services::sys;
+use crate::os::{self, Child};
 use std::ffi::OsStr;
 use std::io;
-use std::os::unix::process::CommandExt;
 use std::path::Path;
-use std::process::{Command, Stdio};
 use std::sync::Mutex;
 
 /// Emulators in the order they are tried, with the words that go before a command line.
@@ -27,13 +24,16 @@ const EMULATORS: [(&str, &[&str]); 12] = [
 ];
 
 pub fn has_display() -> bool {
-    is_set("DISPLAY") || is_set("WAYLAND_DISPLAY")
+    os::variable("DISPLAY")
+        .or(os::variable("WAYLAND_DISPLAY"))
+        .is_some()
 }
 
 pub fn launch(command: &[&OsStr]) -> Result<Host, String> {
-    let cannot_run = |name, error| format!("cannot run `{name}`: {}", sys::describe(&error));
-    let chosen = std::env::var("TERMINAL").unwrap_or_default();
-    let words: Vec<_> = match Path::new(&chosen).is_file() {
+    let cannot_run = |name, error| format!("cannot run `{name}`: {}", os::describe(&error));
+    let chosen = os::variable("TERMINAL").unwrap_or_default();
+    let chosen = chosen.to_string_lossy();
+    let words: Vec<_> = match os::is_file(Path::new(&*chosen)) {
         true => vec![&chosen[..]],
         false => chosen.split_whitespace().collect(),
     };
@@ -55,15 +55,7 @@ pub fn launch(command: &[&OsStr]) -> Result<Host, String> {
 fn start(program: &str, options: &[&str], command: &[&OsStr]) -> io::Result<Host> {
     let name = Path::new(program).file_name().unwrap_or_default();
     let known = EMULATORS.iter().find(|(known, _)| name == *known);
-    let emulator = Command::new(program)
-        .args(options)
-        .args(known.map_or(&["-e"][..], |(_, words)| words))
-        .args(command)
-        // A window may outlive the program, so it must not hold its pipes or share its Ctrl-C.
-        .stdin(Stdio::null())
-        .stdout(Stdio::null())
-        .stderr(Stdio::null())
-        .process_group(0)
-        .spawn()?;
+    let last = known.map_or(&["-e"][..], |(_, words)| words);
+    let emulator = Child::start(program, &[options, last].concat(), command)?;
     Ok(Host::Window(Mutex::new(emulator)))
 }

@@ -1,6 +1,6 @@
 //! Getting the attention of a worker that is running generated code.
 
-use crate::abi::Interrupt;
+use crate::heap::Interrupt;
 use std::sync::atomic::Ordering::{Relaxed, SeqCst};
 
 #[derive(Clone, Copy)]
@@ -32,18 +32,18 @@ impl Interrupter {
     }
 
     /// Asks the running process to give way, but lets a function that it is calling finish.
-    pub(super) fn request_yield(self) {
+    pub fn request_yield(self) {
         self.0.reasons.fetch_or(Reason::Yield as u32, SeqCst);
     }
 
-    pub(super) fn pending(self) -> Option<Reasons> {
+    pub fn pending(self) -> Option<Reasons> {
         Some(self.0.reasons.load(Relaxed))
             .filter(|&bits| bits != 0)
             .map(Reasons)
     }
 
     /// The limit is restored first, so that a reason which comes too late to be returned raises it again.
-    pub(super) fn acknowledge(self, stack_limit: usize) -> Reasons {
+    pub fn acknowledge(self, stack_limit: usize) -> Reasons {
         self.0.stack_limit.store(stack_limit, SeqCst);
         Reasons(self.0.reasons.swap(0, SeqCst))
     }

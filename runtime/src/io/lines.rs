@@ -1,6 +1,6 @@
 //! Cuts bytes into lines of text, however they were saved and in whatever pieces they arrive.
 
-use super::sys;
+use crate::os::memory::find_byte;
 use std::borrow::Cow;
 
 const BYTE_ORDER_MARKS: [(&[u8], Encoding); 3] = [
@@ -67,7 +67,7 @@ impl Lines {
 
     pub fn has_line(&mut self) -> bool {
         let rest = &self.text[self.searched..];
-        self.searched += sys::find_byte(b'\n', rest).unwrap_or(rest.len());
+        self.searched += find_byte(b'\n', rest).unwrap_or(rest.len());
         self.searched < self.text.len() || (self.ended && self.has_text())
     }
 
@@ -118,60 +118,12 @@ impl Lines {
         let cut_short = (self.ended && !odd_byte.is_empty()).then_some(None);
         let chars = chars.chain(cut_short);
         let chars = chars.map(|char| char.unwrap_or(char::REPLACEMENT_CHARACTER));
-        super::output::encode(chars, &mut self.text);
+        self.text.extend(String::from_iter(chars).into_bytes());
         let used = if self.ended {
             self.raw.len()
         } else {
             2 * pairs.len()
         };
         self.raw.drain(..used);
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::Lines;
-
-    /// Checks `bytes` in pieces of every size.
-    fn expect(bytes: &[u8], expected: &[&str]) {
-        for size in 1..=bytes.len().max(1) {
-            let (mut lines, mut found) = (Lines::new(), Vec::new());
-            for piece in bytes.chunks(size).map(Some).chain([None]) {
-                match piece {
-                    Some(piece) => lines.fill(|raw| raw.extend_from_slice(piece)),
-                    None => lines.end(),
-                }
-                found.extend(std::iter::from_fn(|| lines.take_line().map(String::from)));
-            }
-            assert_eq!(found, expected, "in pieces of {size}");
-        }
-    }
-
-    #[test]
-    fn line_ends_are_dropped() {
-        expect(b"", &[]);
-        expect(b"\n", &[""]);
-        expect(b"a\r\n\r\nb\rc\nlast", &["a", "", "b\rc", "last"]);
-    }
-
-    #[test]
-    fn a_byte_order_mark_is_not_text() {
-        expect(b"\xEF\xBB\xBF", &[]);
-        expect("\u{FEFF}é\n".as_bytes(), &["é"]);
-    }
-
-    #[test]
-    fn utf16_is_decoded_in_either_order() {
-        for order in [u16::to_le_bytes, u16::to_be_bytes] {
-            let units = "\u{FEFF}a😀\r\nĊ".encode_utf16();
-            expect(&units.flat_map(order).collect::<Vec<_>>(), &["a😀", "Ċ"]);
-        }
-    }
-
-    #[test]
-    fn broken_bytes_are_replaced() {
-        expect(b"caf\xE9\n\0\n", &["caf\u{FFFD}", "\0"]);
-        expect(b"\xEF\xBB", &["\u{FFFD}"]);
-        expect(b"\xFF\xFEa\0b", &["a\u{FFFD}"]);
     }
 }

@@ -1,11 +1,8 @@
-//! The primitives on numbers and characters, which CaMPL cannot write for itself.
-//! `abi::Primitive` describes each.
+//! Run-time errors that a program or the Prelude raises.
 
-mod characters;
-mod numbers;
-mod show;
-
-use crate::{Place, Value, Worker};
+use crate::failure::Place;
+use crate::heap::Value;
+use crate::schedule::Worker;
 
 #[unsafe(no_mangle)]
 extern "C" fn campl_fail_here(worker: &Worker, place: Place, message: Value) -> i64 {

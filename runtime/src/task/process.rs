@@ -1,8 +1,8 @@
 //! Processes that are not running: a place to go on from, and the variables needed there.
 
+use super::Tasks;
 use crate::abi::{FRAME_HEADER_WORDS, Family, Frame, Resumption, WAITING};
-use crate::channel::End;
-use crate::{Value, Worker};
+use crate::heap::{Heap, Value};
 use std::cell::Cell;
 use std::ptr::{self, NonNull};
 
@@ -16,9 +16,9 @@ unsafe impl Send for Process {}
 
 impl Process {
     /// A frame whose variables are all zero.
-    pub fn new(worker: &Worker, resumption: &'static Resumption) -> Process {
+    pub fn new(heap: &Heap, resumption: &'static Resumption) -> Process {
         let words = resumption.words as usize;
-        let cell = worker.allocate(Family::Process, words);
+        let cell = heap.allocate(Family::Process, words);
         // SAFETY: the cell is fresh, and large enough for the header and the variables.
         unsafe {
             cell.write_bytes(0, words);
@@ -32,10 +32,10 @@ impl Process {
 
     /// # Safety
     /// Nothing may refer to the frame any more.
-    pub unsafe fn free(self, worker: &Worker) {
+    pub unsafe fn free(self, heap: &Heap) {
         // SAFETY: the resumption gives the size that the frame was allocated with.
         unsafe {
-            worker.free(
+            heap.free(
                 Family::Process,
                 self.resumption().words as usize,
                 self.0.cast(),
@@ -82,13 +82,6 @@ impl Process {
         &self.variables()[..self.resumption().ends as usize]
     }
 
-    pub fn ends(&self) -> impl Iterator<Item = End> {
-        // SAFETY: the compiler puts the ends that the process holds first.
-        self.end_variables()
-            .iter()
-            .map(|word| unsafe { End::from_word(word.get()) })
-    }
-
     /// The variables that hold values.
     pub fn value_variables(&self) -> &[Cell<u64>] {
         let Resumption { ends, values, .. } = *self.resumption();
@@ -106,7 +99,7 @@ impl Process {
     }
 }
 
-impl Worker {
+impl Tasks {
     /// Makes a process the next to run.
     pub fn push_ready(&self, process: Process) {
         process

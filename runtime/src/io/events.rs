@@ -1,13 +1,12 @@
 //! One thread that sleeps until a file is ready, a timer is due or a signal has come.
 
-use super::{ending, lock, spawn, sys};
-use crate::Waker;
+use super::{essential, spawn};
+use crate::bridge::Waker;
+use crate::os::signals::{self, Disposition, Signal};
+use crate::os::threads::lock;
+use crate::os::{self, Bell, Event, Fd};
 use std::cmp::{Ordering, Reverse};
 use std::collections::BinaryHeap;
-use std::ffi::{c_int, c_short};
-use std::fs::File;
-use std::io::{Read, Write};
-use std::os::fd::{AsRawFd, RawFd};
 use std::sync::atomic::{AtomicI32, Ordering::SeqCst};
 use std::sync::{Mutex, OnceLock};
 use std::time::{Duration, Instant};
@@ -17,8 +16,9 @@ static AGENDA: Mutex<Agenda> = Mutex::new(Agenda {
     timers: BinaryHeap::new(),
 });
 /// Makes the thread look at the agenda again. It exists once the thread does.
-static BELL: OnceLock<File> = OnceLock::new();
+static BELL: OnceLock<Bell> = OnceLock::new();
 static CAUGHT_SIGNAL: AtomicI32 = AtomicI32::new(0);
+static ON_INTERRUPT: OnceLock<fn(Signal) -> !> = OnceLock::new();
 
 struct Agenda {
     watches: Vec<Watch>,
@@ -26,8 +26,8 @@ struct Agenda {
 }
 
 struct Watch {
-    fd: RawFd,
-    events: c_short,
+    fd: Fd,
+    event: Event,
     then: Box<dyn FnOnce() + Send>,
 }
 
@@ -36,11 +36,11 @@ struct Timer {
     waker: Waker,
 }
 
-/// Calls `then` once, when `fd` has one of `events`, an error or a hang-up.
-pub fn when_ready(fd: RawFd, events: c_short, then: impl FnOnce() + Send + 'static) {
+/// Calls `then` once, when `fd` has the event, an error or a hang-up.
+pub fn when_ready(fd: Fd, event: Event, then: impl FnOnce() + Send + 'static) {
     let then = Box::new(then);
-    lock(&AGENDA).watches.push(Watch { fd, events, then });
-    ring(bell());
+    lock(&AGENDA).watches.push(Watch { fd, event, then });
+    bell().ring();
 }
 
 pub fn wake_after(delay: Duration, waker: Waker) {
@@ -50,66 +50,58 @@ pub fn wake_after(delay: Duration, waker: Waker) {
     agenda.timers.push(Reverse(Timer { due, waker }));
     drop(agenda);
     if is_next {
-        ring(bell());
+        bell().ring();
     }
 }
 
-/// From now on, a signal to end goes through [`ending::interrupted`].
-pub fn catch_interrupts() {
-    extern "C" fn caught(signal: c_int) {
+/// From now on, a signal to end makes the thread call `then`.
+pub fn catch_interrupts(then: fn(Signal) -> !) {
+    extern "C" fn caught(signal: Signal) {
         CAUGHT_SIGNAL.store(signal, SeqCst);
-        BELL.get().map(ring);
+        BELL.get().map(Bell::ring);
     }
+    ON_INTERRUPT.get_or_init(|| then);
     bell();
-    let handle = sys::Disposition::Handle(caught);
-    sys::on_signal(libc::SIGINT, handle);
-    sys::on_signal(libc::SIGTERM, handle);
-    let under_nohup = sys::on_signal(libc::SIGHUP, handle);
+    let handle = Disposition::Handle(caught);
+    signals::set(signals::SIGINT, handle);
+    signals::set(signals::SIGTERM, handle);
+    let under_nohup = signals::set(signals::SIGHUP, handle);
     if under_nohup {
-        sys::on_signal(libc::SIGHUP, sys::Disposition::Ignore);
+        signals::set(signals::SIGHUP, Disposition::Ignore);
     }
 }
 
-fn bell() -> &'static File {
+fn bell() -> &'static Bell {
     BELL.get_or_init(|| {
-        let bell = sys::event_counter().unwrap_or_else(|error| {
-            ending::fail_at_once(&format!("cannot wait: {}", sys::describe(&error)))
-        });
+        let bell = essential("wait", Bell::new());
         spawn("campl-events", || serve(BELL.wait()));
         bell
     })
 }
 
-/// One system call, so a signal handler may do it.
-fn ring(mut bell: &File) {
-    // It fails only when the counter is full, and then it is ringing already.
-    let _ = bell.write(&1u64.to_ne_bytes());
-}
-
-fn serve(mut bell: &File) {
+fn serve(bell: &Bell) {
     let mut polled = Vec::new();
     loop {
         let agenda = lock(&AGENDA);
         polled.clear();
-        polled.push(sys::watch(bell.as_raw_fd(), libc::POLLIN));
+        polled.push(os::Watch::new(bell.0, Event::Readable));
         let watches = agenda.watches.iter();
-        polled.extend(watches.map(|watch| sys::watch(watch.fd, watch.events)));
+        polled.extend(watches.map(|watch| os::Watch::new(watch.fd, watch.event)));
         let next = agenda.timers.peek().map(|next| next.0.due);
         drop(agenda);
 
         let timeout = next.map(|due| due.saturating_duration_since(Instant::now()));
-        sys::poll(&mut polled, timeout);
-        if polled[0].revents != 0 {
-            // The count itself means nothing.
-            let _ = bell.read(&mut [0; 8]);
+        os::poll(&mut polled, timeout);
+        if polled[0].has_happened() {
+            bell.silence();
         }
         match CAUGHT_SIGNAL.load(SeqCst) {
             0 => {}
-            signal => ending::interrupted(signal),
+            signal => ON_INTERRUPT.wait()(signal),
         }
 
         // Other threads only append, so the watches still line up with what was polled.
-        let mut happened = polled[1..].iter().map(|watch| watch.revents != 0);
+        let mut happened = polled[1..].iter().map(os::Watch::has_happened);
         let mut agenda = lock(&AGENDA);
         let watches = &mut agenda.watches;
         let ready: Vec<_> = watches

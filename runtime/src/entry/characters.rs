@@ -1,7 +1,7 @@
 //! Unicode's facts about characters.
 
-use crate::Worker;
 use crate::abi::CharClass;
+use crate::schedule::Worker;
 
 pub fn scalar(code: i64) -> Option<char> {
     char::from_u32(code.try_into().ok()?)

@@ -1,9 +1,9 @@
 //! The memory that generated code reads and writes directly.
 
-use crate::sync::atomic::{AtomicU32, AtomicUsize};
 use std::cell::Cell;
 use std::ffi::{c_char, c_void};
 use std::ptr::NonNull;
+use std::sync::atomic::{AtomicU32, AtomicUsize};
 
 pub const WORD: usize = 8;
 
@@ -141,14 +141,14 @@ pub struct Resumption {
     pub counts_once: u32,
 }
 
-/// How other threads get a worker's attention.
+/// How other threads get a worker's attention. The runtime's tests put in a model checker's atomics.
 #[repr(C)]
 #[derive(Default)]
-pub struct Interrupt {
+pub struct Interrupt<Limit = AtomicUsize, Reasons = AtomicU32> {
     /// Functions compare the stack pointer with this, so raising it interrupts them.
-    pub stack_limit: AtomicUsize,
+    pub stack_limit: Limit,
     /// Processes give way at their next loop or call while this is not zero.
-    pub reasons: AtomicU32,
+    pub reasons: Reasons,
 }
 
 /// Whether the running function could go on with another worker.
@@ -164,8 +164,8 @@ pub enum Mobility {
 
 /// The start of a worker's state. Generated code keeps its address in the pinned register.
 #[repr(C)]
-pub struct Context {
-    pub interrupt: Interrupt,
+pub struct Context<Attention = Interrupt> {
+    pub interrupt: Attention,
     /// The processes woken or started most recently, the last one first.
     pub ready: Cell<*mut Frame>,
     pub mobility: Cell<Mobility>,

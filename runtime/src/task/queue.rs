@@ -4,8 +4,7 @@
 //! stack and runs next, while its message is in the cache. Every tick empties that stack into this
 //! queue, so that processes which keep waking each other cannot starve the rest.
 
-use super::stacks::Computation;
-use crate::process::Process;
+use super::{Computation, Process};
 use std::cell::RefCell;
 use std::collections::VecDeque;
 use std::time::Instant;
@@ -32,7 +31,7 @@ impl Queue {
         self.push_task(Instant::now(), Task::Process(process));
     }
 
-    pub(super) fn push_task(&self, now: Instant, task: Task) {
+    pub fn push_task(&self, now: Instant, task: Task) {
         self.0.borrow_mut().push_back((now, task));
     }
 
@@ -42,7 +41,7 @@ impl Queue {
         self.0.borrow_mut().push_front((since, task));
     }
 
-    pub(super) fn pop(&self) -> Option<Task> {
+    pub fn pop(&self) -> Option<Task> {
         self.0.borrow_mut().pop_front().map(|(_, task)| task)
     }
 
@@ -52,11 +51,7 @@ impl Queue {
     }
 
     /// Takes those of the first `window` tasks that are `wanted`.
-    pub(super) fn extract(
-        &self,
-        window: usize,
-        mut wanted: impl FnMut(&Task) -> bool,
-    ) -> Vec<Task> {
+    pub fn extract(&self, window: usize, mut wanted: impl FnMut(&Task) -> bool) -> Vec<Task> {
         let mut tasks = self.0.borrow_mut();
         let window = window.min(tasks.len());
         let (taken, kept): (Vec<_>, Vec<_>) =

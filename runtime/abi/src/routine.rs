@@ -1,4 +1,4 @@
-//! The functions of the runtime that generated code calls. `entry.rs` documents each.
+//! The functions of the runtime that generated code calls. The runtime's `entry` documents each.
 
 macro_rules! routines {
     ($($name:ident = $signature:expr;)*) => {

@@ -1,7 +1,7 @@
 //! The environment variables that steer the scheduler.
 
-use crate::schedule::die;
-use std::env;
+use crate::failure::die;
+use crate::os::variable;
 
 /// More threads than this only exhaust the system.
 const MAX_WORKERS: usize = 1024;
@@ -17,7 +17,6 @@ pub struct Settings {
 
 impl Settings {
     pub fn from_environment() -> Settings {
-        let variable = |name| env::var_os(name).filter(|value| !value.is_empty());
         let switch = |name| variable(name).is_some_and(|value| value != "0");
         let workers = variable("CAMPL_WORKERS").map(|value| {
             let value = value.to_string_lossy();

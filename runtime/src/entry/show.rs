@@ -1,6 +1,7 @@
 //! Sinks, which collect the text of a value while the compiler's code walks over it.
 
-use crate::{Value, Worker};
+use crate::heap::Value;
+use crate::schedule::Worker;
 use slab::Slab;
 use std::fmt::Write;
 use std::sync::{Mutex, PoisonError};

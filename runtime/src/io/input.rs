@@ -1,21 +1,21 @@
 //! Input that never blocks a worker: it is read only when the system says that it is there.
 
 use super::lines::Lines;
-use super::terminal::inline::Router;
-use super::{ending, events, lock, sys};
-use crate::Waker;
+use super::{Router, events};
 use crate::abi::InputState;
+use crate::bridge::Waker;
+use crate::os::threads::lock;
+use crate::os::{self, Event, Fd};
 use std::io::ErrorKind;
-use std::os::fd::RawFd;
 use std::sync::Mutex;
 
 /// What a pipe holds.
 const READ_SIZE: usize = 64 << 10;
 
 pub struct Input {
-    fd: RawFd,
-    /// The number of the terminal whose pane or window this is.
-    screen: Option<i64>,
+    fd: Fd,
+    /// For a pane or window: the number of its terminal, and what to do if it is closed.
+    screen: Option<(i64, fn(i64) -> !)>,
     state: Mutex<State>,
 }
 
@@ -36,7 +36,7 @@ pub enum NoLine {
 }
 
 impl Input {
-    pub const fn new(fd: RawFd, screen: Option<i64>) -> Self {
+    pub const fn new(fd: Fd, screen: Option<(i64, fn(i64) -> !)>) -> Self {
         let state = Mutex::new(State {
             lines: Lines::new(),
             failure: None,
@@ -94,7 +94,7 @@ impl Input {
         }
         state.waiting.push(waker);
         if !std::mem::replace(&mut state.watched, true) {
-            events::when_ready(self.fd, libc::POLLIN, || {
+            events::when_ready(self.fd, Event::Readable, || {
                 let mut state = lock(&self.state);
                 state.watched = false;
                 state.wake_all();
@@ -103,20 +103,20 @@ impl Input {
     }
 
     fn fill(&self, state: &mut State) {
-        if state.lines.has_ended() || !sys::is_ready(self.fd, libc::POLLIN) {
+        if state.lines.has_ended() || !self.fd.is_ready(Event::Readable) {
             return;
         }
-        match state.lines.fill(|raw| sys::read(self.fd, raw, READ_SIZE)) {
+        match state.lines.fill(|raw| self.fd.read(raw, READ_SIZE)) {
             Ok(1..) => {}
             Err(error)
                 if matches!(error.kind(), ErrorKind::WouldBlock | ErrorKind::Interrupted) => {}
             end => {
-                if let Some(number) = self.screen
-                    && (end.is_err() || sys::is_ready(self.fd, libc::POLLHUP))
+                if let Some((number, closed)) = self.screen
+                    && (end.is_err() || self.fd.is_ready(Event::HangUp))
                 {
-                    ending::closed_by_hand(number);
+                    closed(number);
                 }
-                state.failure = end.err().map(|error| sys::describe(&error));
+                state.failure = end.err().map(|error| os::describe(&error));
                 state.lines.end();
             }
         }

@@ -3,12 +3,13 @@
 //! A little text is written on the spot when the system has room for it. Anything else goes to a
 //! writer thread, and a service that gets too far ahead of that thread is told to wait.
 
-use super::{ending, lock, spawn, sys};
-use crate::Waker;
-use std::fs::File;
+use super::spawn;
+use crate::bridge::Waker;
+use crate::os::signals::{self, Disposition};
+use crate::os::threads::lock;
+use crate::os::{ATOMIC_WRITE, Event, Fd, File};
 use std::mem::take;
 use std::ops::Range;
-use std::os::fd::{AsRawFd, RawFd};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Condvar, Mutex, MutexGuard, Once, PoisonError};
 use std::time::Duration;
@@ -20,8 +21,12 @@ const BACKLOG: usize = 4 * BATCH;
 /// How many ticks text may wait: too short to notice, long enough to gather a batch.
 const PATIENCE: u32 = 4;
 
+/// Ends the program, given the port and the file that could not be written.
+type OnFailure = fn(i64, Fd, &std::io::Error) -> !;
+
 pub struct Output {
     port: i64,
+    on_failure: OnFailure,
     state: Mutex<State>,
     /// Announces a change of `State::phase` or `State::wanted`.
     changed: Condvar,
@@ -65,7 +70,7 @@ pub enum Stream {
 }
 
 impl Output {
-    pub const fn new(port: i64, file: Option<File>) -> Self {
+    pub const fn new(port: i64, file: Option<File>, on_failure: OnFailure) -> Self {
         let state = State {
             file,
             pending: Batch {
@@ -81,6 +86,7 @@ impl Output {
         };
         Output {
             port,
+            on_failure,
             state: Mutex::new(state),
             changed: Condvar::new(),
             has_text: AtomicBool::new(false),
@@ -169,9 +175,8 @@ impl Output {
             return;
         }
         let Batch { text, errors } = &state.pending;
-        // A pipe that is ready takes this much without blocking.
-        let is_small = text.len() <= libc::PIPE_BUF && errors.is_empty();
-        if state.phase == Phase::Idle && is_small && sys::is_ready(state.fd(), libc::POLLOUT) {
+        let is_small = text.len() <= ATOMIC_WRITE && errors.is_empty();
+        if state.phase == Phase::Idle && is_small && state.fd().is_ready(Event::Writable) {
             drop(self.write(state, &mut Batch::default()));
         } else {
             self.hand_over(&mut state);
@@ -215,7 +220,7 @@ impl Output {
         if let Err((fd, error)) = written {
             state.phase = Phase::Broken;
             drop(state);
-            ending::cannot_write(self.port, fd, &error);
+            (self.on_failure)(self.port, fd, &error);
         }
         state.phase = Phase::Idle;
         if state.closing && state.pending.text.is_empty() {
@@ -226,10 +231,8 @@ impl Output {
 }
 
 impl State {
-    fn fd(&self) -> RawFd {
-        self.file
-            .as_ref()
-            .map_or(libc::STDOUT_FILENO, File::as_raw_fd)
+    fn fd(&self) -> Fd {
+        self.file.as_ref().map_or(Fd::OUTPUT, File::fd)
     }
 
     fn has_room(&self) -> bool {
@@ -239,34 +242,22 @@ impl State {
 
 impl Batch {
     /// Empties the batch into `fd` and standard error.
-    fn write_to(&mut self, fd: RawFd) -> Result<(), (RawFd, std::io::Error)> {
+    fn write_to(&mut self, fd: Fd) -> Result<(), (Fd, std::io::Error)> {
         // A closed pipe must come back as an error, or terminals would be left behind.
         static SURVIVE_CLOSED_PIPES: Once = Once::new();
         SURVIVE_CLOSED_PIPES.call_once(|| {
-            sys::on_signal(libc::SIGPIPE, sys::Disposition::Ignore);
+            signals::set(signals::SIGPIPE, Disposition::Ignore);
         });
-        let write = |fd, bytes| sys::write_all(fd, bytes).map_err(|error| (fd, error));
+        let write = |fd: Fd, bytes| fd.write_all(bytes).map_err(|error| (fd, error));
         let mut done = 0;
         for error in self.errors.drain(..) {
             write(fd, &self.text[done..error.start])?;
             done = error.end;
-            write(libc::STDERR_FILENO, &self.text[error])?;
+            write(Fd::ERROR, &self.text[error])?;
         }
         write(fd, &self.text[done..])?;
         self.text.clear();
         self.text.shrink_to(2 * BACKLOG);
         Ok(())
-    }
-}
-
-/// Appends `chars` as UTF-8.
-#[inline]
-pub fn encode(chars: impl Iterator<Item = char>, text: &mut Vec<u8>) {
-    for char in chars {
-        if char.is_ascii() {
-            text.push(char as u8);
-        } else {
-            text.extend_from_slice(char.encode_utf8(&mut [0; 4]).as_bytes());
-        }
     }
 }

@@ -1,25 +1,12 @@
 //! The functions that generated code calls, as listed in [`crate::abi::Routine`].
 
-use crate::abi::{Family, Program};
+use crate::abi::Family;
 use crate::channel::End;
-use crate::process::Process;
-use crate::schedule::Shared;
-use crate::settings::Settings;
-use crate::{Place, Value, Worker, heap};
+use crate::failure::Place;
+use crate::heap::{self, Value};
+use crate::schedule::Worker;
+use crate::task::Process;
 use std::ptr::NonNull;
-
-/// Runs the program, and exits.
-#[unsafe(no_mangle)]
-extern "C" fn campl_start(program: &'static Program) {
-    let shared = Shared::new(program, Settings::from_environment());
-    let worker = Worker::new(shared);
-    worker.push_ready(Process::new(worker, shared.root()));
-    worker.work();
-    // Another worker is ending the program.
-    loop {
-        std::thread::park();
-    }
-}
 
 /// A run-time error. The message is static text, like a place.
 #[unsafe(no_mangle)]

@@ -1,4 +1,4 @@
-//! What generated code and the runtime agree on. The compiler includes this same module.
+//! What generated code and the runtime agree on.
 
 mod layout;
 mod primitive;

@@ -1,6 +1,7 @@
 //! Numbers to and from text, and Doubles to Ints.
 
-use crate::{Value, Worker};
+use crate::heap::Value;
+use crate::schedule::Worker;
 use std::str::FromStr;
 
 /// Spaces may stand round a number. It starts with a digit, or with `-` and a digit.

@@ -4,35 +4,32 @@
 //! at once, so the log is whole however the program ends.
 
 use crate::abi::TRACE_LIMIT;
-use crate::{Place, Value, Worker};
-use std::fs::File;
-use std::io::Write;
+use crate::failure::{self, Place};
+use crate::heap::Value;
+use crate::os::File;
+use crate::os::threads::lock;
+use crate::schedule::Worker;
+use std::sync::Mutex;
 use std::sync::atomic::{AtomicI64, Ordering::Relaxed};
-use std::sync::{Mutex, MutexGuard, PoisonError};
 
 static LOG: Mutex<Option<File>> = Mutex::new(None);
 /// Changed only under the lock.
 static EVENTS: AtomicI64 = AtomicI64::new(0);
 
-/// A panic aborts the program, so the lock is never left poisoned.
-fn log_file() -> MutexGuard<'static, Option<File>> {
-    LOG.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
-/// Records why the program failed, if it is traced.
-pub fn failure(message: &str) {
-    if let Some(log) = &mut *log_file() {
+fn record_failure(message: &str) {
+    if let Some(log) = &*lock(&LOG) {
         // The page then lacks the message, which also goes to standard error.
-        let _ = log.write_all(format!("! {message}\n").as_bytes());
+        let _ = log.fd().write_all(format!("! {message}\n").as_bytes());
     }
 }
 
 #[unsafe(no_mangle)]
 extern "C" fn campl_trace_start(worker: &Worker, place: Place, path: Value) -> i64 {
-    match File::create(path.chars().collect::<String>()) {
-        Ok(log) => *log_file() = Some(log),
+    match File::create(path.chars().collect::<String>().as_ref()) {
+        Ok(log) => *lock(&LOG) = Some(log),
         Err(error) => worker.fail(place, format!("cannot write the trace: {error}")),
     }
+    failure::WITNESS.get_or_init(|| record_failure);
     0
 }
 
@@ -50,11 +47,11 @@ extern "C" fn campl_trace_event(
     text: Value,
 ) -> i64 {
     let line = format!("{process} {site} {}\n", text.chars().collect::<String>());
-    let mut log = log_file();
+    let log = lock(&LOG);
     let number = EVENTS.load(Relaxed);
-    if let Some(file) = log.as_mut().filter(|_| number < TRACE_LIMIT) {
+    if let Some(file) = log.as_ref().filter(|_| number < TRACE_LIMIT) {
         EVENTS.store(number + 1, Relaxed);
-        if let Err(error) = file.write_all(line.as_bytes()) {
+        if let Err(error) = file.fd().write_all(line.as_bytes()) {
             drop(log);
             worker.fail(place, format!("cannot write the trace: {error}"));
         }

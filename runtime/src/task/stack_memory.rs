@@ -1,8 +1,9 @@
 //! The memory of a native stack.
 
-use super::out_of_memory;
+use crate::failure::out_of_memory;
+use crate::os::memory;
 use corosensei::stack::{Stack, StackPointer};
-use std::ptr;
+use std::ptr::NonNull;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 /// Only the pages that are touched cost memory. This is some thirty million simple calls.
@@ -17,7 +18,7 @@ static MAPPED_BYTES: AtomicUsize = AtomicUsize::new(0);
 static COUNT: AtomicUsize = AtomicUsize::new(0);
 
 pub struct StackMemory {
-    start: StackPointer,
+    start: NonNull<u8>,
     bytes: usize,
 }
 
@@ -29,32 +30,17 @@ impl StackMemory {
 
     /// The lowest address that a function may use.
     pub fn function_limit(&self) -> usize {
-        self.start.get() + RESERVE_BYTES
+        self.limit().get() + RESERVE_BYTES
     }
 
     pub fn new() -> StackMemory {
-        let protection = libc::PROT_READ | libc::PROT_WRITE;
-        let flags = libc::MAP_PRIVATE | libc::MAP_ANONYMOUS | libc::MAP_NORESERVE | libc::MAP_STACK;
         let mut bytes = affordable_bytes();
         while bytes >= MIN_BYTES {
-            // SAFETY: a new anonymous mapping disturbs nothing, and the advice is on that mapping.
-            unsafe {
-                let start = libc::mmap(ptr::null_mut(), bytes, protection, flags, -1, 0);
-                if let Some(address) = StackPointer::new(start.expose_provenance())
-                    .filter(|_| start != libc::MAP_FAILED)
-                {
-                    libc::madvise(
-                        start,
-                        bytes.saturating_sub(SHALLOW_BYTES),
-                        libc::MADV_HUGEPAGE,
-                    );
-                    MAPPED_BYTES.fetch_add(bytes, Relaxed);
-                    COUNT.fetch_add(1, Relaxed);
-                    return StackMemory {
-                        start: address,
-                        bytes,
-                    };
-                }
+            if let Some(start) = memory::map_stack(bytes) {
+                memory::prefer_huge_pages(start, bytes.saturating_sub(SHALLOW_BYTES));
+                MAPPED_BYTES.fetch_add(bytes, Relaxed);
+                COUNT.fetch_add(1, Relaxed);
+                return StackMemory { start, bytes };
             }
             bytes /= 2;
         }
@@ -64,16 +50,7 @@ impl StackMemory {
 
 /// Under a limit on address space or data, stacks take half of it at most, each a share of what is left.
 fn affordable_bytes() -> usize {
-    let [space, data] = [libc::RLIMIT_AS, libc::RLIMIT_DATA].map(|resource| {
-        let mut limit = libc::rlimit {
-            rlim_cur: libc::RLIM_INFINITY,
-            rlim_max: libc::RLIM_INFINITY,
-        };
-        // SAFETY: the pointer is to a live `rlimit`.
-        unsafe { libc::getrlimit(resource, &mut limit) };
-        limit.rlim_cur as usize
-    });
-    let left = (space.min(data) / 2).saturating_sub(MAPPED_BYTES.load(Relaxed));
+    let left = (memory::limit() / 2).saturating_sub(MAPPED_BYTES.load(Relaxed));
     (left / 4).clamp(MIN_BYTES, MAX_BYTES) / MIN_BYTES * MIN_BYTES
 }
 
@@ -82,12 +59,7 @@ impl Drop for StackMemory {
         MAPPED_BYTES.fetch_sub(self.bytes, Relaxed);
         COUNT.fetch_sub(1, Relaxed);
         // SAFETY: the mapping is ours, and no coroutine is on it.
-        unsafe {
-            libc::munmap(
-                ptr::with_exposed_provenance_mut(self.start.get()),
-                self.bytes,
-            )
-        };
+        unsafe { memory::unmap(self.start, self.bytes) };
     }
 }
 
@@ -95,10 +67,10 @@ impl Drop for StackMemory {
 // stack pointer before it calls, and the runtime does not recurse.
 unsafe impl Stack for StackMemory {
     fn base(&self) -> StackPointer {
-        self.start.saturating_add(self.bytes)
+        self.limit().saturating_add(self.bytes)
     }
 
     fn limit(&self) -> StackPointer {
-        self.start
+        self.start.expose_provenance()
     }
 }

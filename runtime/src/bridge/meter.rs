@@ -1,0 +1,47 @@
+//! What crossing between workers has cost, for the scheduler to judge whether it pays.
+
+use super::{Bridges, HOME};
+use std::cell::Cell;
+use std::sync::atomic::Ordering::Relaxed;
+use std::time::Duration;
+
+/// The work that makes a crossing worth while: several times what it costs the two workers.
+const WORTH_PER_BATCH: Duration = Duration::from_micros(3);
+const WORTH_PER_WORD: Duration = Duration::from_nanos(30);
+
+#[derive(Default)]
+pub struct Meter {
+    /// The work that the worker's crossings call for.
+    pub owed: Cell<Duration>,
+    /// All the time that it has spent on spinning and on couriers.
+    pub overhead: Cell<Duration>,
+}
+
+impl Meter {
+    pub(super) fn count_crossing(&self, words: usize) {
+        self.owed.update(|owed| owed + WORTH_PER_BATCH);
+        self.count_words(words);
+    }
+
+    /// An object counts as a word.
+    pub(super) fn count_words(&self, words: usize) {
+        self.owed
+            .update(|owed| owed + WORTH_PER_WORD * u32::try_from(words).unwrap_or(u32::MAX));
+    }
+}
+
+impl Bridges {
+    /// Notes time that the worker was awake, but not running the program.
+    pub fn count_overhead(&self, time: Duration) {
+        self.meter.overhead.update(|overhead| overhead + time);
+        self.count_lost(time);
+    }
+
+    /// Notes time that the worker was not running the program.
+    pub fn count_lost(&self, time: Duration) {
+        if self.id() == HOME {
+            let nanoseconds = time.as_nanos() as u64;
+            self.exchange.lost_at_home.fetch_add(nanoseconds, Relaxed);
+        }
+    }
+}

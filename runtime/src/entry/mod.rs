@@ -1,0 +1,28 @@
+//! What generated code calls, apart from the services: `main`'s start, the routines behind the
+//! language's own operations, and the primitives that CaMPL cannot write for itself.
+
+mod characters;
+mod errors;
+mod numbers;
+mod routines;
+mod show;
+
+use crate::abi::Program;
+use crate::schedule::{Chores, Settings, Shared, Worker};
+use crate::task::Process;
+use crate::{failure, os, services};
+
+/// Runs the program, and exits.
+#[unsafe(no_mangle)]
+extern "C" fn campl_start(program: &'static Program) {
+    failure::TIDY_UP.get_or_init(|| services::finish);
+    let chores = Chores {
+        tick: services::tick,
+        before_wait: services::before_wait,
+    };
+    let shared = Shared::new(program, Settings::from_environment(), chores);
+    let worker = Worker::new(shared);
+    worker.push_ready(Process::new(worker, shared.root()));
+    worker.work();
+    os::threads::wait_for_ever()
+}

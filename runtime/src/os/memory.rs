@@ -1,0 +1,66 @@
+//! Memory straight from the system, and from the C library.
+
+use std::ptr::{self, NonNull};
+
+/// Zeroed pages for a heap.
+pub fn map(bytes: usize) -> Option<NonNull<u8>> {
+    map_with(bytes, 0)
+}
+
+/// The same, but the system promises nothing for the pages that are never touched.
+pub fn map_stack(bytes: usize) -> Option<NonNull<u8>> {
+    map_with(bytes, libc::MAP_NORESERVE | libc::MAP_STACK)
+}
+
+fn map_with(bytes: usize, flags: libc::c_int) -> Option<NonNull<u8>> {
+    let protection = libc::PROT_READ | libc::PROT_WRITE;
+    let flags = flags | libc::MAP_PRIVATE | libc::MAP_ANONYMOUS;
+    // SAFETY: a new anonymous mapping disturbs nothing.
+    let start = unsafe { libc::mmap(ptr::null_mut(), bytes, protection, flags, -1, 0) };
+    NonNull::new(start.cast()).filter(|_| start != libc::MAP_FAILED)
+}
+
+/// # Safety
+/// The memory was mapped with this size, and is not used again.
+pub unsafe fn unmap(start: NonNull<u8>, bytes: usize) {
+    // SAFETY: the caller's promise.
+    unsafe { libc::munmap(start.as_ptr().cast(), bytes) };
+}
+
+pub fn prefer_huge_pages(start: NonNull<u8>, bytes: usize) {
+    // SAFETY: this advice changes no contents, and does no harm where it is refused.
+    unsafe { libc::madvise(start.as_ptr().cast(), bytes, libc::MADV_HUGEPAGE) };
+}
+
+/// The lower of the limits on address space and on data.
+pub fn limit() -> usize {
+    let [space, data] = [libc::RLIMIT_AS, libc::RLIMIT_DATA].map(|resource| {
+        let mut limit = libc::rlimit {
+            rlim_cur: libc::RLIM_INFINITY,
+            rlim_max: libc::RLIM_INFINITY,
+        };
+        // SAFETY: the pointer is to a live `rlimit`.
+        unsafe { libc::getrlimit(resource, &mut limit) };
+        limit.rlim_cur as usize
+    });
+    space.min(data)
+}
+
+pub fn allocate(bytes: usize) -> Option<NonNull<u8>> {
+    // SAFETY: `malloc` has no precondition.
+    NonNull::new(unsafe { libc::malloc(bytes) }.cast())
+}
+
+/// # Safety
+/// The memory came from [`allocate`], and is not used again.
+pub unsafe fn free(start: NonNull<u8>) {
+    // SAFETY: the caller's promise.
+    unsafe { libc::free(start.as_ptr().cast()) }
+}
+
+/// The C library's search, which uses the widest instructions that the machine has.
+pub fn find_byte(byte: u8, bytes: &[u8]) -> Option<usize> {
+    // SAFETY: the pointer and length are those of a live slice.
+    let found = unsafe { libc::memchr(bytes.as_ptr().cast(), byte.into(), bytes.len()) };
+    (!found.is_null()).then(|| found.addr() - bytes.as_ptr().addr())
+}

@@ -1,0 +1,58 @@
+//! The program as a process of the system, and the other programs that it starts.
+
+use std::ffi::{OsStr, OsString};
+use std::io;
+use std::os::unix::process::CommandExt;
+use std::process::{self, Command, ExitStatus, Output, Stdio};
+
+/// The program's own name comes first.
+pub fn arguments() -> impl Iterator<Item = OsString> {
+    std::env::args_os()
+}
+
+/// An empty variable counts as unset.
+pub fn variable(name: &str) -> Option<OsString> {
+    std::env::var_os(name).filter(|value| !value.is_empty())
+}
+
+pub fn process_id() -> u32 {
+    process::id()
+}
+
+/// Ends the program under the feet of its other threads.
+pub fn exit(status: i32) -> ! {
+    // SAFETY: the call runs no code of ours and does not return.
+    unsafe { libc::_exit(status) }
+}
+
+fn command(program: &str, options: &[&str], operands: &[&OsStr]) -> Command {
+    let mut command = Command::new(program);
+    command.args(options).args(operands).stdin(Stdio::null());
+    command
+}
+
+/// Runs another program to its end.
+pub fn run(program: &str, options: &[&str], operands: &[&OsStr]) -> io::Result<Output> {
+    command(program, options, operands).output()
+}
+
+/// A program that may outlive this one, and so neither holds its pipes nor shares its Ctrl-C.
+pub struct Child(process::Child);
+
+impl Child {
+    pub fn start(program: &str, options: &[&str], operands: &[&OsStr]) -> io::Result<Child> {
+        let mut command = command(program, options, operands);
+        command.stdout(Stdio::null()).stderr(Stdio::null());
+        command.process_group(0).spawn().map(Child)
+    }
+
+    /// Its status, if it has ended without success.
+    pub fn failure(&mut self) -> Option<ExitStatus> {
+        self.0.try_wait().ok()?.filter(|status| !status.success())
+    }
+
+    pub fn kill(&mut self) {
+        // It may have ended already.
+        let _ = self.0.kill().and_then(|()| self.0.wait());
+    }
+}
