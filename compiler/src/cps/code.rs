@@ -206,6 +206,19 @@ pub enum Domain {
     Record,
 }
 
+impl Domain {
+    /// The value that has a case all to itself.
+    pub fn constant(&self, case: i64) -> Option<Atom> {
+        match self {
+            Domain::Word => Some(Atom::Word(case)),
+            Domain::Tag(has_fields) => {
+                (!has_fields[case as usize]).then_some(Atom::Immediate(case as u32))
+            }
+            Domain::Record => None,
+        }
+    }
+}
+
 impl Switch {
     pub fn target(&self, value: i64) -> Option<ContId> {
         self.cases

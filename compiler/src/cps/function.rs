@@ -13,8 +13,8 @@ pub struct Function {
     pub entry: ContId,
     pub conts: PrimaryMap<ContId, Cont>,
     pub vars: PrimaryMap<Var, Repr>,
-    /// A polymorphic call has given way to the methods that it can reach, so one variable may be
-    /// given objects of several types.
+    /// A polymorphic call has given way to the methods that it can reach. So a variable whose type
+    /// was a variable is now built or looked into, though it may be given objects of several types.
     pub mixes_types: bool,
     /// Parameters of loops, each with another parameter that keeps it alive. Only in `ownership`.
     pub keepers: Vec<(Var, Var)>,

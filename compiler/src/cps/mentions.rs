@@ -1,7 +1,7 @@
 //! Which functions refer to which, starting from the root.
 
 use super::{
-    Atom, Callee, Exit, Function, FunctionId, LayoutId, LayoutKind, Op, Program, Statement,
+    Atom, Callee, ContId, Exit, Function, FunctionId, LayoutId, LayoutKind, Op, Program, Statement,
 };
 use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -16,9 +16,17 @@ pub struct Mentions {
 
 impl Function {
     pub fn calls(&self, id: FunctionId) -> bool {
+        self.calls_of(id).next().is_some()
+    }
+
+    /// The continuations that end by calling a function directly, each with where it goes on.
+    pub fn calls_of(&self, id: FunctionId) -> impl Iterator<Item = (ContId, Option<ContId>)> {
         self.conts
-            .values()
-            .any(|cont| matches!(cont.exit, Exit::Call(Callee::Direct(callee), ..) if callee == id))
+            .iter()
+            .filter_map(move |(cont, code)| match code.exit {
+                Exit::Call(Callee::Direct(callee), _, then) if callee == id => Some((cont, then)),
+                _ => None,
+            })
     }
 
     /// Visits each function that is called or spawned directly, once for each place.

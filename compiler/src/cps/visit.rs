@@ -126,6 +126,13 @@ impl Exit {
         }
     }
 
+    /// Makes a call into a jump with the same arguments.
+    pub fn jump_instead(&mut self, target: ContId) {
+        if let Exit::Call(_, arguments, _) = self {
+            *self = Exit::Jump(target, std::mem::take(arguments));
+        }
+    }
+
     /// Adds a last argument to a jump or a call.
     pub fn pass_also(&mut self, argument: Atom) {
         if let Exit::Jump(_, arguments) | Exit::Call(_, arguments, _) = self {

@@ -74,6 +74,7 @@ pub fn insert(id: FunctionId, function: &mut Function, constants: &Constants, bo
             && (!is_process || then.is_some())
             && counter.can_lend(arguments[0])
         {
+            fired("lent_record");
             (*callee, takes[0]) = (Callee::BorrowingMethod(index), false);
         }
         counter.exit(&cont.exit, &takes);
@@ -154,15 +155,12 @@ impl Counter<'_> {
     }
 
     fn exit(&mut self, exit: &Exit, takes: &[bool]) {
-        if let Exit::Switch(Switch {
-            on: Atom::Var(var),
-            domain: Domain::Tag(has_fields),
-            cases,
-            ..
-        }) = exit
+        if let Exit::Switch(switch) = exit
+            && let Atom::Var(var) = switch.on
         {
-            let immediates = cases.iter().filter(|&&(tag, _)| !has_fields[tag as usize]);
-            self.layouts[*var].extend(immediates.map(|&(_, arm)| (arm, None)));
+            let is_constant = |&&(case, _): &&(i64, _)| switch.domain.constant(case).is_some();
+            let constants = switch.cases.iter().filter(is_constant);
+            self.layouts[var].extend(constants.map(|&(_, arm)| (arm, None)));
         }
         let mut operands = Vec::new();
         exit.for_each_atom(|&atom| operands.push(atom));
@@ -227,8 +225,10 @@ impl Counter<'_> {
         let mut moved = Vec::new();
         for var in pointers {
             if !self.is_live_at(var, self.step + 1) && self.holdings.owned.remove(&var) {
+                fired("last_use");
                 moved.push(var);
             } else {
+                fired("shared_use");
                 self.output.push(Statement::Retain(Atom::Var(var)));
             }
         }
@@ -258,6 +258,7 @@ impl Counter<'_> {
     }
 
     fn retain(&mut self, var: Var) {
+        fired("part_outlives_whole");
         self.output.push(Statement::Retain(Atom::Var(var)));
         self.holdings.owned.insert(var);
     }
@@ -286,10 +287,12 @@ impl Counter<'_> {
 
     fn give_up(&mut self, object: Var) {
         let Some(layout) = self.known_layout(object) else {
+            fired("drop");
             self.retain_parts(object, self.step);
             return self.output.push(Statement::Drop(Atom::Var(object)));
         };
         let Some(layout) = layout else {
+            fired("no_object");
             // An alias that outlives it must be owned here too, since all paths agree on that.
             return self.retain_parts(object, self.step);
         };
@@ -324,13 +327,17 @@ impl Counter<'_> {
             was: Some((object, layout)),
         }));
         let fields = kept.iter().map(|&(index, _)| index).collect();
-        let known = self.children[object]
+        let known: Vec<_> = self.children[object]
             .iter()
             .filter_map(|&child| match self.origins.of(child) {
                 Origin::Field(_, _, index) => Some((index, self.known_layout(child)??)),
                 _ => None,
             })
             .collect();
+        match known.is_empty() {
+            true => fired("unpack"),
+            false => fired("unpack_known_field"),
+        }
         self.output.push(Statement::Unpack(Unpack {
             object: Atom::Var(object),
             layout,

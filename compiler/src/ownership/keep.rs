@@ -40,6 +40,7 @@ pub fn add_keepers(function: &mut Function, borrowed: &[bool]) {
             {
                 continue;
             }
+            fired("keeper");
             let keeper = function.vars.push(Repr::Pointer);
             function.conts[header].params.push(keeper);
             function.keepers.push((param, keeper));

@@ -31,7 +31,7 @@ pub fn copy_for_lenders(program: &mut Program, mentions: &Mentions, borrowed: &m
         // What a loop keeps it can lend, so that comes first.
         let function = &mut program.functions[caller];
         if function.calls(original) && borrowed[caller].contains(&true) {
-            keep::add_keepers(function, &borrowed[caller]);
+            step(function, |it| keep::add_keepers(it, &borrowed[caller]));
         }
         for (cont, callee, lent) in
             lending_calls(&program.functions[caller], &borrowed[caller], &lendable)
@@ -55,9 +55,12 @@ pub fn copy_for_lenders(program: &mut Program, mentions: &Mentions, borrowed: &m
         }
     }
     for (caller, cont, copy) in changes {
-        if let Exit::Call(callee, ..) = &mut program.functions[caller].conts[cont].exit {
-            *callee = Callee::Direct(copy);
-        }
+        step(&mut program.functions[caller], |caller| {
+            if let Exit::Call(callee, ..) = &mut caller.conts[cont].exit {
+                fired("borrowing_copy");
+                *callee = Callee::Direct(copy);
+            }
+        });
     }
 }
 

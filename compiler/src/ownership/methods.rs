@@ -17,14 +17,16 @@ pub fn add_borrowing_versions(program: &mut Program) {
             continue;
         }
         let mut version = method.clone();
-        if method.size() > MAX_COPIED_METHOD {
+        step(&mut version, |version| {
+            if version.size() <= MAX_COPIED_METHOD {
+                return fired("copy");
+            }
+            fired("wrapper");
+            let params = version.params().to_vec();
+            let call = Exit::Call(Callee::Direct(id), atoms(&params), None);
             version.conts.clear();
-            let params = method.params().to_vec();
-            version.entry = version.new_cont(
-                params.clone(),
-                Exit::Call(Callee::Direct(id), atoms(&params), None),
-            );
-        }
+            version.entry = version.new_cont(params, call);
+        });
         let version = program.functions.push(version);
         program.constants.borrowing.insert(id, version);
     }

@@ -110,6 +110,10 @@ pub fn build(
         .map(|(position, spare)| (position, spare.changes(layout, fields, origins, constants)));
     let (position, fields) = choices.min_by_key(|(_, changes)| changes.iter().flatten().count())?;
     let spare = spares.remove(position);
+    match fields.contains(&None) {
+        true => fired("fields_stay"),
+        false => fired("cell"),
+    }
     Some(Op::Reuse {
         cell: Atom::Var(spare.cell),
         was: spare.was.map(|(_, layout)| layout),
@@ -149,6 +153,7 @@ pub fn meet(
                 arguments.push(Atom::Var(spares.remove(position).cell));
             }
         }
+        fired("cell_from_either_path");
         let cell = function.vars.push(Repr::Word);
         function.conts[join].params.push(cell);
         common.push(Spare {
@@ -158,6 +163,9 @@ pub fn meet(
         });
     }
     for (from, surplus) in paths {
+        if !surplus.is_empty() {
+            fired("surplus_cell");
+        }
         function.conts[from]
             .statements
             .extend(surplus.into_iter().map(Spare::free));
@@ -178,15 +186,29 @@ pub fn forgo_unused_cells(cont: &mut Cont) {
     let mut forgone = FxHashSet::default();
     cont.statements.retain_mut(|statement| match statement {
         Statement::Unpack(unpack) => {
-            forgone.extend(
-                unpack
-                    .cell
-                    .take_if(|cell| freed.contains(&Atom::Var(*cell)))
-                    .map(Atom::Var),
-            );
+            if let Some(cell) = unpack.cell.take_if(|it| freed.contains(&Atom::Var(*it))) {
+                fired("forgone_cell");
+                forgone.insert(Atom::Var(cell));
+            }
             true
         }
         Statement::Free(cell, _) => !forgone.contains(cell),
         _ => true,
     });
+}
+
+/// A field that stays where it is in a reused cell need not be read at all.
+pub fn drop_unused_loads(function: &mut Function) {
+    let mut used = FxHashSet::<Var>::default();
+    for cont in function.conts.values() {
+        cont.for_each_atom(|atom| used.extend(atom.var()));
+    }
+    let is_unused = |statement: &mut Statement| match statement {
+        Statement::Let(var, Op::Field(..)) => !used.contains(var),
+        _ => false,
+    };
+    for cont in function.conts.values_mut() {
+        let unused = cont.statements.extract_if(.., is_unused);
+        unused.for_each(|_| fired("unread_field"));
+    }
 }

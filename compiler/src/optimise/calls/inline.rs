@@ -1,8 +1,9 @@
 //! Inlining, and its special case contification: a function that is only ever tail-called from one
 //! other becomes a continuation of it, which turns mutual recursion into a loop.
 
-use super::{Optimiser, copy};
-use crate::cps::{Callee, ContId, Exit, Function, FunctionId, FunctionKind, Graph};
+use super::Optimiser;
+use crate::cps::{Callee, ContId, Exit, FunctionId, FunctionKind, Graph, fired, step};
+use crate::optimise::toolkit::copy;
 use indexmap::IndexMap;
 
 /// About what a call costs, with the saving of registers around it and the counting of its arguments.
@@ -47,7 +48,14 @@ impl Optimiser<'_> {
             if !self.methods.contains(&callee) {
                 self.uses[callee] = self.uses[callee].saturating_sub(calls.len());
             }
-            replace_calls(&mut self.functions[id], &calls, &body, then);
+            step(&mut self.functions[id], |caller| {
+                match (calls.len(), then) {
+                    (2.., _) => fired("shared_copy"),
+                    (_, None) => fired("tail_call"),
+                    (_, Some(_)) => fired("call"),
+                }
+                copy::replace_calls(caller, &calls, &body, then);
+            });
             changed = true;
         }
         changed
@@ -65,20 +73,5 @@ impl Optimiser<'_> {
     fn same_kind(&self, caller: FunctionId, callee: FunctionId) -> bool {
         let callee = &self.functions[callee].kind;
         matches!(callee, FunctionKind::Function { .. }) || *callee == self.functions[caller].kind
-    }
-}
-
-/// Makes calls that all go on to `then` jump to one copy of `body`.
-pub fn replace_calls(
-    caller: &mut Function,
-    calls: &[ContId],
-    body: &Function,
-    then: Option<ContId>,
-) {
-    let entry = copy::body(caller, body, then);
-    for &call in calls {
-        if let Exit::Call(_, arguments, _) = std::mem::take(&mut caller.conts[call].exit) {
-            caller.conts[call].exit = Exit::Jump(entry, arguments);
-        }
     }
 }

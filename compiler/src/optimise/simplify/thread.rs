@@ -3,9 +3,8 @@
 //!
 //! So does a jump that brings a part of something to be looked at, which then needs no count.
 
-use super::copy;
-use super::objects::Objects;
-use crate::cps::{Atom, ContId, Exit, Function, Graph, Parts, Repr};
+use crate::cps::{Atom, ContId, Exit, Function, Graph, Parts, Repr, fired};
+use crate::optimise::toolkit::{Objects, copy};
 
 /// The copy of a switch stays if the value is not known, so it has to be small.
 const MAX_COPIED_CASES: usize = 3;
@@ -46,9 +45,13 @@ pub fn thread_jumps(function: &mut Function) -> bool {
             continue;
         }
         if copy::detach_switch(function, &graph, &users, join) {
-            jumps
-                .into_iter()
-                .for_each(|from| copy::absorb_target(function, from));
+            for from in jumps {
+                match objects.is_known(function.conts[from].exit.arguments()[position]) {
+                    true => fired("known_value"),
+                    false => fired("part"),
+                }
+                copy::absorb_target(function, from);
+            }
             changed = true;
         }
     }

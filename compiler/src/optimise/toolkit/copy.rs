@@ -1,6 +1,6 @@
 //! Copying code, with fresh variables for those that it binds.
 
-use crate::cps::{Atom, Cont, ContId, Exit, Function, Graph, Repr, Var, atoms};
+use crate::cps::{Atom, Cont, ContId, Exit, Function, FunctionId, Graph, Repr, Var, atoms};
 use cranelift_entity::{EntityRef, PrimaryMap, SecondaryMap};
 use rustc_hash::FxHashMap;
 
@@ -33,9 +33,29 @@ pub fn absorb_target(function: &mut Function, from: ContId) {
     from.exit = copy.exit;
 }
 
+/// Makes calls that all go on to `then` jump to one copy of `callee`.
+pub fn replace_calls(
+    caller: &mut Function,
+    calls: &[ContId],
+    callee: &Function,
+    then: Option<ContId>,
+) {
+    let entry = body(caller, callee, then);
+    for &call in calls {
+        caller.conts[call].exit.jump_instead(entry);
+    }
+}
+
+/// Gives each call of `id` its own copy of `callee`.
+pub fn replace_each_call(caller: &mut Function, id: FunctionId, callee: &Function) {
+    for (call, then) in caller.calls_of(id).collect::<Vec<_>>() {
+        replace_calls(caller, &[call], callee, then);
+    }
+}
+
 /// Copies the body of `callee` into `caller`, and returns its entry. It ends by jumping to `then`,
 /// or without that as the caller does.
-pub fn body(caller: &mut Function, callee: &Function, then: Option<ContId>) -> ContId {
+fn body(caller: &mut Function, callee: &Function, then: Option<ContId>) -> ContId {
     caller.mixes_types |= callee.mixes_types;
     let first = caller.conts.len();
     let moved = |cont: ContId| ContId::new(first + cont.index());

@@ -1,14 +1,13 @@
 //! Passes the fields of a small object in registers, instead of building it only to take it apart.
 
-use super::Optimiser;
-use super::objects::Objects;
 use crate::cps::*;
+use crate::optimise::toolkit::Objects;
 
 /// More than this would not stay in registers.
-const MAX_FIELDS: usize = 4;
+pub const MAX_FIELDS: usize = 4;
 
 /// Reads all fields at the end of a continuation.
-fn fields_of(
+pub fn fields_of(
     function: &mut Function,
     cont: ContId,
     object: Atom,
@@ -46,13 +45,20 @@ pub fn params(function: &mut Function, constants: &Constants) -> bool {
             let can_read_early = !objects.is_returned(param)
                 && !graph.is_loop_header(id)
                 && arguments.iter().any(saves_work);
-            let layout = layout_of_all(function, &arguments, &objects, constants)
-                .or_else(|| read_as(&function.conts[id], param).filter(|_| can_read_early))
-                .filter(|&layout| constants.layouts[layout].fields.len() <= MAX_FIELDS);
-            if let Some(layout) = layout {
-                pass_fields(function, id, position, jumps, layout, constants);
-                changed = true;
+            let is_small =
+                |&layout: &LayoutId| constants.layouts[layout].fields.len() <= MAX_FIELDS;
+            let built = layout_of_all(function, &arguments, &objects, constants);
+            let read = || read_as(&function.conts[id], param).filter(|_| can_read_early);
+            let Some(layout) = built.or_else(read).filter(is_small) else {
+                continue;
+            };
+            match built {
+                None => fired("read_early"),
+                _ if arguments.iter().all(|&it| objects.is_known(it)) => fired("all_new"),
+                _ => fired("some_new"),
             }
+            pass_fields(function, id, position, jumps, layout, constants);
+            changed = true;
         }
     }
     changed
@@ -107,63 +113,4 @@ fn pass_fields(
     cont.statements
         .insert(0, Statement::Let(cont.params[position], object));
     cont.params.splice(position..=position, parts);
-}
-
-impl Optimiser<'_> {
-    /// Splits a function that always returns a new tuple into a worker that returns the parts and
-    /// a wrapper that builds the tuple. Callers inline the wrapper, and usually fold that away.
-    /// A function that makes tail calls is left alone, since they would stop being tail calls.
-    pub(super) fn unbox_result(&mut self, id: FunctionId) -> Option<FunctionId> {
-        let function = &self.functions[id];
-        let objects = Objects::new(function);
-        let mut layouts = function.conts.values().filter_map(|cont| match &cont.exit {
-            Exit::Return(results) => Some(
-                results
-                    .first()
-                    .and_then(|&result| objects.layout(result, self.constants)),
-            ),
-            Exit::Call(_, _, None) => Some(None),
-            _ => None,
-        });
-        let layout = layouts.next()??;
-        let Layout { kind, fields, .. } = self.constants.layouts[layout].clone();
-        if kind != LayoutKind::Product
-            || fields.len() > MAX_FIELDS
-            || !layouts.all(|other| other == Some(layout))
-        {
-            return None;
-        }
-
-        let mut wrapper =
-            Function::new(function.name.clone(), function.span, function.kind.clone());
-        wrapper.mixes_types = function.mixes_types;
-        let params = wrapper.new_vars(&function.param_reprs());
-        let parts = wrapper.new_vars(&fields);
-        let then = wrapper.new_cont(parts.clone(), Exit::Unreachable);
-        let tuple = wrapper.bind(then, Repr::Pointer, Op::Construct(layout, atoms(&parts)));
-        wrapper.conts[then].exit = Exit::Return(vec![tuple]);
-        let exit = Exit::Call(
-            Callee::Direct(self.functions.next_key()),
-            atoms(&params),
-            Some(then),
-        );
-        wrapper.conts[wrapper.entry] = Cont {
-            params,
-            statements: Vec::new(),
-            exit,
-        };
-
-        let mut worker = std::mem::replace(&mut self.functions[id], wrapper);
-        worker.kind = FunctionKind::Function { results: fields };
-        for cont in worker.conts.keys() {
-            if let Exit::Return(results) = &worker.conts[cont].exit {
-                let tuple = results[0];
-                worker.conts[cont].exit =
-                    Exit::Return(fields_of(&mut worker, cont, tuple, layout, self.constants));
-            }
-        }
-        let worker = self.functions.push(worker);
-        self.uses[worker] = 1;
-        Some(worker)
-    }
 }

@@ -1,17 +1,28 @@
 //! Most calls of a function that recurses over a tree reach a leaf. Its *guard* deals with those
 //! where the call is, and calls the function only for the rest.
 
-use super::recursion::calls_of;
-use super::tidy;
 use crate::cps::*;
+use crate::optimise::simplify::tidy;
+use crate::optimise::toolkit::copy;
 use rustc_hash::FxHashSet;
 
 /// The most code that a guard has for one case, and that all its copies in a function have together.
 const MAX_CASE_SIZE: usize = 14;
 const MAX_TOTAL_SIZE: usize = 240;
 
+/// The guard is made from `plain`, which is the function before any call became a loop.
+pub fn guard_calls(id: FunctionId, function: &mut Function, plain: &Function) {
+    let calls = function.calls_of(id).count();
+    if calls > 0
+        && let Some(guard) = guard_of(id, plain, calls)
+    {
+        fired("quick_cases");
+        copy::replace_each_call(function, id, &guard);
+    }
+}
+
 /// `None` if few calls would end in the guard, or there are too many to copy it to.
-pub fn of(id: FunctionId, function: &Function, calls: usize) -> Option<Function> {
+fn guard_of(id: FunctionId, function: &Function, calls: usize) -> Option<Function> {
     let top = match function.conts[function.entry].exit {
         Exit::Jump(header, _) => header,
         _ => function.entry,
@@ -45,22 +56,20 @@ pub fn of(id: FunctionId, function: &Function, calls: usize) -> Option<Function>
         switch.default = Some(call());
     }
     guard.conts[top].exit = Exit::Switch(switch);
-    tidy::tidy(&mut guard);
+    tidy(&mut guard);
     (calls * guard.size() <= MAX_TOTAL_SIZE).then_some(guard)
 }
 
 /// Whether the function can call itself again after a call of itself has returned.
 fn branches(id: FunctionId, function: &Function) -> bool {
-    let mut pending: Vec<ContId> = calls_of(id, function)
-        .filter_map(|(_, then)| then)
-        .collect();
+    let mut pending: Vec<ContId> = function.calls_of(id).filter_map(|(_, then)| then).collect();
     let mut later = FxHashSet::default();
     while let Some(cont) = pending.pop() {
         if later.insert(cont) {
             pending.extend(function.conts[cont].exit.targets());
         }
     }
-    calls_of(id, function).any(|(call, _)| later.contains(&call))
+    function.calls_of(id).any(|(call, _)| later.contains(&call))
 }
 
 /// Whether an arm soon returns, without a call and without going back to the top.

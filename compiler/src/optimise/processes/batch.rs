@@ -1,11 +1,11 @@
 //! Merges the sends that follow each other on one channel, such as a handle and its message.
 
-use crate::cps::{Function, Statement};
+use crate::cps::{Function, Statement, fired};
 
 /// Far below what a queue may hold before its writer has to wait.
 const MAX_WORDS: usize = 32;
 
-pub fn sends(function: &mut Function) {
+pub fn batch_sends(function: &mut Function) {
     for cont in function.conts.values_mut() {
         let mut held_back: Option<Statement> = None;
         for statement in std::mem::take(&mut cont.statements) {
@@ -13,6 +13,7 @@ pub fn sends(function: &mut Function) {
                 (Some(Statement::Send(end, words)), Statement::Send(same, more))
                     if *end == same && words.len() < MAX_WORDS =>
                 {
+                    fired("merged_send");
                     words.extend(more);
                 }
                 (_, send @ Statement::Send(..)) => cont.statements.extend(held_back.replace(send)),

@@ -1,22 +1,21 @@
 //! Takes needless steps out of the control flow.
 
-use super::{copy, prune};
-use crate::cps::{Atom, Cont, ContId, Exit, Function, Graph, Switch, Var, atoms};
+use super::prune;
+use crate::cps::{Atom, Cont, ContId, Exit, Function, Graph, Switch, Var, atoms, fired, step};
+use crate::optimise::toolkit::copy;
 use cranelift_entity::{PrimaryMap, SecondaryMap};
 use rustc_hash::FxHashMap;
 
 /// Returns whether that may have given the other passes something to do.
 pub fn tidy(function: &mut Function) -> bool {
     let before = function.size();
-    merge_chains(function);
-    let mut changed = shortcut_jumps(function);
-    changed |= prune::trivial_params(function);
-    merge_chains(function);
+    step(function, merge_chains);
+    let mut changed = step(function, shortcut_jumps);
+    changed |= step(function, prune::trivial_params);
+    step(function, merge_chains);
     compact(function);
-    prune::dead_code(function);
-    for cont in function.conts.keys() {
-        changed |= make_tail_call(function, cont);
-    }
+    step(function, prune::dead_code);
+    changed |= step(function, make_tail_calls);
     compact(function);
     changed || function.size() < before
 }
@@ -31,6 +30,7 @@ fn merge_chains(function: &mut Function) {
         while let Exit::Jump(target, arguments) = &cont.exit
             && graph.predecessors[*target].len() == 1
         {
+            fired("chain");
             let mut next = std::mem::take(&mut function.conts[*target]);
             replaced.extend(next.params.iter().copied().zip(arguments.iter().copied()));
             next.substitute(|var| replaced.get(&var).copied());
@@ -73,6 +73,10 @@ fn shortcut_jumps(function: &mut Function) -> bool {
                     _ => false,
                 };
                 if worthwhile {
+                    match exit {
+                        Exit::Jump(..) => fired("jump_to_jump"),
+                        _ => fired("short_ending"),
+                    }
                     copy::absorb_target(function, id);
                     changed = true;
                 }
@@ -89,6 +93,14 @@ fn drop_impossible_cases(function: &mut Function, id: ContId) -> bool {
         return false;
     };
     let possible = |arm: &ContId| !matches!(&function.conts[*arm], Cont { statements, exit: Exit::Unreachable, .. } if statements.is_empty());
+    let mut arms = switch
+        .cases
+        .iter()
+        .map(|(_, arm)| arm)
+        .chain(&switch.default);
+    if !arms.all(possible) {
+        fired("impossible_case");
+    }
     switch.cases.retain(|(_, arm)| possible(arm));
     switch.default = switch.default.filter(possible);
     let exit = match switch {
@@ -110,8 +122,16 @@ fn drop_impossible_cases(function: &mut Function, id: ContId) -> bool {
         switch => Exit::Switch(switch),
     };
     let changed = !matches!(exit, Exit::Switch(_));
+    if changed {
+        fired("only_case");
+    }
     function.conts[id].exit = exit;
     changed
+}
+
+fn make_tail_calls(function: &mut Function) -> bool {
+    let conts = function.conts.keys();
+    conts.filter(|&id| make_tail_call(function, id)).count() > 0
 }
 
 fn make_tail_call(function: &mut Function, id: ContId) -> bool {
@@ -126,6 +146,7 @@ fn make_tail_call(function: &mut Function, id: ContId) -> bool {
     let only_returns =
         statements.is_empty() && matches!(exit, Exit::Return(values) if *values == atoms(params));
     if only_returns && let Exit::Call(_, _, then) = &mut function.conts[id].exit {
+        fired("tail_call");
         *then = None;
     }
     only_returns

@@ -1,6 +1,6 @@
 //! Removes the variables that make no difference.
 
-use crate::cps::{Atom, ContId, Exit, Function, Graph, Op, Statement, Var};
+use crate::cps::{Atom, ContId, Exit, Function, Graph, Op, Statement, Var, fired};
 use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashMap;
 
@@ -23,6 +23,7 @@ pub fn trivial_params(function: &mut Function) -> bool {
             if let Some(Some(first)) = others.next()
                 && others.all(|value| value == Some(first))
             {
+                fired("constant_param");
                 replaced.insert(param, first);
             }
         }
@@ -54,8 +55,18 @@ pub fn dead_code(function: &mut Function) {
                 .collect();
         }
     }
+    let is_dead = |statement: &Statement| match statement {
+        Statement::Let(var, op) => op.is_pure() && !needed[*var],
+        _ => false,
+    };
     for (id, cont) in &mut function.conts {
-        cont.statements.retain(|statement| !matches!(statement, Statement::Let(var, op) if op.is_pure() && !needed[*var]));
+        let dead = cont
+            .statements
+            .extract_if(.., |statement| is_dead(statement));
+        dead.for_each(|_| fired("dead_binding"));
+        if kept[id].contains(&false) {
+            fired("dead_param");
+        }
         retain(&mut cont.params, &kept[id]);
         if let Exit::Jump(target, arguments) = &mut cont.exit {
             retain(arguments, &kept[*target]);
@@ -120,6 +131,7 @@ fn sink_results(function: &mut Function) {
             && let [Atom::Var(var)] = results[..]
             && let Some((_, op)) = built.get(&var).filter(|&&(home, _)| home != id)
         {
+            fired("late_result");
             let object = function.bind(id, function.vars[var], op.clone());
             function.conts[id].exit = Exit::Return(vec![object]);
         }

@@ -1,6 +1,7 @@
 //! Computes at compile time what is already known: arithmetic on constants, the fields and the
 //! constructor of an object that was just built or tested, and the methods of a known record.
 
+use super::evaluate::evaluate;
 use crate::cps::*;
 use cranelift_entity::EntityRef;
 use rustc_hash::FxHashMap;
@@ -57,7 +58,16 @@ struct Folder<'a> {
     definitions: FxHashMap<Var, Op>,
     /// Facts that hold wherever the continuation dominates.
     loads: FxHashMap<Op, Vec<(ContId, Var)>>,
-    tested: FxHashMap<Var, Vec<(ContId, i64)>>,
+    tested: FxHashMap<Var, Vec<(ContId, Tested)>>,
+}
+
+/// What an arm of a switch knows of the variable.
+#[derive(Clone, Copy)]
+struct Tested {
+    case: i64,
+    /// The one value that has this case, if there is only one. A tag alone does not tell: that of
+    /// `Left(x)` is also that of `Nothing`.
+    constant: Option<Atom>,
 }
 
 impl Folder<'_> {
@@ -102,7 +112,7 @@ impl Folder<'_> {
                 LayoutKind::Record(_) => Some(layout.index() as i64),
                 LayoutKind::Product => None,
             },
-            (Atom::Var(var), None) => self.holding(self.tested.get(&var)),
+            (Atom::Var(var), None) => Some(self.holding(self.tested.get(&var))?.case),
             _ => None,
         }
     }
@@ -110,13 +120,21 @@ impl Folder<'_> {
     fn value(&mut self, op: &Op) -> Option<Atom> {
         match *op {
             Op::Field(layout, object, index) => match self.object(object) {
-                Some((built, fields)) if built == layout => Some(fields[index]),
-                _ => self.holding(self.loads.get(op)).map(Atom::Var),
+                Some((built, fields)) if built == layout => {
+                    fired("known_field");
+                    Some(fields[index])
+                }
+                _ => {
+                    let earlier = self.holding(self.loads.get(op))?;
+                    fired("repeated_read");
+                    Some(Atom::Var(earlier))
+                }
             },
             Op::Construct(_, ref fields) if fields.contains(&Atom::Placeholder) => None,
             Op::Construct(layout, ref fields)
                 if fields.iter().all(|field| field.var().is_none()) =>
             {
+                fired("static_object");
                 Some(Atom::Static(
                     self.constants.statics.intern((layout, fields.clone())),
                 ))
@@ -136,15 +154,20 @@ impl Folder<'_> {
                     _ => None,
                 })?;
         let same = |(index, &field): (usize, &Atom)| {
-            let loaded = self
-                .holding(self.loads.get(&Op::Field(layout, object, index)))
-                .map(Atom::Var);
-            let is_constant = matches!(field, Atom::Word(_) | Atom::Immediate(_));
+            let loaded = self.holding(self.loads.get(&Op::Field(layout, object, index)));
             loaded.is_some_and(|loaded| {
-                loaded == field || is_constant && self.case(loaded) == self.case(field)
+                let tested = self.holding(self.tested.get(&loaded));
+                Atom::Var(loaded) == field || tested.and_then(|it| it.constant) == Some(field)
             })
         };
-        fields.iter().enumerate().all(same).then_some(object)
+        if !fields.iter().enumerate().all(same) {
+            return None;
+        }
+        match fields.iter().all(|field| field.var().is_some()) {
+            true => fired("same_object"),
+            false => fired("same_object_by_test"),
+        }
+        Some(object)
     }
 
     fn switch(&mut self, exit: &mut Exit) -> bool {
@@ -152,13 +175,20 @@ impl Folder<'_> {
             return false;
         };
         if let Some(case) = self.case(switch.on) {
+            match switch.on.var().is_some() && self.object(switch.on).is_none() {
+                true => fired("tested_case"),
+                false => fired("known_case"),
+            }
             *exit = switch
                 .target(case)
                 .map_or(Exit::Unreachable, |arm| Exit::Jump(arm, Vec::new()));
             return true;
         }
         if let Atom::Var(var) = switch.on {
-            let facts = switch.cases.iter().map(|&(case, arm)| (arm, case));
+            let facts = switch.cases.iter().map(|&(case, arm)| {
+                let constant = switch.domain.constant(case);
+                (arm, Tested { case, constant })
+            });
             self.tested.entry(var).or_default().extend(facts);
         }
         false
@@ -179,40 +209,9 @@ impl Folder<'_> {
         let fits =
             methods.get(&method) == Some(&(function.reprs(arguments), function.results_for(then)));
         if fits && let Exit::Call(callee, ..) = &mut function.conts[self.here].exit {
+            fired("known_method");
             *callee = Callee::Direct(method);
         }
         fits
     }
-}
-
-/// Operations on words whose result is plain from their constant operands.
-fn evaluate(op: &Op) -> Option<Atom> {
-    use Atom::Word;
-    Some(match *op {
-        Op::Arithmetic(Arithmetic::Add, Word(a), Word(b)) => Word(a.wrapping_add(b)),
-        Op::Arithmetic(Arithmetic::Subtract, Word(a), Word(b)) => Word(a.wrapping_sub(b)),
-        Op::Arithmetic(Arithmetic::Multiply, Word(a), Word(b)) => Word(a.wrapping_mul(b)),
-        Op::Arithmetic(Arithmetic::Add, other, Word(0))
-        | Op::Arithmetic(Arithmetic::Add, Word(0), other)
-        | Op::Arithmetic(Arithmetic::Multiply, other, Word(1))
-        | Op::Arithmetic(Arithmetic::Multiply, Word(1), other) => other,
-        Op::Unary(Unary::Negate, Word(a)) => Word(a.wrapping_neg()),
-        Op::Unary(Unary::Negate, Atom::Float(bits)) => {
-            Atom::Float((-f64::from_bits(bits)).to_bits())
-        }
-        Op::Checked(Checked::Divide, Word(a), Word(b @ 1..), _) => Word(a.div_euclid(b)),
-        Op::Checked(Checked::Remainder, Word(a), Word(b @ 1..), _) => Word(a.rem_euclid(b)),
-        Op::Checked(Checked::Power, Word(a), Word(b), _) => {
-            Word(a.wrapping_pow(b.try_into().ok()?))
-        }
-        Op::Compare(comparison, Word(a), Word(b)) => Word(i64::from(match comparison {
-            Comparison::Equal => a == b,
-            Comparison::NotEqual => a != b,
-            Comparison::Less => a < b,
-            Comparison::LessOrEqual => a <= b,
-            Comparison::Greater => a > b,
-            Comparison::GreaterOrEqual => a >= b,
-        })),
-        _ => return None,
-    })
 }

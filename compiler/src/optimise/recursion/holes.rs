@@ -2,12 +2,15 @@
 //! `x : f(xs)`. The objects are built first, with a hole for the next turn to fill (Leijen and
 //! Lorenzen, "Tail Recursion Modulo Context").
 
-use super::{copy, recursion, tidy};
+use super::tail::new_entry;
 use crate::cps::*;
+use crate::optimise::simplify::tidy;
+use crate::optimise::toolkit::copy;
 
 /// Returns whether the function had any such call.
 pub fn build_first(id: FunctionId, function: &mut Function) -> bool {
-    let looped: Vec<(ContId, ContId)> = recursion::calls_of(id, function)
+    let looped: Vec<(ContId, ContId)> = function
+        .calls_of(id)
         .filter_map(|(call, then)| Some((call, then?)))
         .filter(|&(_, then)| only_wraps_result(function, then))
         .collect();
@@ -19,7 +22,7 @@ pub fn build_first(id: FunctionId, function: &mut Function) -> bool {
         return false;
     }
 
-    let header = recursion::new_entry(function);
+    let header = new_entry(function);
     let hole = function.vars.push(Repr::Word);
     function.conts[header].params.push(hole);
     let first_hole = function.bind(function.entry, Repr::Word, Op::NewHole);
@@ -37,13 +40,12 @@ pub fn build_first(id: FunctionId, function: &mut Function) -> bool {
 
     for (call, then) in looped {
         let next_hole = wrap_before_call(function, call, then, Atom::Var(hole));
-        if let Exit::Call(_, mut arguments, _) = std::mem::take(&mut function.conts[call].exit) {
-            arguments.push(next_hole);
-            function.conts[call].exit = Exit::Jump(header, arguments);
-        }
+        fired("loop");
+        function.conts[call].exit.pass_also(next_hole);
+        function.conts[call].exit.jump_instead(header);
     }
-    tidy::tidy(function);
-    build_parents_first(id, function);
+    tidy(function);
+    step(function, |function| build_parents_first(id, function));
     true
 }
 
@@ -76,6 +78,7 @@ fn build_parents_first(id: FunctionId, function: &mut Function) {
             && fields.contains(&Atom::Placeholder)
             && let Some(index) = fields.iter().position(|&field| field == child)
         {
+            fired("parent_first");
             fields[index] = Atom::Placeholder;
             let hole = function.vars.push(Repr::Word);
             let fill = [

@@ -29,7 +29,9 @@ pub fn method_calls(program: &mut Program) {
         .filter_map(|(id, cont)| Some((id, cont, candidates(program, &flow, id, cont)?)))
         .collect();
     for (id, cont, candidates) in resolved {
-        choose_among(&mut program.functions[id], cont, candidates);
+        step(&mut program.functions[id], |function| {
+            choose_among(function, cont, candidates)
+        });
     }
 }
 
@@ -64,7 +66,12 @@ fn choose_among(function: &mut Function, cont: ContId, candidates: Candidates) {
         unreachable!("only a call has candidates")
     };
     let results = function.results_for(then);
-    function.mixes_types |= results.contains(&Repr::Pointer);
+    let passed = function.reprs(&arguments[1..]);
+    function.mixes_types |= results.contains(&Repr::Pointer) || passed.contains(&Repr::Pointer);
+    match candidates.len() {
+        1 => fired("one_record"),
+        _ => fired("few_records"),
+    }
     let mut cases = Vec::new();
     for (record, method) in candidates {
         let then = then.map(|join| {

@@ -1,12 +1,13 @@
 //! Moves a loop's test from its top to its bottom, so that a turn takes one branch instead of two.
 
-use super::{copy, tidy};
-use crate::cps::{Exit, Function, Graph};
+use crate::cps::{Exit, Function, Graph, fired};
+use crate::optimise::simplify::tidy;
+use crate::optimise::toolkit::copy;
 
 /// Each rotation looks at the whole function again, and a large one is seldom where the time goes.
 const MAX_SIZE: usize = 200;
 
-pub fn loops(function: &mut Function) {
+pub fn rotate_loops(function: &mut Function) {
     if function.is_process() || function.size() > MAX_SIZE {
         return;
     }
@@ -31,10 +32,11 @@ pub fn loops(function: &mut Function) {
             && cont.is_short()
             && copy::detach_switch(function, &graph, &copy::users(function, &graph), header)
         {
+            fired("test_at_bottom");
             jumps
                 .iter()
                 .for_each(|&from| copy::absorb_target(function, from));
         }
     }
-    tidy::tidy(function);
+    tidy(function);
 }

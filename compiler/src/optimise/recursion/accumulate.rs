@@ -3,8 +3,9 @@
 //! `f(l) + x + f(r)` becomes `f(r, f(l, total) + x)`. The last call is then a tail call, and no
 //! partial result has to be kept across the others. Ints wrap, so their order makes no difference.
 
-use super::{copy, recursion, tidy};
 use crate::cps::*;
+use crate::optimise::simplify::tidy;
+use crate::optimise::toolkit::copy;
 use cranelift_entity::SecondaryMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -17,29 +18,41 @@ struct Sum {
 
 /// Adds the total as a last parameter, which the function's callers start off.
 pub fn pass_total(program: &mut Program, mentions: &Mentions, id: FunctionId) {
-    let function = &mut program.functions[id];
-    let mut sums = find_sums(id, function);
-    let Some(op) = sums.first().map(|sum| sum.op) else {
+    let Some(nothing) = step(&mut program.functions[id], |it| keep_total(id, it)) else {
         return;
     };
+    let others = mentions.callers(id).filter(|&caller| caller != id);
+    for caller in others.collect::<FxHashSet<_>>() {
+        start_total(&mut program.functions[caller], id, nothing);
+    }
+}
+
+fn start_total(caller: &mut Function, id: FunctionId, nothing: Atom) {
+    for (call, _) in caller.calls_of(id).collect::<Vec<_>>() {
+        caller.conts[call].exit.pass_also(nothing);
+    }
+}
+
+/// Returns what the total starts from, or `None` if the function is left as it is.
+fn keep_total(id: FunctionId, function: &mut Function) -> Option<Atom> {
+    let mut sums = find_sums(id, function);
+    let op = sums.first()?.op;
     sums.retain(|sum| sum.op == op);
     let endings: Vec<ContId> = copy::endings(function)
         .filter(|&ending| sums.iter().all(|sum| sum.calls[0].1 != ending))
         .collect();
     // Recursion that never ends should exhaust the stack, not spin: `1 + f(n)` stays a call.
-    let still_recurses = recursion::calls_of(id, function).count() > sums.len();
+    let still_recurses = function.calls_of(id).count() > sums.len();
     if endings.is_empty() || !(still_recurses || walks_down_an_argument(function, &sums)) {
-        return;
+        return None;
     }
 
-    let nothing = Atom::Word((op == Arithmetic::Multiply).into());
-    for caller in mentions.callers(id).collect::<FxHashSet<_>>() {
-        let caller = &mut program.functions[caller];
-        for (call, _) in recursion::calls_of(id, caller).collect::<Vec<_>>() {
-            caller.conts[call].exit.pass_also(nothing);
-        }
+    match op {
+        Arithmetic::Add => fired("sum"),
+        _ => fired("product"),
     }
-    let function = &mut program.functions[id];
+    let nothing = Atom::Word((op == Arithmetic::Multiply).into());
+    start_total(function, id, nothing);
     let [total, term] = [(); 2].map(|()| function.vars.push(Repr::Word));
     function.conts[function.entry].params.push(total);
     let finish = function.new_cont(vec![term], Exit::Unreachable);
@@ -52,7 +65,8 @@ pub fn pass_total(program: &mut Program, mentions: &Mentions, id: FunctionId) {
     for sum in sums {
         thread_total(function, &sum, Atom::Var(total), nothing);
     }
-    tidy::tidy(function);
+    tidy(function);
+    Some(nothing)
 }
 
 fn find_sums(id: FunctionId, function: &Function) -> Vec<Sum> {
@@ -131,6 +145,7 @@ fn thread_total(function: &mut Function, sum: &Sum, mut total: Atom, nothing: At
         }
     };
     for &(call, then) in sum.calls[1..].iter().rev() {
+        fired("earlier_call");
         let result = function.conts[then].params[0];
         for cont in function.conts.values_mut() {
             cont.substitute(|var| (var == result).then_some(nothing));

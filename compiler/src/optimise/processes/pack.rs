@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 /// As many as the largest cell of a free list holds.
 const FIELDS_PER_PACK: usize = crate::abi::MAX_CELL_WORDS - 1;
 
-pub fn long_lived_values(function: &mut Function, constants: &mut Constants) {
+pub fn pack_long_lived_values(function: &mut Function, constants: &mut Constants) {
     if !function.is_process() || function.size() < FIELDS_PER_PACK {
         return;
     }
@@ -51,6 +51,7 @@ pub fn long_lived_values(function: &mut Function, constants: &mut Constants) {
                         && last_use.get(var).is_some_and(|&last| last > step)
                 });
                 while loose.len() >= FIELDS_PER_PACK {
+                    fired("tuple");
                     let fields: Vec<Var> = loose.drain(..FIELDS_PER_PACK).collect();
                     let layout = constants.layouts.intern(Layout::new(
                         LayoutKind::Product,

@@ -1,0 +1,32 @@
+//! Passes that shrink one function, whatever the others are.
+
+mod evaluate;
+mod fold;
+mod prune;
+mod thread;
+mod tidy;
+mod unbox;
+
+pub use fold::Signatures;
+pub use tidy::tidy;
+pub use unbox::{MAX_FIELDS, fields_of};
+
+use crate::cps::{Constants, Function, step};
+
+/// Each round of one pass can give the others more to do, but real code settles within a few.
+const ROUNDS: usize = 6;
+
+pub fn simplify(function: &mut Function, constants: &mut Constants, methods: &Signatures) {
+    tidy(function);
+    for round in 0..=ROUNDS {
+        let folded = step(function, |it| fold::fold(it, constants, methods));
+        let changed = tidy(function) || folded;
+        let goes_on = round < ROUNDS
+            && (changed
+                || step(function, thread::thread_jumps)
+                || step(function, |it| unbox::params(it, constants)));
+        if !goes_on {
+            return;
+        }
+    }
+}
