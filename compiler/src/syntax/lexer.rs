@@ -113,7 +113,7 @@ impl<'a> Lexer<'a> {
             '\'' => self.character(),
             '0'..='9' => self.number(),
             '-' if rest.starts_with("-}") => self.stray_comment_end(),
-            '|' if rest.starts_with("|=>") => (Kind::Bar, 1),
+            '|' if is_bar_and_arrow(rest) => (Kind::Bar, 1),
             '=' if rest.starts_with("==") => (Kind::Operator, 2),
             _ if first == '_' || first.is_alphabetic() => {
                 let word = word_at(rest);
@@ -125,7 +125,7 @@ impl<'a> Lexer<'a> {
                 )
             }
             _ if OPERATOR_START.contains(first) => {
-                let symbol = prefix(rest, |next| OPERATOR_REST.contains(next));
+                let symbol = symbol_at(rest);
                 (Kind::sign(symbol).unwrap_or(Kind::Operator), symbol.len())
             }
             _ => (1..=3)
@@ -250,6 +250,18 @@ fn is_invisible(character: char) -> bool {
 
 fn prefix(text: &str, belongs: impl Fn(char) -> bool) -> &str {
     &text[..text.find(|next| !belongs(next)).unwrap_or(text.len())]
+}
+
+fn symbol_at(text: &str) -> &str {
+    prefix(text, |next| OPERATOR_REST.contains(next))
+}
+
+/// `|=>` is `|` and then `=>`, unless it starts a longer operator. It does not where the signs after
+/// it are what may follow a process's `=>`: its `->` or `=`, a channel such as `_c`, or a comment.
+fn is_bar_and_arrow(text: &str) -> bool {
+    symbol_at(text).strip_prefix("|=>").is_some_and(|after| {
+        matches!(after, "" | "->") || after.starts_with(['=', '_']) || after.starts_with("--")
+    })
 }
 
 pub fn is_name_character(character: char) -> bool {
