@@ -7,6 +7,7 @@
 //! The walk builds the typed tree over the [`solver`]'s types, and [`finish`] then replaces each
 //! by the program's own.
 
+mod comparable;
 mod definitions;
 mod finish;
 mod index;

@@ -5,8 +5,7 @@ use super::processes::Channel;
 use super::solver::Shape;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Span;
-use crate::typed::{DeclarationId, DeclarationKind, Type, TypeKind, TypeTable};
-use rustc_hash::FxHashMap;
+use crate::typed::{Type, TypeKind, TypeTable};
 
 pub enum Obligation<'a> {
     Operands(Operands<'a>),
@@ -120,62 +119,5 @@ impl<'a> Checker<'a> {
             );
         }
         fits
-    }
-
-    fn judge_comparable(&mut self, ty: Type, span: Span) {
-        if let Some(opaque) = self.opaque_part(ty, &mut FxHashMap::default()) {
-            let noun = match self.solver.kind(opaque) {
-                Some(TypeKind::Store(_)) => "a stored process",
-                _ => "a record",
-            };
-            self.report(
-                Diagnostic::error(
-                    Code::Incomparable,
-                    format!("values of type `{}` cannot be compared", self.show(ty)),
-                )
-                .label(span, format!("`{}` is {noun}", self.show(opaque)))
-                .help(
-                    "Records and stored processes are code, which cannot be tested for \
-                     equality. Compare the values that they give.",
-                ),
-            );
-        }
-    }
-
-    /// A record or a stored process that the type mentions, or that all its values hold.
-    fn opaque_part(
-        &self,
-        ty: Type,
-        seen: &mut FxHashMap<DeclarationId, Option<Type>>,
-    ) -> Option<Type> {
-        let parts = self.solver.all_parts(&[ty])?;
-        parts
-            .into_iter()
-            .find_map(|part| match self.solver.kind(part)? {
-                TypeKind::Store(_) => Some(part),
-                TypeKind::Declared(id, _)
-                    if self.declaration(*id).kind == DeclarationKind::Codata =>
-                {
-                    Some(part)
-                }
-                &TypeKind::Declared(id, _) => {
-                    if let Some(&known) = seen.get(&id) {
-                        return known;
-                    }
-                    seen.insert(id, None);
-                    let mut opaque = None;
-                    for constructor in &self.declaration(id).members {
-                        opaque = Some(
-                            constructor
-                                .arguments
-                                .iter()
-                                .find_map(|&field| self.opaque_part(field, seen))?,
-                        );
-                    }
-                    seen.insert(id, opaque);
-                    opaque
-                }
-                _ => None,
-            })
     }
 }
