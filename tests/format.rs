@@ -64,6 +64,29 @@ fn every_construct_keeps_its_tree_and_comments() {
 }
 
 #[test]
+fn a_comment_beside_a_token_that_is_dropped_settles_at_once() {
+    let texts = [
+        "fun c = x -> (case x of { _ -> 3 })",
+        "fun c = x -> f(case x of { _ -> 3; }, [case x of _ -> 1,], (let { fun a = -> 1; } in a),)",
+        "fun c = { x, -> case x of { 1, -> 2;; _ -> switch { True -> 1 } } + 1 }",
+        "proc p = { | a, => b, -> do { let { x = 1 }; close a; hcase b of {} } }",
+    ];
+    check_all(&texts, |text| {
+        let mut variants = String::new();
+        for at in 1..=pieces(text).count() {
+            let before = String::from_iter(pieces(text).take(at));
+            let (after, indent) = (&text[before.len()..], " ".repeat(before.len()));
+            for comment in [" {- c -}", " -- c\n»", "\n» -- c\n»", "\n\n{- c -}\n»"] {
+                variants += &format!("{before}{}{after}\n", comment.replace('»', &indent));
+            }
+        }
+        let result = formatted(&variants)?;
+        expect_same(&comments(&variants), &comments(&result))?;
+        expect_same(&result, &formatted(&result)?)
+    });
+}
+
+#[test]
 #[ignore = "needs ../shared"]
 fn conformance_programs_keep_their_trees_and_comments() {
     let sources = sources_in(shared().join("conformance"));

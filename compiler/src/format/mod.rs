@@ -36,7 +36,33 @@ pub fn format(file: FileId, sources: &Sources) -> Result<String, Vec<Diagnostic>
         faults.sort_by_key(Diagnostic::span);
         return Err(faults);
     }
+    let refusal = |reason: &str| {
+        let fault = Diagnostic::error(
+            Code::Unformatted,
+            format!("cannot format this file: {reason}"),
+        );
+        let fault = fault.label(Span::at(file, 0), "");
+        vec![fault.help("The file is left as it was.")]
+    };
+    let too_large = || refusal("the result would be larger than a source file may be");
     let concrete = syntax::concrete(file, text);
+    let mut formatted = print(&concrete, text).ok_or_else(too_large)?;
+    // Where a comment goes depends on its neighbours, and braces, semicolons and last commas are gone
+    // only now. Printing once more settles it.
+    if formatted != *text && !concrete.comments.is_empty() {
+        formatted = print(&syntax::concrete(file, &formatted), &formatted).ok_or_else(too_large)?;
+    }
+    // A slip in the style must never cost anyone their program.
+    if syntax::parse(file, &formatted, &mut faults).to_string() != tree.to_string() {
+        return Err(refusal(
+            "its meaning would change, which is a bug in camplc",
+        ));
+    }
+    Ok(formatted)
+}
+
+/// `None` if the result is too large.
+fn print(concrete: &syntax::Concrete, text: &str) -> Option<String> {
     let arena = Arena::new();
     let mut printer = Printer {
         arena: &arena,
@@ -46,32 +72,9 @@ pub fn format(file: FileId, sources: &Sources) -> Result<String, Vec<Diagnostic>
         line_is_spent: false,
     };
     let mut page = Page::default();
-    let fits = printer
-        .file(&concrete.statements)
-        .render_fmt(WIDTH, &mut page)
-        .is_ok();
-    let formatted = page.0.trim_start().to_owned();
-
-    let refusal = |reason: &str| {
-        let fault = Diagnostic::error(
-            Code::Unformatted,
-            format!("cannot format this file: {reason}"),
-        );
-        let fault = fault.label(Span::at(file, 0), "");
-        vec![fault.help("The file is left as it was.")]
-    };
-    if !fits {
-        return Err(refusal(
-            "the result would be larger than a source file may be",
-        ));
-    }
-    // A slip in the style must never cost anyone their program.
-    if syntax::parse(file, &formatted, &mut faults).to_string() != tree.to_string() {
-        return Err(refusal(
-            "its meaning would change, which is a bug in camplc",
-        ));
-    }
-    Ok(formatted)
+    let file = printer.file(&concrete.statements);
+    file.render_fmt(WIDTH, &mut page).ok()?;
+    Some(page.0.trim_start().to_owned())
 }
 
 /// Takes no more than a source file may hold: the indentation of a deep tree grows as its square.
