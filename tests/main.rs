@@ -4,6 +4,7 @@
 mod cli;
 mod conformance;
 mod explain;
+mod failures;
 mod files;
 mod format;
 mod generated;

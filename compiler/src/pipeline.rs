@@ -86,7 +86,7 @@ impl Compilation {
                 if let Some(tracing) = &mut self.tracing {
                     run = trace::instrument(&mut program, run, tracing);
                 }
-                derive::expand(&mut program, &self.sources);
+                derive::expand(&mut program, &self.modules);
                 let root = services::connect(&mut program, run);
                 let code = self.generate(&program, root, stage);
                 code.map_err(|error| self.diagnostics.push(error)).ok()

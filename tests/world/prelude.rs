@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::fs;
 
-use crate::support::{Executable, check_all, read, root, sources_in};
+use crate::support::{Executable, read, root, sources_in};
 
 fn words(text: &str) -> HashSet<&str> {
     text.split(|char: char| !char.is_alphanumeric()).collect()
@@ -44,27 +44,4 @@ fn what_is_not_used_costs_nothing() {
             .len()
     };
     assert_eq!(size("include Prelude"), size(""));
-}
-
-#[test]
-fn a_partial_function_fails_at_its_call() {
-    let cases = [
-        ("error(\"my own words\")", "my own words"),
-        ("head([])", "an empty list has no `head`"),
-        ("maximum([])", "an empty list has no `maximum`"),
-        ("chr(55296) : []", "55296 is not the code of a character"),
-        (
-            "show(sort([id, id]))",
-            "records and stored processes cannot be compared",
-        ),
-    ];
-    check_all(&cases, |(text, message)| {
-        let program = printing(
-            "include Prelude (chr, error, head, id, maximum, show, sort |)",
-            text,
-        )?;
-        let errors = program.on_workers(1).finish().with_status(1)?.stderr;
-        let fits = errors.starts_with("main.campl:4:") && errors.ends_with(&format!("{message}\n"));
-        fits.then_some(()).ok_or(errors)
-    });
 }

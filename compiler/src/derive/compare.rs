@@ -7,23 +7,18 @@ use crate::typed::*;
 impl Deriver<'_> {
     pub fn compare_simple(&mut self, ty: Type, operands: [LocalId; 2]) -> Expr {
         let build = &mut self.build;
-        let [before, same, after] = [-1, 0, 1].map(|sign| build.int(sign));
+        let same = build.int(0);
         match build.program.types[ty] {
-            TypeKind::Int | TypeKind::Double | TypeKind::Char | TypeKind::List(_) => {
-                let bool = build.slot_type(Slot::Bool);
-                let test = |operator| {
-                    let operands = Box::new(operands.map(|local| build.read(local)));
-                    build.expr(ExprKind::Binary(operator, build.span, operands), bool)
-                };
-                let otherwise = build.choice(test(Operator::Greater), after, same);
-                build.choice(test(Operator::Less), before, otherwise)
+            TypeKind::Int | TypeKind::Char | TypeKind::List(_) => self.by_order(operands, same),
+            // NaN, which alone differs from itself, equals itself here and comes after all numbers.
+            TypeKind::Double => {
+                let is_nan = operands.map(|it| self.test(Operator::NotEqual, [it, it]));
+                let tie = self.false_first(is_nan);
+                self.by_order(operands, tie)
             }
             TypeKind::Bool => {
-                let [left, right] = operands.map(|local| {
-                    let [one, zero] = [1, 0].map(|rank| build.int(rank));
-                    build.choice(build.read(local), one, zero)
-                });
-                build.binary(Operator::Subtract, left, right)
+                let operands = operands.map(|local| build.read(local));
+                self.false_first(operands)
             }
             _ => {
                 let message = build.string("records and stored processes cannot be compared");
@@ -32,6 +27,30 @@ impl Deriver<'_> {
                 build.with(nothing, failure, same)
             }
         }
+    }
+
+    /// `tie` decides where neither `<` nor `>` holds.
+    fn by_order(&mut self, operands: [LocalId; 2], tie: Expr) -> Expr {
+        let [before, after] = [-1, 1].map(|sign| self.build.int(sign));
+        let [less, greater] = [Operator::Less, Operator::Greater].map(|it| self.test(it, operands));
+        let otherwise = self.build.choice(greater, after, tie);
+        self.build.choice(less, before, otherwise)
+    }
+
+    fn false_first(&mut self, conditions: [Expr; 2]) -> Expr {
+        let build = &mut self.build;
+        let [left, right] = conditions.map(|condition| {
+            let [one, zero] = [1, 0].map(|rank| build.int(rank));
+            build.choice(condition, one, zero)
+        });
+        build.binary(Operator::Subtract, left, right)
+    }
+
+    fn test(&mut self, operator: Operator, operands: [LocalId; 2]) -> Expr {
+        let build = &mut self.build;
+        let bool = build.slot_type(Slot::Bool);
+        let operands = Box::new(operands.map(|local| build.read(local)));
+        build.expr(ExprKind::Binary(operator, build.span, operands), bool)
     }
 
     pub fn compare_variants(

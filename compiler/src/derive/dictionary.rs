@@ -14,6 +14,10 @@ pub enum Operation {
     Compare,
 }
 
+/// The fields of a dictionary. Only one for `Show` has the second.
+const APPLY: u32 = 0;
+const IS_CHAR: u32 = 1;
+
 /// The locals that hold a definition's hidden arguments.
 pub type Scope = FxHashMap<Need, LocalId>;
 
@@ -36,6 +40,10 @@ pub struct Deriver<'a> {
     pub build: Builder<'a>,
     dictionaries: FxHashMap<Operation, DeclarationId>,
     functions: FxHashMap<(Operation, Form), FunctionId>,
+    /// Whether a type has no variable that its dictionary would depend on.
+    closed: FxHashMap<Type, bool>,
+    /// The function that gives the dictionary of such a type, by the dictionary's own type.
+    closed_dictionaries: FxHashMap<Type, FunctionId>,
 }
 
 impl Operation {
@@ -77,17 +85,14 @@ impl<'a> Deriver<'a> {
             build,
             dictionaries: FxHashMap::default(),
             functions: FxHashMap::default(),
+            closed: FxHashMap::default(),
+            closed_dictionaries: FxHashMap::default(),
         }
     }
 
-    pub fn need_type(&mut self, need: Need) -> Type {
-        match need {
-            Need::Caller => self.build.slot_type(Slot::String),
-            Need::Dictionary(operation, variable) => {
-                let ty = self.build.ty(TypeKind::Variable(variable));
-                self.dictionary_type(operation, ty)
-            }
-        }
+    pub fn need_type(&mut self, (operation, variable): Need) -> Type {
+        let ty = self.build.ty(TypeKind::Variable(variable));
+        self.dictionary_type(operation, ty)
     }
 
     /// Adds a pattern for each need.
@@ -105,18 +110,67 @@ impl<'a> Deriver<'a> {
         needs.map(bind_one).collect()
     }
 
-    /// A record whose one field does `operation` on a `ty`.
+    /// A record that does `operation` on a `ty`. There is one for each type without variables.
     pub fn dictionary(&mut self, operation: Operation, ty: Type, scope: &Scope) -> Expr {
         if let Some(given) = self.given(operation, ty, scope) {
             return self.build.read(given);
         }
+        if !self.is_closed(ty) {
+            return self.record(operation, ty, scope);
+        }
+        let result = self.dictionary_type(operation, ty);
+        let known = self.closed_dictionaries.get(&result).copied();
+        let id = known.unwrap_or_else(|| {
+            let (patterns, body) = (Vec::new(), self.record(operation, ty, scope));
+            self.build.program.functions.push(Function {
+                name: operation.name().to_owned(),
+                span: self.build.span,
+                nested: false,
+                generics: Vec::new(),
+                parameters: Vec::new(),
+                result,
+                phrases: vec![Phrase { patterns, body }],
+            })
+        });
+        self.closed_dictionaries.insert(result, id);
+        let type_arguments = Vec::new();
+        let call = ExprKind::Call(Instance { id, type_arguments }, Vec::new());
+        self.build.expr(call, result)
+    }
+
+    fn record(&mut self, operation: Operation, ty: Type, scope: &Scope) -> Expr {
         let (types, _) = self.signature(operation, ty);
         let operands = types.map(|ty| self.build.local("operand", ty));
         let patterns = operands.map(|local| self.build.bind(local)).into();
         let body = self.apply(operation, ty, operands, scope);
-        let record = ExprKind::Record(vec![vec![Phrase { patterns, body }]]);
+        let mut fields = vec![vec![Phrase { patterns, body }]];
+        if operation == Operation::Show {
+            let is_char = self.build.program.types[ty] == TypeKind::Char;
+            let (patterns, body) = (Vec::new(), self.build.bool(is_char));
+            fields.push(vec![Phrase { patterns, body }]);
+        }
         let record_type = self.dictionary_type(operation, ty);
-        self.build.expr(record, record_type)
+        self.build.expr(ExprKind::Record(fields), record_type)
+    }
+
+    fn is_closed(&mut self, ty: Type) -> bool {
+        if let Some(&known) = self.closed.get(&ty) {
+            return known;
+        }
+        let is_variable = matches!(self.build.program.types[ty], TypeKind::Variable(_));
+        let mut parts = dictionary_parts(self.build.program, ty).into_iter();
+        let is_closed = !is_variable && parts.all(|part| self.is_closed(part));
+        self.closed.insert(ty, is_closed);
+        is_closed
+    }
+
+    /// Asks the dictionary that is the last of `arguments` for a field.
+    fn ask(&mut self, operation: Operation, index: u32, arguments: Vec<Expr>) -> Expr {
+        let declaration = self.declaration(operation);
+        let result = self.build.program.declarations[declaration].members[index as usize].result;
+        let field = MemberId { declaration, index };
+        self.build
+            .expr(ExprKind::Destruct(field, arguments), result)
     }
 
     /// Does `operation` on the value in the first of `operands`, which is a `ty`.
@@ -130,15 +184,8 @@ impl<'a> Deriver<'a> {
         let (_, result) = self.signature(operation, ty);
         let mut arguments: Vec<_> = operands.map(|local| self.build.read(local)).into();
         if let Some(given) = self.given(operation, ty, scope) {
-            let declaration = self.declaration(operation);
-            let field = MemberId {
-                declaration,
-                index: 0,
-            };
             arguments.push(self.build.read(given));
-            return self
-                .build
-                .expr(ExprKind::Destruct(field, arguments), result);
+            return self.ask(operation, APPLY, arguments);
         }
         let is_string = ty == self.build.slot_type(Slot::String);
         let Some(form) = form_of(self.build.program, ty).filter(|_| !is_string) else {
@@ -153,7 +200,16 @@ impl<'a> Deriver<'a> {
         }
         let id = self.function(operation, form);
         let callee = Instance { id, type_arguments };
-        self.build.expr(ExprKind::Call(callee, arguments), result)
+        let call = self.build.expr(ExprKind::Call(callee, arguments), result);
+        // A list of a type variable may turn out to be a string.
+        if let (Operation::Show, &TypeKind::List(item)) = (operation, &self.build.program.types[ty])
+            && let Some(given) = self.given(operation, item, scope)
+        {
+            let is_char = self.ask(operation, IS_CHAR, vec![self.build.read(given)]);
+            let string = self.show_simple(ty, operands);
+            return self.build.choice(is_char, string, call);
+        }
+        call
     }
 
     /// A pattern for a `ty` that is this variant, and the locals of its fields.
@@ -180,7 +236,7 @@ impl<'a> Deriver<'a> {
         let TypeKind::Variable(variable) = self.build.program.types[ty] else {
             return None;
         };
-        scope.get(&Need::Dictionary(operation, variable)).copied()
+        scope.get(&(operation, variable)).copied()
     }
 
     fn signature(&mut self, operation: Operation, ty: Type) -> ([Type; 2], Type) {
@@ -208,18 +264,27 @@ impl<'a> Deriver<'a> {
         let (variable, ty) = self.variable();
         let (arguments, result) = self.signature(operation, ty);
         let (name, span) = (operation.name(), self.build.span);
+        let member = |name: &str, arguments, result| Member {
+            name: name.to_owned(),
+            span,
+            arguments,
+            result,
+        };
+        let mut members = vec![member(name, arguments.into(), result)];
+        if operation == Operation::Show {
+            members.push(member(
+                "isChar",
+                Vec::new(),
+                self.build.slot_type(Slot::Bool),
+            ));
+        }
         let id = self.build.program.declarations.push(Declaration {
             name: name.to_owned(),
             span,
             kind: DeclarationKind::Codata,
             value_parameters: vec![variable],
             channel_parameters: Vec::new(),
-            members: vec![Member {
-                name: name.to_owned(),
-                span,
-                arguments: arguments.into(),
-                result,
-            }],
+            members,
         });
         self.dictionaries.insert(operation, id);
         id
@@ -234,7 +299,7 @@ impl<'a> Deriver<'a> {
         let (types, result) = self.signature(operation, ty);
         let operands = types.map(|ty| self.build.local("operand", ty));
         let mut patterns = operands.map(|local| self.build.bind(local)).into();
-        let needs = generics.iter().map(|&v| Need::Dictionary(operation, v));
+        let needs = generics.iter().map(|&v| (operation, v));
         let scope = self.bind(needs, &mut patterns);
         let id = self.build.program.functions.push(Function {
             name: operation.name().to_owned(),

@@ -1,23 +1,43 @@
-//! Expands the three primitives that depend on where they are used: `Show` and `Compare`, which
-//! work on any type, and `Caller`, the place from which the program called the Prelude.
+//! Fits library code to the program: it writes the primitives `Show` and `Compare`, which work on
+//! any type, and has the library's run-time errors [`blame`] the program's calls.
 //!
 //! Values carry no types at run time. So code is written for each type that is shown or compared,
 //! and a definition that does so at a type variable gets a hidden argument for it: a dictionary, as
-//! for a type class. The caller's place is one more hidden argument.
+//! for a type class.
 
+mod blame;
 mod compare;
 mod dictionary;
 mod needs;
+mod risk;
 mod show;
 
 use crate::abi::{Primitive, Slot};
-use crate::source::Sources;
+use crate::modules::{Modules, Origin};
 use crate::typed::*;
 use dictionary::{Deriver, Operation, Scope};
-use needs::{Need, Needs};
+use needs::Needs;
+use risk::Risks;
+use rustc_hash::FxHashMap;
 use std::mem::take;
 
-pub fn expand(program: &mut Program, sources: &Sources) {
+pub fn expand(program: &mut Program, modules: &Modules) {
+    let first_derived = program.functions.next_key();
+    expand_operations(program);
+
+    let origins: FxHashMap<_, _> = modules.values().map(|it| (it.file, it.origin)).collect();
+    let library = program.definitions().filter(|&definition| {
+        matches!(definition, Definition::Function(id) if id >= first_derived)
+            || origins[&definition.span(program).file] == Origin::Prelude
+    });
+    let library = library.collect();
+    let services = modules.values().find(|it| it.origin == Origin::BuiltIn);
+    let services = services.expect("every program has the services").file;
+    let risks = Risks::find(program, library, services);
+    blame::blame_callers(program, risks);
+}
+
+fn expand_operations(program: &mut Program) {
     let needs = Needs::find(program);
     let Some(&first) = needs.affected.first() else {
         return;
@@ -26,7 +46,6 @@ pub fn expand(program: &mut Program, sources: &Sources) {
     let mut expander = Expander {
         deriver: Deriver::new(Builder { program, span }),
         needs: &needs,
-        sources,
     };
     for &definition in &needs.affected {
         match definition {
@@ -39,7 +58,6 @@ pub fn expand(program: &mut Program, sources: &Sources) {
 struct Expander<'a> {
     deriver: Deriver<'a>,
     needs: &'a Needs,
-    sources: &'a Sources,
 }
 
 impl Expander<'_> {
@@ -91,22 +109,11 @@ impl Expander<'_> {
     /// The hidden arguments for one use of `callee`.
     fn supply(&mut self, callee: Definition, type_arguments: &[Type], scope: &Scope) -> Vec<Expr> {
         let needs = self.needs;
-        let supply_one = |need| match need {
-            Need::Caller => self.caller(scope),
-            Need::Dictionary(operation, variable) => {
-                let ty = callee.instantiate(self.deriver.build.program, variable, type_arguments);
-                self.deriver.dictionary(operation, ty, scope)
-            }
+        let supply_one = |(operation, variable)| {
+            let ty = callee.instantiate(self.deriver.build.program, variable, type_arguments);
+            self.deriver.dictionary(operation, ty, scope)
         };
         needs.of(callee).map(supply_one).collect()
-    }
-
-    fn caller(&mut self, scope: &Scope) -> Expr {
-        let build = &mut self.deriver.build;
-        match scope.get(&Need::Caller) {
-            Some(&place) => build.read(place),
-            None => build.string(&self.sources.location(build.span)),
-        }
     }
 
     fn expr(&mut self, expr: &mut Expr, scope: &Scope) {
@@ -117,7 +124,6 @@ impl Expander<'_> {
                 arguments.extend(self.supply(Definition::Function(callee.id), types, scope));
             }
             ExprKind::Store(stored) => self.store(stored, expr.ty, scope),
-            ExprKind::Primitive(Primitive::Caller, _) => *expr = self.caller(scope),
             ExprKind::Primitive(primitive, arguments) => {
                 if let Some(operation) = Operation::of(*primitive) {
                     *expr = self.operation(operation, take(arguments), scope);

@@ -155,6 +155,13 @@ impl Lowering<'_> {
         let arguments = self.exprs(arguments);
         match primitive {
             Primitive::CharToInt => arguments[0],
+            Primitive::Fail => {
+                self.bind(result, Op::Primitive(primitive, arguments, span));
+                self.exit(Exit::Unreachable);
+                let never = self.label();
+                self.enter(never);
+                Atom::Word(0)
+            }
             Primitive::IntToDouble => {
                 self.bind(Repr::Float, Op::Unary(Unary::ToFloat, arguments[0]))
             }

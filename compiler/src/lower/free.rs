@@ -12,12 +12,10 @@ pub struct FreeNames {
 }
 
 pub fn analyse(program: &Program) -> FxHashMap<Definition, FreeNames> {
-    let functions = program.functions.keys().map(Definition::Function);
-    let definitions = functions.chain(program.processes.keys().map(Definition::Process));
     let mut free = FxHashMap::default();
     let mut bound = FxHashMap::default();
     let mut users = FxHashMap::<Definition, Vec<Definition>>::default();
-    for definition in definitions {
+    for definition in program.definitions() {
         let mut walk = Walk {
             program,
             names: FreeNames::default(),

@@ -4,27 +4,27 @@ use super::{ChannelId, Expr, Instance, MemberId, Pattern, Phrase, ProcessId};
 use crate::abi::Primitive;
 use crate::source::Span;
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct ProcessBody {
     /// The inputs, then the outputs.
     pub channels: Vec<ChannelId>,
     pub block: Block,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Block {
     pub steps: Vec<Step>,
     pub last: Last,
 }
 
 /// A command that the block goes on after.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Step {
     pub kind: StepKind,
     pub span: Span,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub enum StepKind {
     Put(ChannelId, Expr),
     Get(ChannelId, Pattern),
@@ -37,13 +37,13 @@ pub enum StepKind {
 }
 
 /// The command that ends a block.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Last {
     pub kind: LastKind,
     pub span: Span,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub enum LastKind {
     Halt(ChannelId),
     /// The channels are the inputs, then the outputs.

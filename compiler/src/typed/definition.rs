@@ -35,6 +35,18 @@ impl Definition {
         self.name(program).1
     }
 
+    /// Adds a copy, which binds the same locals and channels.
+    pub fn duplicate(self, program: &mut Program) -> Definition {
+        match self {
+            Definition::Function(id) => {
+                Definition::Function(program.functions.push(program.functions[id].clone()))
+            }
+            Definition::Process(id) => {
+                Definition::Process(program.processes.push(program.processes[id].clone()))
+            }
+        }
+    }
+
     /// What `variable` stands for in a use with these type arguments.
     pub fn instantiate(
         self,

@@ -17,6 +17,7 @@ pub use definition::Definition;
 pub use expr::*;
 pub use show::TypeTable;
 pub use types::*;
+pub use walk::Part;
 
 use crate::source::Span;
 use cranelift_entity::{PrimaryMap, entity_impl};
@@ -29,12 +30,12 @@ entity_impl!(FunctionId, "function");
 pub struct ProcessId(u32);
 entity_impl!(ProcessId, "process");
 
-/// One binding of a value, unique in the program.
+/// One binding of a value, unique in the program but for the copies of a definition.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct LocalId(u32);
 entity_impl!(LocalId, "local");
 
-/// One binding of one end of a channel, unique in the program.
+/// One binding of one end of a channel, as unique as a [`LocalId`].
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct ChannelId(u32);
 entity_impl!(ChannelId, "channel");
@@ -53,6 +54,13 @@ pub struct Program {
     pub run: Option<ProcessId>,
 }
 
+impl Program {
+    pub fn definitions(&self) -> impl Iterator<Item = Definition> + use<> {
+        let functions = self.functions.keys().map(Definition::Function);
+        functions.chain(self.processes.keys().map(Definition::Process))
+    }
+}
+
 /// A name and its type at the place that binds it.
 #[derive(Clone, Debug)]
 pub struct Binding {
@@ -61,7 +69,7 @@ pub struct Binding {
     pub ty: Type,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Function {
     pub name: String,
     pub span: Span,
@@ -88,7 +96,7 @@ pub fn is_operator(name: &str) -> bool {
     !name.starts_with(|first: char| first.is_alphabetic() || first == '_')
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Process {
     pub name: String,
     pub span: Span,
@@ -102,7 +110,7 @@ pub struct Process {
 }
 
 /// One row of a match. Rows are tried in order.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Phrase<Body> {
     pub patterns: Vec<Pattern>,
     pub body: Body,

@@ -1,6 +1,77 @@
 //! Visits the parts of a typed tree, for the stages that rewrite it.
 
-use super::{Block, Expr, ExprKind, LastKind, StepKind};
+use super::{Block, Definition, Expr, ExprKind, LastKind, Program, StepKind, Type};
+use crate::source::Span;
+use std::mem::take;
+
+/// Something in the body of a definition.
+pub enum Part<'a> {
+    Expr(&'a mut Expr),
+    Block(&'a mut Block),
+}
+
+impl Part<'_> {
+    /// The definition that it calls or stores, with which type arguments, and where.
+    pub fn used(&self) -> Option<(Definition, &[Type], Span)> {
+        let (used, types, span) = match self {
+            Part::Expr(Expr { kind, span, .. }) => match kind {
+                ExprKind::Call(it, _) => (Definition::Function(it.id), &it.type_arguments, *span),
+                ExprKind::Store(it) => (Definition::Process(it.id), &it.type_arguments, *span),
+                _ => return None,
+            },
+            Part::Block(Block { last, .. }) => match &last.kind {
+                LastKind::Call(it, ..) => {
+                    (Definition::Process(it.id), &it.type_arguments, last.span)
+                }
+                _ => return None,
+            },
+        };
+        Some((used, types, span))
+    }
+
+    /// Makes it use another definition of the same type.
+    pub fn redirect(self, to: Definition) {
+        match self {
+            Part::Expr(expr) => match (&mut expr.kind, to) {
+                (ExprKind::Call(used, _), Definition::Function(id)) => used.id = id,
+                (ExprKind::Store(used), Definition::Process(id)) => used.id = id,
+                _ => unreachable!("it uses no such definition"),
+            },
+            Part::Block(block) => match (&mut block.last.kind, to) {
+                (LastKind::Call(used, ..), Definition::Process(id)) => used.id = id,
+                _ => unreachable!("it uses no such definition"),
+            },
+        }
+    }
+}
+
+impl Definition {
+    /// Calls `visit` on every part of this definition, which meanwhile has no phrases.
+    pub fn visit_mut(self, program: &mut Program, mut visit: impl FnMut(&mut Program, Part)) {
+        match self {
+            Definition::Function(id) => {
+                let mut phrases = take(&mut program.functions[id].phrases);
+                for phrase in &mut phrases {
+                    let body = &mut phrase.body;
+                    body.visit_mut(&mut |expr| visit(program, Part::Expr(expr)));
+                }
+                program.functions[id].phrases = phrases;
+            }
+            Definition::Process(id) => {
+                let mut phrases = take(&mut program.processes[id].phrases);
+                for phrase in &mut phrases {
+                    phrase.body.block.visit_mut(&mut |block| {
+                        for expr in block.exprs_mut() {
+                            expr.visit_mut(&mut |expr| visit(program, Part::Expr(expr)));
+                        }
+                        visit(program, Part::Block(block));
+                    });
+                }
+                program.processes[id].phrases = phrases;
+            }
+        }
+    }
+}
 
 impl Expr {
     /// Calls `visit` on every expression in this one, the inner ones first.

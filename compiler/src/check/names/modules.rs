@@ -83,13 +83,19 @@ impl<'a> Checker<'a> {
         self.interfaces.push(interface);
     }
 
+    /// Whether a member is for the library alone, as its primitives are.
+    pub(in crate::check) fn is_private(&self, member: &str, definition: Span) -> bool {
+        member.starts_with("Prim") && self.surroundings.prelude == Some(definition.file)
+    }
+
     fn interface(&self, file: FileId) -> Interface<'a> {
         let entries = || self.scope.since(self.scope.built_in);
         let is_definition = |entry: &Entry| {
             entry.definition.file == file && matches!(entry.space, Space::Value | Space::Process)
         };
         let is_unqualified = |entry: &Entry| match entry.space {
-            Space::Type | Space::Member | Space::Handle => true,
+            Space::Member => !self.is_private(entry.name, entry.definition),
+            Space::Type | Space::Handle => true,
             Space::Value => is_operator(entry.name),
             Space::Process | Space::Module | Space::Channel => false,
         };

@@ -113,8 +113,12 @@ impl Checker<'_> {
     pub(in crate::check) fn members_help(&self, id: DeclarationId) -> String {
         let declaration = &self.program.declarations[id];
         let (name, noun) = (&declaration.name, member_noun(declaration.kind));
-        let members = quoted_list(declaration.members.iter().map(|member| &member.name), "and");
-        match declaration.members.len() {
+        let public = declaration.members.iter();
+        let public: Vec<_> = public
+            .filter(|it| !self.is_private(&it.name, it.span))
+            .collect();
+        let members = quoted_list(public.iter().map(|member| &member.name), "and");
+        match public.len() {
             0 => format!("`{name}` has no {noun}s."),
             1 => format!("The only {noun} of `{name}` is {members}."),
             _ => format!("The {noun}s of `{name}` are {members}."),

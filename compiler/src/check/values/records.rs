@@ -86,7 +86,9 @@ impl<'a> Checker<'a> {
         let missing: Vec<_> = members
             .iter()
             .zip(&written)
-            .filter(|(_, phrases)| phrases.is_empty())
+            .filter(|(member, phrases)| {
+                phrases.is_empty() && !self.is_private(&member.name, member.span)
+            })
             .map(|(member, _)| &member.name)
             .collect();
         if is_clear && !missing.is_empty() {
@@ -107,7 +109,7 @@ impl<'a> Checker<'a> {
         let fields = self.members(declaration).zip(written);
         ExprKind::Record(
             fields
-                .map(|(member, phrases)| self.field(member, arguments, &phrases, builders))
+                .map(|(member, phrases)| self.field(member, arguments, &phrases, builders, span))
                 .collect(),
         )
     }
@@ -118,9 +120,10 @@ impl<'a> Checker<'a> {
         arguments: &[Type],
         written: &[&'a MemberPhrase],
         builders: Option<&Builders>,
+        span: Span,
     ) -> Vec<Phrase<Expr>> {
         let Some(first) = written.first() else {
-            return Vec::new();
+            return Vec::from_iter(self.default_field(member, arguments, span));
         };
         let name = first.name.text.as_str();
         let (parameters, result) = self.member_type(member, arguments);
@@ -174,6 +177,22 @@ impl<'a> Checker<'a> {
             written.iter().map(|phrase| phrase.span),
         );
         phrases
+    }
+
+    /// A private field is a list, which is empty in a record that leaves it out.
+    fn default_field(
+        &mut self,
+        member: MemberId,
+        arguments: &[Type],
+        span: Span,
+    ) -> Option<Phrase<Expr>> {
+        let declared = self.member(member);
+        self.is_private(&declared.name, declared.span).then(|| {
+            let (_, ty) = self.member_type(member, arguments);
+            let kind = ExprKind::List(Vec::new(), None);
+            let (patterns, body) = (Vec::new(), Expr { kind, ty, span });
+            Phrase { patterns, body }
+        })
     }
 
     pub(super) fn unfold(
