@@ -10,6 +10,7 @@ mod format;
 mod generated;
 mod lsp;
 mod manual;
+mod outputs;
 mod paper;
 mod run;
 mod scale;

@@ -3,6 +3,10 @@
 ---@type integer?
 local client
 
+-- Buffers share a server only if they have the same root. One server must see them all, to check
+-- each against the unsaved text of those that it includes, so the root is chosen once.
+local config = { name = "camplc", cmd = { "camplc", "lsp" }, root_dir = vim.fn.getcwd() }
+
 vim.api.nvim_create_autocmd({ "BufNewFile", "BufRead" }, {
   pattern = { "*.campl", "*.mpl" },
   callback = function(event)
@@ -11,7 +15,6 @@ vim.api.nvim_create_autocmd({ "BufNewFile", "BufRead" }, {
     options.expandtab, options.shiftwidth = true, 4
     options.omnifunc = "v:lua.vim.lsp.omnifunc"
 
-    local config = { name = "camplc", cmd = { "camplc", "lsp" } }
     if vim.lsp.start then
       vim.lsp.start(config)
     else

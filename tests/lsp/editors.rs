@@ -41,6 +41,12 @@ fn neovim_shows_errors_and_types() {
 
 #[test]
 #[ignore = "needs Neovim"]
+fn neovim_starts_one_server_for_all_buffers() {
+    assert_eq!(neovim("buffers.lua", "fun f = -> absent"), "1 1 1");
+}
+
+#[test]
+#[ignore = "needs Neovim"]
 fn neovim_highlights() {
     let shown = neovim(
         "highlights.lua",

@@ -2,6 +2,7 @@
 
 mod client;
 mod editors;
+mod protocol;
 
 use std::fs;
 
@@ -80,6 +81,48 @@ fn diagnostics_cross_includes() {
     let lib = json!({ "textDocument": { "uri": editor.uri("Lib.campl") } });
     editor.notify("textDocument/didClose", lib);
     assert_eq!(editor.diagnostics("Lib.campl").len(), 1);
+}
+
+#[test]
+fn a_file_and_a_link_to_it_are_two_documents() {
+    let mut editor = Editor::start();
+    let [file, link] = ["Lib.campl", "Link.campl"].map(|name| editor.folder.path().join(name));
+    fs::write(&file, "").unwrap();
+    std::os::unix::fs::symlink(file, link).unwrap();
+    editor.write("Lib.campl", "fun one = -> absent");
+    editor.write("Link.campl", "fun two = -> 2");
+    editor.write("main.campl", "include Link\nfun three = -> Link.two + 1");
+    let counts = ["Lib.campl", "Link.campl", "main.campl"].map(|it| editor.diagnostics(it).len());
+    assert_eq!(counts, [1, 0, 0]);
+
+    let link = json!({ "textDocument": { "uri": editor.uri("Link.campl") } });
+    editor.notify("textDocument/didClose", link);
+    assert_eq!(editor.diagnostics("Lib.campl").len(), 1);
+    editor.write("Lib.campl", "fun two = -> 2");
+    assert_eq!(editor.diagnostics("main.campl").len(), 0);
+}
+
+#[test]
+fn a_uri_keeps_the_spelling_that_the_editor_gave_it() {
+    let mut editor = Editor::start();
+    for name in ["[1] naïve", "100% #1?", "%5Bx%5D"] {
+        let library = format!("{name}.campl");
+        editor.write(&library, "fun one = -> absent");
+        assert_eq!(editor.diagnostics(&library).len(), 1, "{name}");
+        let path = library.replace("%5Bx%5D", "[x]");
+        let main = format!("include \"{path}\" : Lib\nfun two = -> Lib.o‸ne");
+        assert_eq!(editor.ask("definition", &main)["uri"], editor.uri(&library));
+    }
+
+    let text = format!("{FEED}proc p :: | Feed => = | c => -> hca‸se c of\n    Done -> halt c\n");
+    let (position, uri) = (editor.write("[é].campl", &text), editor.uri("[é].campl"));
+    let request = json!({
+        "textDocument": { "uri": uri },
+        "range": { "start": position, "end": position },
+        "context": { "diagnostics": [] },
+    });
+    let actions = editor.request("textDocument/codeAction", request).unwrap();
+    assert!(actions[0]["edit"]["changes"][&uri].is_array(), "{actions}");
 }
 
 #[test]

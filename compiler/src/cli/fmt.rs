@@ -1,8 +1,8 @@
 //! `camplc fmt`.
 
 use super::arguments::{Fmt, Reporting};
-use super::output;
 use super::report::Failure;
+use super::rewrite::rewrite;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::format::format;
 use crate::modules::read_text;
@@ -25,18 +25,12 @@ fn one_file(path: &Path, only_check: bool, sources: &mut Sources) -> Result<(), 
     let text = read_text(&Disk, path).map_err(|fault| vec![fault])?;
     let file = sources.add(path.to_owned(), text);
     let formatted = format(file, sources)?;
-    let is_read_only = || fs::metadata(path).is_ok_and(|it| it.permissions().readonly());
     let outcome = if fs::read(path).is_ok_and(|saved| saved == formatted.as_bytes()) {
         Ok(())
     } else if only_check {
         Err(unformatted(file, &sources[file].text, &formatted))
-    } else if is_read_only() {
-        Err(output::unwritable(
-            path,
-            &std::io::ErrorKind::PermissionDenied.into(),
-        ))
     } else {
-        output::write(path, formatted.as_bytes())
+        rewrite(path, formatted.as_bytes())
     };
     outcome.map_err(|fault| vec![fault])
 }

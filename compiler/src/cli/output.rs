@@ -1,10 +1,13 @@
 //! Writes outputs without ever losing a file.
 
+use super::destination::{self, Destination, folder_of};
 use super::signals;
+use super::streams::Blocking;
 use crate::diagnostic::{Code, Diagnostic, cause};
 use crate::source::{EXTENSIONS, Sources};
-use std::io::{self, ErrorKind};
-use std::os::unix::fs::MetadataExt;
+use std::fs::Permissions;
+use std::io::{self, ErrorKind, Write};
+use std::os::unix::fs::{MetadataExt, PermissionsExt};
 use std::path::Path;
 use std::{env, fs};
 use tempfile::TempDir;
@@ -17,9 +20,12 @@ pub fn protect_sources(output: &Path, sources: &Sources) -> Result<(), Diagnosti
     };
     let inode = |path: &Path| fs::metadata(path).ok().map(|it| (it.dev(), it.ino()));
     let is_source = is_named_so(output)
-        || output
-            .canonicalize()
-            .is_ok_and(|target| is_named_so(&target))
+        || match Destination::of(output) {
+            Ok(Destination::File(target)) => is_named_so(&target),
+            _ => output
+                .canonicalize()
+                .is_ok_and(|target| is_named_so(&target)),
+        }
         || inode(output).is_some_and(|it| {
             sources
                 .iter()
@@ -42,17 +48,26 @@ pub fn replace(
     make: impl FnOnce(&Path) -> Result<(), Diagnostic>,
 ) -> Result<(), Diagnostic> {
     let fail = |error: io::Error| unwritable(output, &error);
-    let target = output.canonicalize().unwrap_or_else(|_| output.to_owned());
-    if target.is_dir() {
-        return Err(fail(ErrorKind::IsADirectory.into()));
+    match Destination::of(output).map_err(fail)? {
+        Destination::File(target) => drafted(&folder_of(&target), output, make, |draft| {
+            fs::rename(draft, &target)
+        }),
+        Destination::Stream(target) => {
+            let read = |draft: &Path| Ok((fs::read(draft)?, fs::metadata(draft)?.mode()));
+            let (bytes, mode) = drafted(&env::temp_dir(), output, make, read)?;
+            pour(&bytes, mode, &target).map_err(fail)
+        }
     }
-    // A device or a pipe, such as `/dev/null`, must be written to and not replaced.
-    if target.exists() && !target.is_file() {
-        let bytes = drafted(&env::temp_dir(), output, make, |draft| fs::read(draft))?;
-        return fs::write(&target, bytes).map_err(fail);
+}
+
+fn pour(bytes: &[u8], mode: u32, stream: &Path) -> io::Result<()> {
+    let stream = destination::open_stream(stream)?;
+    let found = stream.metadata()?;
+    if found.is_file() && found.len() == 0 {
+        // `-o /dev/stdout > program` gives a program that runs, where that is ours to grant.
+        let _ = stream.set_permissions(Permissions::from_mode(found.mode() | (mode & 0o111)));
     }
-    let folder = Path::new(".").join(target.parent().unwrap_or(Path::new("")));
-    drafted(&folder, output, make, |draft| fs::rename(draft, &target))
+    Blocking(stream).write_all(bytes)
 }
 
 /// Has `make` create a draft of `output` in a hidden folder, and `take` use it. However that ends,

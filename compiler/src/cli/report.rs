@@ -1,10 +1,11 @@
 //! Writes diagnostics to standard error, and turns them into an exit status.
 
 use super::arguments::{MessageFormat, Reporting};
+use super::streams::complain;
 use crate::diagnostic::{Canvas, Code, Diagnostic, draw, to_json};
 use crate::source::Sources;
 use std::env;
-use std::io::{self, IsTerminal, Write};
+use std::io::{self, IsTerminal};
 
 /// Nobody reads further, and the first ones would scroll out of reach.
 const MAX_DRAWN: usize = 100;
@@ -25,8 +26,7 @@ impl Reporting {
                 .collect(),
             MessageFormat::Human => self.for_people(diagnostics, sources),
         };
-        // With standard error gone there is nowhere left to complain; the status still tells.
-        let _ = io::stderr().write_all(text.as_bytes());
+        complain(&text);
         let fatal = diagnostics
             .iter()
             .filter(|it| it.is_error() || self.deny_warnings);

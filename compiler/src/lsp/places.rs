@@ -46,10 +46,27 @@ pub fn path(uri: &Uri) -> PathBuf {
 }
 
 pub fn uri(path: &Path) -> Option<Uri> {
-    let escape = |&byte: &u8| match byte.is_ascii_alphanumeric() || b"/-._~".contains(&byte) {
+    let bytes = path.as_os_str().as_bytes();
+    let escaped = escape(bytes, |at| b"/-._~".contains(&bytes[at]));
+    format!("file://{escaped}").parse().ok()
+}
+
+/// Escapes what the path of a URI may not hold. A file has no query or fragment, so `?` and `#` are
+/// parts of its name.
+pub fn well_formed(uri: &str) -> String {
+    let bytes = uri.as_bytes();
+    let is_hexadecimal = |digits: &[u8]| digits.iter().all(u8::is_ascii_hexdigit);
+    escape(bytes, |at| match bytes[at] {
+        b'%' => bytes.get(at + 1..at + 3).is_some_and(is_hexadecimal),
+        byte => b"/-._~:@!$&'()*+,;=".contains(&byte),
+    })
+}
+
+/// Keeps ASCII letters and digits, and the bytes at the positions that `is_kept` accepts.
+fn escape(bytes: &[u8], is_kept: impl Fn(usize) -> bool) -> String {
+    let spell = |(at, &byte): (usize, &u8)| match byte.is_ascii_alphanumeric() || is_kept(at) {
         true => char::from(byte).to_string(),
         false => format!("%{byte:02X}"),
     };
-    let escaped: String = path.as_os_str().as_bytes().iter().map(escape).collect();
-    format!("file://{escaped}").parse().ok()
+    bytes.iter().enumerate().map(spell).collect()
 }

@@ -15,7 +15,7 @@ use tempfile::TempDir;
 
 #[derive(Default)]
 pub struct Workspace {
-    /// By the identity of their files.
+    /// By their paths. A file and a link to it are two documents, each with its own text.
     documents: IndexMap<PathBuf, Document>,
     /// Holds copies of the built-in modules, so that an editor can open them.
     built_in: OnceCell<Option<TempDir>>,
@@ -25,6 +25,7 @@ pub struct Document {
     pub uri: Uri,
     pub version: i32,
     pub text: String,
+    identity: PathBuf,
     analysis: OnceCell<Analysis>,
 }
 
@@ -41,21 +42,20 @@ impl Workspace {
         let text = text
             .strip_prefix('\u{FEFF}')
             .map_or(text.clone(), |rest| format!("\u{200B}{rest}"));
-        let analysis = OnceCell::new();
-        self.documents.insert(
-            identity(&places::path(&uri)),
-            Document {
-                uri,
-                version,
-                text,
-                analysis,
-            },
-        );
+        let path = places::path(&uri);
+        let document = Document {
+            uri,
+            version,
+            text,
+            identity: identity(&path),
+            analysis: OnceCell::new(),
+        };
+        self.documents.insert(path, document);
     }
 
     pub fn close(&mut self, uri: &Uri) {
         self.forget_analyses();
-        self.documents.retain(|_, document| document.uri != *uri);
+        self.documents.shift_remove(&places::path(uri));
     }
 
     /// Any document may include the one that changed.
@@ -74,13 +74,20 @@ impl Workspace {
             .map(|it| identity(it.path()));
         let is_copy = move |path: &Path| copies.as_ref().is_some_and(|it| path.starts_with(it));
         self.documents
-            .iter()
-            .filter(move |(path, _)| !is_copy(path))
-            .map(|(_, document)| document)
+            .values()
+            .filter(move |document| !is_copy(&document.identity))
     }
 
     pub fn document(&self, uri: &Uri) -> Option<&Document> {
-        self.documents.get(&identity(&places::path(uri)))
+        self.documents.get(&places::path(uri))
+    }
+
+    /// The document that is open under this path, or else under another path to the same file.
+    fn document_at(&self, path: &Path) -> Option<&Document> {
+        self.documents.get(path).or_else(|| {
+            let identity = identity(path);
+            self.documents.values().find(|it| it.identity == identity)
+        })
     }
 
     /// `None` unless the document is open, and is text.
@@ -112,11 +119,10 @@ impl Workspace {
 
     /// `None` for a built-in module.
     pub fn uri(&self, file: &SourceFile) -> Option<Uri> {
-        let path = identity(Some(&file.path).filter(|path| path.is_absolute())?);
-        self.documents
-            .get(&path)
+        let path = Some(&file.path).filter(|path| path.is_absolute())?;
+        self.document_at(path)
             .map(|document| document.uri.clone())
-            .or_else(|| places::uri(&path))
+            .or_else(|| places::uri(&identity(path)))
     }
 
     pub fn location(&self, analysis: &Analysis, span: Span) -> Option<Location> {
@@ -175,17 +181,18 @@ struct Unsaved<'a> {
 
 impl Files for Unsaved<'_> {
     fn read(&self, path: &Path, limit: usize) -> io::Result<Vec<u8>> {
-        let identity = identity(path);
-        match self.workspace.documents.get(&identity) {
-            _ if identity == self.root => Ok(self.text.into()),
+        match self.workspace.document_at(path) {
+            _ if identity(path) == self.root => Ok(self.text.into()),
             Some(document) => Ok(document.text.clone().into()),
             None => Disk.read(path, limit),
         }
     }
 
     fn identify(&self, path: &Path) -> io::Result<PathBuf> {
-        let open = Some(identity(path)).filter(|it| self.workspace.documents.contains_key(it));
-        open.map_or_else(|| Disk.identify(path), Ok)
+        match self.workspace.document_at(path) {
+            Some(_) => Ok(identity(path)),
+            None => Disk.identify(path),
+        }
     }
 }
 
