@@ -9,15 +9,16 @@ use std::time::Duration;
 use rustix::process::Signal;
 
 use super::{build, isolated};
-use crate::support::{Live, Run};
+use crate::support::{Live, Run, WORKER_COUNTS};
 
 #[test]
 fn input_is_read_however_it_was_saved() {
     let copy = build("tests/world/copy");
     let long = "é".repeat(300_000);
-    let cases: [(&[u8], String); 6] = [
+    let cases: [(&[u8], String); 7] = [
         (b"", String::new()),
         (b"one\r\n\r\ntwo", "one\n\ntwo\n".into()),
+        (b"one\r\rtwo\r", "one\n\ntwo\n".into()),
         (b"\xEF\xBB\xBFmarked\n", "marked\n".into()),
         (b"\xFF\xFEh\0\xE9\0\r\0\n\0", "hé\n".into()),
         (b"caf\xE9 \0\n", "caf\u{FFFD} \0\n".into()),
@@ -123,4 +124,18 @@ fn output_and_errors_keep_their_order() {
             .stdout
             .starts_with("no newline, then one\na warning\n[]\n")
     );
+}
+
+#[test]
+fn a_long_line_is_finished_after_an_error() {
+    let (program, line) = (
+        build("tests/world/long_line"),
+        "aé😀".repeat(300_000) + "\n",
+    );
+    for workers in WORKER_COUNTS {
+        let run = program.on_workers(workers).env("CAMPL_STRESS", "1");
+        let outcome = run.input(&line[..]).finish().with_status(1).unwrap();
+        assert!(outcome.stderr.ends_with("division by zero\n"), "{outcome}");
+        assert!(outcome.stdout == line);
+    }
 }

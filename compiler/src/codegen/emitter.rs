@@ -6,7 +6,7 @@ use super::unit::{Unit, signature};
 use crate::abi::{Context, Routine, WORD};
 use crate::source::Span;
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::types::I64;
+use cranelift_codegen::ir::types::{I8, I16, I64};
 use cranelift_codegen::ir::{
     Block, BlockArg, FuncRef, InstBuilder, MemFlagsData, Signature, StackSlot, StackSlotData,
     StackSlotKind, TrapCode, Type, Value,
@@ -57,8 +57,13 @@ impl<'f, 'a> Emitter<'f, 'a> {
 
     /// Loads a narrow unsigned number as a word.
     pub fn load_wide(&mut self, ty: Type, base: Value, offset: usize) -> Value {
-        let narrow = self.load(ty, base, offset);
-        self.ins().uextend(I64, narrow)
+        // Cranelift would extend a plain load a second time.
+        let offset = offset as i32;
+        match ty {
+            I8 => self.ins().uload8(I64, TRUSTED, base, offset),
+            I16 => self.ins().uload16(I64, TRUSTED, base, offset),
+            _ => self.ins().uload32(TRUSTED, base, offset),
+        }
     }
 
     pub fn store(&mut self, value: Value, base: Value, offset: usize) {

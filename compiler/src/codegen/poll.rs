@@ -1,6 +1,7 @@
 //! The checks that keep a function within its stack, and keep anything from running for ever.
 
 use super::data::Address;
+use super::emitter::Emitter;
 use super::translate::Translator;
 use crate::abi::{Context, Routine};
 use crate::cps::ContId;
@@ -8,6 +9,21 @@ use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{InstBuilder, Value};
 use std::mem::offset_of;
+
+pub const STACK_LIMIT: usize = offset_of!(Context, interrupt.stack_limit);
+
+impl Emitter<'_, '_> {
+    fn stack_limit(&mut self) -> Value {
+        let context = self.context();
+        self.load(I64, context, STACK_LIMIT)
+    }
+
+    /// Whether the limit is [`crate::abi::RAISED`].
+    pub fn is_interrupted(&mut self) -> Value {
+        let limit = self.stack_limit();
+        self.compare(IntCC::SignedLessThan, limit, 0)
+    }
+}
 
 impl Translator<'_, '_, '_> {
     pub(super) fn poll_on_entry(&mut self) {
@@ -24,8 +40,10 @@ impl Translator<'_, '_, '_> {
     /// which raises the limit.
     pub(super) fn check_stack(&mut self) {
         if !self.function.is_process() && !std::mem::replace(&mut self.polled[self.here], true) {
-            let (limit, stack_pointer) =
-                (self.stack_limit(), self.out.ins().get_stack_pointer(I64));
+            let (limit, stack_pointer) = (
+                self.out.stack_limit(),
+                self.out.ins().get_stack_pointer(I64),
+            );
             let is_past = self
                 .out
                 .ins()
@@ -40,18 +58,11 @@ impl Translator<'_, '_, '_> {
             return;
         }
         if self.graph.is_back_edge(self.here, target) {
-            let limit = self.stack_limit();
-            let is_raised = self.out.compare(IntCC::SignedLessThan, limit, 0);
+            let is_raised = self.out.is_interrupted();
             self.poll_if(is_raised);
         } else if self.makes_calls {
             self.check_stack();
         }
-    }
-
-    fn stack_limit(&mut self) -> Value {
-        let context = self.out.context();
-        self.out
-            .load(I64, context, offset_of!(Context, interrupt.stack_limit))
     }
 
     fn poll_if(&mut self, condition: Value) {

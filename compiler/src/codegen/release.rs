@@ -4,6 +4,7 @@
 use super::data::{Address, Table};
 use super::emitter::Emitter;
 use super::heap::{COUNT, list_offset};
+use super::poll::STACK_LIMIT;
 use crate::abi::{Family, Header, LISTS_PER_FAMILY, MAX_CELL_WORDS, Routine, STATIC, Shape, WORD};
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I16, I32, I64};
@@ -12,7 +13,7 @@ use std::mem::offset_of;
 
 /// The bits of a header before its shape, which are as many as an address has.
 const LINK_MASK: i64 = (1 << (8 * offset_of!(Header, shape))) - 1;
-const TAG_MASK: i64 = (u16::MAX as i64) << (8 * offset_of!(Header, tag));
+const COUNT_MASK: i64 = u32::MAX as i64;
 const OBJECT_LISTS: usize = list_offset(Family::Object as usize * LISTS_PER_FAMILY);
 
 impl Emitter<'_, '_> {
@@ -49,6 +50,7 @@ impl Emitter<'_, '_> {
         let first = self.load(I64, object, WORD);
         self.free_as(shape, object);
         self.give_up_field(first, take_next, &[waiting]);
+        self.breathe();
         self.jump(take_apart, &[first, waiting]);
 
         let [waiting] = self.enter_with(take_next);
@@ -57,13 +59,22 @@ impl Emitter<'_, '_> {
         self.enter(any);
         let header = self.load(I64, waiting, 0);
         let rest = self.ins().band_imm_s(header, LINK_MASK);
+        self.breathe();
         self.jump(take_apart, &[waiting, rest]);
 
         self.enter(done);
     }
 
+    /// Lets other work run, if there is an interrupt. No one else can reach what is dead.
+    fn breathe(&mut self) {
+        let is_interrupted = self.is_interrupted();
+        self.rarely_if(is_interrupted, |this| {
+            this.call_quietly(Routine::Breathe, &[])
+        });
+    }
+
     /// The quick way along a list: frees dead objects of one pointer for as long as that leads to
-    /// one of the same shape with a count of one. Returns the object where that ends.
+    /// one of the same shape and tag with a count of one. Returns the object where that, or an interrupt, ends it.
     fn free_run_of_twins(&mut self, shape: Value, object: Value) -> Value {
         let (turn, is_twin, twin) = (self.block([I64; 2]), self.block([]), self.block([]));
         let (stop, done) = (self.block([]), self.block([I64]));
@@ -74,18 +85,23 @@ impl Emitter<'_, '_> {
         self.enter(small);
         let lists = self.free_list_of(words);
         let first_free = self.load(I64, lists, OBJECT_LISTS);
-        let shape = self.shape_bits(object);
-        let header = self.ins().bor_imm_u(shape, 1);
+        // If the object has waited, its tag is lost. Then the run only starts one object later.
+        let header = self.load(I64, object, 0);
+        let header = self.ins().band_imm_s(header, !COUNT_MASK);
+        let header = self.ins().bor_imm_u(header, 1);
+        let context = self.context();
         self.jump(turn, &[object, first_free]);
 
         let [object, first_free] = self.enter_with(turn);
         let next = self.load(I64, object, WORD);
-        let is_immediate = self.ins().band_imm_u(next, 1);
-        self.branch(is_immediate, stop, is_twin);
+        // A limit that is raised is odd, as the end of a list is.
+        let limit = self.load(I64, context, STACK_LIMIT);
+        let either = self.ins().bor(next, limit);
+        let must_stop = self.ins().band_imm_u(either, 1);
+        self.branch(must_stop, stop, is_twin);
 
         self.enter(is_twin);
         let next_header = self.load(I64, next, 0);
-        let next_header = self.ins().band_imm_s(next_header, !TAG_MASK);
         let differs = self.ins().icmp(IntCC::NotEqual, header, next_header);
         self.branch(differs, stop, twin);
 

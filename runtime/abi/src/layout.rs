@@ -151,6 +151,9 @@ pub struct Interrupt<Limit = AtomicUsize, Reasons = AtomicU32> {
     pub reasons: Reasons,
 }
 
+/// The stack limit during an interrupt. No other limit is negative or odd.
+pub const RAISED: usize = usize::MAX;
+
 /// Whether the running function could go on with another worker.
 #[repr(u64)]
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -25,6 +25,7 @@ routines! {
     Start = ("campl_start", 0, false);
     Fail = ("campl_fail", 2, false);
     Poll = ("campl_poll", 1, true);
+    Breathe = ("campl_breathe", 0, false);
     GoHome = ("campl_go_home", 0, true);
     Yield = ("campl_yield", 1, false);
     Courier = ("campl_courier", 1, false);

@@ -11,22 +11,26 @@
 //! are joined, the couriers take the detour out again.
 
 mod courier;
+mod delay;
 mod exchange;
 mod meter;
 mod ports;
 mod signal;
 mod travel;
 
+pub use delay::SLICE;
 pub use exchange::{Exchange, Rest};
 pub use signal::{Signal, Waker};
 
 use crate::abi::Resumption;
 use crate::channel::{Channels, End};
 use crate::task::Process;
+use delay::Delay;
 use meter::Meter;
 use ports::PortId;
 use rustc_hash::FxHashMap;
 use std::cell::RefCell;
+use std::collections::VecDeque;
 
 /// The first worker, on which the program starts.
 pub const HOME: usize = 0;
@@ -41,6 +45,9 @@ pub struct Bridges {
     courier: &'static Resumption,
     couriers: RefCell<FxHashMap<PortId, Process>>,
     ports: RefCell<FxHashMap<End, PortId>>,
+    /// How many objects a departure visits before it is delayed.
+    first_slice: usize,
+    delays: RefCell<VecDeque<Delay>>,
 }
 
 builds_on!(Bridges, channels: Channels);
@@ -50,6 +57,7 @@ impl Bridges {
         channels: Channels,
         exchange: &'static Exchange,
         courier: &'static Resumption,
+        first_slice: usize,
     ) -> Bridges {
         Bridges {
             channels,
@@ -58,6 +66,8 @@ impl Bridges {
             courier,
             couriers: RefCell::default(),
             ports: RefCell::default(),
+            first_slice,
+            delays: RefCell::default(),
         }
     }
 }

@@ -19,6 +19,9 @@ struct Port {
     objects: usize,
 }
 
+/// The two loose ends of a channel that has been cut.
+pub struct Cut(PortId, PortId);
+
 #[derive(Default)]
 pub struct Ports {
     ports: Slab<Port>,
@@ -132,6 +135,21 @@ impl Ports {
                 self.announce(reader);
             }
         }
+    }
+
+    /// Holds up all that is sent from now on, either way, on a port's channel.
+    pub fn cut(&mut self, port: PortId) -> Option<Cut> {
+        let peer = self.peer(port)?;
+        let (near, far) = self.open();
+        for (one, other) in [(port, near), (peer, far)] {
+            self.ports[one].peer = Some(other);
+            self.ports[other].peer = Some(one);
+        }
+        Some(Cut(near, far))
+    }
+
+    pub fn mend(&mut self, Cut(near, far): Cut) {
+        self.join(near, far);
     }
 
     fn announce(&mut self, port: PortId) {

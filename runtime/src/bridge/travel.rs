@@ -1,10 +1,11 @@
 //! Cutting messages and processes loose from one worker, and settling them on another.
 
 use super::Bridges;
+use super::delay::Delay;
 use super::ports::{PortId, WorkerId};
 use crate::abi::{Cargo, PROXY};
 use crate::channel::{End, Item};
-use crate::heap::Value;
+use crate::heap::{Handover, Value};
 use crate::task::{Process, Task};
 
 /// Words that leave a worker together. A word may be an end with more words waiting at it, and so
@@ -12,7 +13,9 @@ use crate::task::{Process, Task};
 pub(super) struct Departure<'a> {
     worker: &'a Bridges,
     parcels: Vec<Parcel>,
-    objects: usize,
+    handover: Handover,
+    /// The processes that leave, and where to.
+    travellers: Option<(WorkerId, Vec<Process>)>,
 }
 
 struct Parcel {
@@ -27,7 +30,8 @@ impl<'a> Departure<'a> {
         Departure {
             worker,
             parcels: Vec::new(),
-            objects: 0,
+            handover: Handover::default(),
+            travellers: None,
         }
     }
 
@@ -79,7 +83,7 @@ impl<'a> Departure<'a> {
                     Cargo::Value => {
                         // SAFETY: the writer marked the word as a value, and the queue owned it.
                         let value = unsafe { Value::from_word(*word) };
-                        self.objects += self.worker.hand_over(value);
+                        self.handover.add(value);
                     }
                     // SAFETY: the writer marked the word as an end, and the queue owned it.
                     Cargo::End => *word = self.export(unsafe { End::from_word(*word) }) as u64,
@@ -87,14 +91,18 @@ impl<'a> Departure<'a> {
             }
             packed.push(parcel);
         }
-        self.worker.meter.count_crossing(
-            self.objects
-                + packed
-                    .iter()
-                    .map(|parcel| parcel.items.len())
-                    .sum::<usize>(),
-        );
-        self.worker.exchange.with_ports(|ports| {
+        let Departure {
+            worker,
+            mut handover,
+            travellers,
+            ..
+        } = self;
+        worker
+            .meter
+            .count_crossing(packed.iter().map(|parcel| parcel.items.len()).sum());
+        let is_ready = handover.advance(worker, worker.first_slice, !worker.has_delays());
+        let (mut cuts, mut objects) = (Vec::new(), handover.objects);
+        worker.exchange.with_ports(|ports| {
             for Parcel {
                 port,
                 items,
@@ -102,13 +110,26 @@ impl<'a> Departure<'a> {
             } in packed
             {
                 if unread {
+                    // No one has the port before the words or the process that it travels with.
                     ports.disown(port, items);
-                } else {
-                    ports.send(port, items);
-                    ports.count_objects(port, std::mem::take(&mut self.objects));
+                    continue;
                 }
+                ports.count_objects(port, std::mem::take(&mut objects));
+                if !is_ready && !items.is_empty() {
+                    cuts.extend(ports.cut(port));
+                }
+                ports.send(port, items);
             }
         });
+        let delay = Delay {
+            handover,
+            cuts,
+            travellers,
+        };
+        match is_ready {
+            true => worker.end_delay(delay),
+            false => worker.delays.borrow_mut().push_back(delay),
+        }
     }
 }
 
@@ -135,14 +156,12 @@ impl Bridges {
             .iter()
             .partition(|process| process.counts_each_value_once());
         let values = others.into_iter().flat_map(Process::values);
-        departure.objects += values.map(|value| self.hand_over(value)).sum::<usize>();
+        values.for_each(|value| departure.handover.add(value));
+        let slots = counting.into_iter().flat_map(Process::value_variables);
         // SAFETY: these frames hold one count in each such variable, and arrive together.
-        departure.objects += unsafe {
-            self.hand_over_copies(counting.into_iter().flat_map(Process::value_variables))
-        };
+        unsafe { departure.handover.add_copies(self, slots) };
+        departure.travellers = Some((destination, processes));
         departure.leave();
-        self.exchange
-            .post(destination, processes.into_iter().map(Task::Process));
         self.run_ready_couriers();
     }
 

@@ -5,12 +5,12 @@ use crate::heap::Value;
 use crate::schedule::Worker;
 
 #[unsafe(no_mangle)]
-extern "C" fn campl_fail_here(worker: &Worker, place: Place, message: Value) -> i64 {
-    worker.fail(place, String::from_iter(message.chars()))
+extern "C" fn campl_fail_here(worker: &'static Worker, place: Place, message: Value) -> i64 {
+    worker.fail(place, worker.text(message))
 }
 
 #[unsafe(no_mangle)]
-extern "C" fn campl_raise(worker: &Worker, place: Value, message: Value) -> i64 {
-    let [place, message] = [place, message].map(|text| String::from_iter(text.chars()));
+extern "C" fn campl_raise(worker: &'static Worker, place: Value, message: Value) -> i64 {
+    let [place, message] = [place, message].map(|text| worker.text(text));
     worker.fail(place, message)
 }

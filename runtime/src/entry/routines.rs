@@ -3,7 +3,7 @@
 use crate::abi::Family;
 use crate::channel::End;
 use crate::failure::Place;
-use crate::heap::{self, Value};
+use crate::heap::Value;
 use crate::schedule::Worker;
 use crate::task::Process;
 use std::ptr::NonNull;
@@ -18,6 +18,12 @@ extern "C" fn campl_fail(worker: &Worker, place: Place, message: Place) {
 #[unsafe(no_mangle)]
 extern "C" fn campl_poll(worker: &'static Worker, place: Place) -> &'static Worker {
     worker.poll(place)
+}
+
+/// The loop that frees a structure has noticed an interrupt.
+#[unsafe(no_mangle)]
+extern "C" fn campl_breathe(worker: &'static Worker) {
+    worker.breathe();
 }
 
 /// A function that was [`crate::abi::Mobility::Away`] has returned.
@@ -66,8 +72,8 @@ unsafe extern "C" fn campl_free_large(
 }
 
 #[unsafe(no_mangle)]
-extern "C" fn campl_equal(worker: &Worker, place: Place, left: Value, right: Value) -> u64 {
-    match heap::equal(worker, left, right) {
+extern "C" fn campl_equal(worker: &'static Worker, place: Place, left: Value, right: Value) -> u64 {
+    match worker.equal(left, right) {
         Some(equal) => equal.into(),
         None => worker.fail(place, "records and stored processes cannot be compared"),
     }
@@ -75,8 +81,8 @@ extern "C" fn campl_equal(worker: &Worker, place: Place, left: Value, right: Val
 
 /// Negative, zero or positive, as `left` comes before, with or after `right`.
 #[unsafe(no_mangle)]
-extern "C" fn campl_compare_strings(_: &Worker, left: Value, right: Value) -> i64 {
-    left.chars().cmp(right.chars()) as i64
+extern "C" fn campl_compare_strings(worker: &'static Worker, left: Value, right: Value) -> i64 {
+    left.order(right, || worker.breathe()) as i64
 }
 
 /// A power that wraps, as multiplication does.

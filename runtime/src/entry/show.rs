@@ -2,13 +2,9 @@
 
 use crate::heap::Value;
 use crate::schedule::Worker;
-use slab::Slab;
 use std::fmt::Write;
-use std::sync::{Mutex, PoisonError};
 
-/// A function may be interrupted, and another may show a value meanwhile, so each has its own.
-static SINKS: Mutex<Slab<Sink>> = Mutex::new(Slab::new());
-
+/// Generated code holds it by its address, as an Int.
 struct Sink {
     text: String,
     /// In bytes. Text that passes it is cut short.
@@ -46,30 +42,22 @@ impl Sink {
     }
 }
 
-fn with_sinks<T>(action: impl FnOnce(&mut Slab<Sink>) -> T) -> T {
-    action(&mut SINKS.lock().unwrap_or_else(PoisonError::into_inner))
+fn pour(sink: &mut Sink, action: impl FnOnce(&mut Sink)) -> i64 {
+    action(sink);
+    (!sink.is_full()).into()
 }
 
-fn pour(sink: usize, action: impl FnOnce(&mut Sink)) -> i64 {
-    with_sinks(|sinks| {
-        action(&mut sinks[sink]);
-        (!sinks[sink].is_full()).into()
+#[unsafe(no_mangle)]
+extern "C" fn campl_show_begin(_: &Worker, limit: usize) -> Box<Sink> {
+    Box::new(Sink {
+        text: String::new(),
+        limit,
+        in_string: false,
     })
 }
 
 #[unsafe(no_mangle)]
-extern "C" fn campl_show_begin(_: &Worker, limit: usize) -> usize {
-    with_sinks(|sinks| {
-        sinks.insert(Sink {
-            text: String::new(),
-            limit,
-            in_string: false,
-        })
-    })
-}
-
-#[unsafe(no_mangle)]
-extern "C" fn campl_show_text(_: &Worker, sink: usize, text: Value) -> i64 {
+extern "C" fn campl_show_text(_: &Worker, sink: &mut Sink, text: Value) -> i64 {
     pour(sink, |sink| {
         if !sink.in_string {
             sink.text.extend(text.chars());
@@ -81,7 +69,7 @@ extern "C" fn campl_show_text(_: &Worker, sink: usize, text: Value) -> i64 {
 }
 
 #[unsafe(no_mangle)]
-extern "C" fn campl_show_char(_: &Worker, sink: usize, code: i64) -> i64 {
+extern "C" fn campl_show_char(_: &Worker, sink: &mut Sink, code: i64) -> i64 {
     let char = super::characters::scalar(code).unwrap_or_default();
     pour(sink, |sink| {
         if !sink.in_string && sink.text.ends_with('[') {
@@ -97,13 +85,12 @@ extern "C" fn campl_show_char(_: &Worker, sink: usize, code: i64) -> i64 {
 }
 
 #[unsafe(no_mangle)]
-extern "C" fn campl_show_string(_: &Worker, sink: usize, text: Value) -> i64 {
-    pour(sink, |sink| sink.quoted(text.chars(), '"'))
+extern "C" fn campl_show_string(worker: &'static Worker, sink: &mut Sink, text: Value) -> i64 {
+    pour(sink, |sink| sink.quoted(worker.chars(text), '"'))
 }
 
 #[unsafe(no_mangle)]
-extern "C" fn campl_show_end(worker: &Worker, sink: usize) -> Value {
-    let mut sink = with_sinks(|sinks| sinks.remove(sink));
+extern "C" fn campl_show_end(worker: &'static Worker, mut sink: Box<Sink>) -> Value {
     if sink.is_full() {
         sink.text
             .truncate(sink.text.floor_char_boundary(sink.limit));

@@ -1,4 +1,7 @@
 //! Memory: cells from free lists, and the reference-counted values that live in them.
+//!
+//! No loop here runs for long unasked. It either calls `breathe` often, which may let other processes
+//! run, or stops after as many steps as it was given.
 
 mod block;
 mod cells;
@@ -10,14 +13,15 @@ mod tests;
 mod text;
 mod value;
 
-pub use compare::equal;
 pub use pool::Pool;
+pub use sharing::Handover;
 pub use value::Value;
 
-use crate::abi::{self, Mobility, Program};
+use crate::abi::{self, Mobility, Program, RAISED};
 use crate::os::threads::lock;
 use crate::sync::atomic::{AtomicU32, AtomicUsize};
 use std::cell::Cell;
+use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Mutex, MutexGuard};
 
 pub type Interrupt = abi::Interrupt<AtomicUsize, AtomicU32>;
@@ -58,6 +62,12 @@ impl Heap {
 
     pub fn id(&self) -> usize {
         self.id.get()
+    }
+
+    /// Whether another thread wants the worker's attention.
+    #[inline]
+    pub fn is_interrupted(&self) -> bool {
+        self.context.interrupt.stack_limit.load(Relaxed) == RAISED
     }
 
     pub fn pool(&self) -> MutexGuard<'_, Pool> {

@@ -5,7 +5,7 @@
 
 use super::value::Object;
 use super::{Heap, Value};
-use crate::abi::Family;
+use crate::abi::{Family, STATIC};
 use rustc_hash::FxHashMap;
 use std::cell::Cell;
 use std::collections::VecDeque;
@@ -15,38 +15,101 @@ use std::sync::atomic::Ordering::Relaxed;
 /// shared, so that the next crossing stops there.
 const MAX_UNSHARED_OBJECTS: usize = 1 << 16;
 
-impl Heap {
-    /// Makes a value safe to use on another worker instead of this one, and returns how many
-    /// objects that took. The caller owns the value, or hands over something that holds it.
-    pub fn hand_over(&self, value: Value) -> usize {
-        let mut pending = Vec::new();
-        let mut visited = 0;
-        let mut next = Some(value);
-        while let Some(value) = next.take().or_else(|| pending.pop()) {
+/// The work of making values safe to use on another worker instead of this one. Until it is done,
+/// they must stay alive and unchanged.
+#[derive(Default)]
+pub struct Handover {
+    /// The values that have not been looked at.
+    roots: Vec<Value>,
+    /// Parts of the current one that nothing else may point to, and how many more of them count as that.
+    parts: Vec<Value>,
+    allowance: usize,
+    /// What is to be marked as shared, with all that is under it.
+    aliased: Vec<Object>,
+    /// How many objects it has taken so far.
+    pub objects: usize,
+}
+
+impl Handover {
+    /// The caller owns the value, or hands over something that holds it.
+    pub fn add(&mut self, value: Value) {
+        self.roots.push(value);
+    }
+
+    /// Visits about so many objects, and says whether that was all.
+    ///
+    /// What a shared object points to is shared too, except while a handover is marking them. So
+    /// while one has begun that and not finished, no other `may_share`.
+    pub fn advance(&mut self, heap: &Heap, steps: usize, may_share: bool) -> bool {
+        let Some(mut steps) = self.find_aliased(heap, steps) else {
+            return false;
+        };
+        while may_share
+            && steps > 0
+            && let Some(object) = self.aliased.pop()
+        {
+            steps -= 1;
+            let count = object.count().load(Relaxed);
+            if count > 0 {
+                self.objects += 1;
+                object.count().store(-count, Relaxed);
+                let children = object.children(object.shape(heap));
+                children
+                    .filter_map(Value::object)
+                    .for_each(|child| self.aliased.push(child));
+            }
+        }
+        self.aliased.is_empty()
+    }
+
+    /// Returns the steps that are left, if they were enough.
+    fn find_aliased(&mut self, heap: &Heap, mut steps: usize) -> Option<usize> {
+        let (mut next, mut allowance) = (None, self.allowance);
+        loop {
+            let Some(value) = next.take().or_else(|| self.parts.pop()).or_else(|| {
+                allowance = MAX_UNSHARED_OBJECTS;
+                self.roots.pop()
+            }) else {
+                return Some(steps);
+            };
+            if steps == 0 {
+                self.parts.push(value);
+                self.allowance = allowance;
+                return None;
+            }
+            steps -= 1;
             let Some(object) = value.object() else {
                 continue;
             };
-            if object.count().load(Relaxed) == 1 && visited < MAX_UNSHARED_OBJECTS {
-                visited += 1;
-                for child in object.children(object.shape(self)) {
-                    pending.extend(next.replace(child));
+            match object.count().load(Relaxed) {
+                1 if allowance > 0 => {
+                    allowance -= 1;
+                    self.objects += 1;
+                    for child in object.children(object.shape(heap)) {
+                        if let Some(earlier) = next.replace(child) {
+                            self.parts.push(earlier);
+                        }
+                    }
                 }
-            } else {
-                visited += self.share(value, &mut pending);
+                STATIC => {}
+                _ => self.aliased.push(object),
             }
         }
-        visited
     }
 
-    /// The same for values that all go to one worker, which gets its own copy of what lies nearest
+    /// Adds values that all go to one worker, which gets its own copy of what lies nearest
     /// to their roots.
     ///
     /// # Safety
     /// Each slot holds a value and just one count of it, and nothing points into one without a count.
-    pub unsafe fn hand_over_copies<'a>(&self, slots: impl Iterator<Item = &'a Cell<u64>>) -> usize {
+    pub unsafe fn add_copies<'a>(
+        &mut self,
+        heap: &Heap,
+        slots: impl Iterator<Item = &'a Cell<u64>>,
+    ) {
         let mut slots: VecDeque<&Cell<u64>> = slots.collect();
         let mut copies = FxHashMap::<u64, Object>::default();
-        let (mut visited, mut scratch) = (0, Vec::new());
+        let mut visited = 0;
         while let Some(slot) = slots.pop_front() {
             let value = Value(slot.get());
             let Some(object) = value.object() else {
@@ -54,14 +117,14 @@ impl Heap {
             };
             let count = object.count().load(Relaxed);
             let (ours, is_new) = match copies.get(&value.0) {
-                _ if count <= 0 => continue,
+                _ if count == STATIC => continue,
                 Some(&copy) if count > 1 => (copy.retain(), false),
-                _ if visited >= MAX_UNSHARED_OBJECTS => {
-                    visited += self.share(value, &mut scratch);
+                _ if count < 0 || visited >= MAX_UNSHARED_OBJECTS => {
+                    self.aliased.push(object);
                     continue;
                 }
                 _ if count == 1 => (object, true),
-                _ => (*copies.entry(value.0).or_insert(self.copy(object)), true),
+                _ => (*copies.entry(value.0).or_insert(heap.copy(object)), true),
             };
             if count > 1 {
                 object.count().store(count - 1, Relaxed);
@@ -70,12 +133,14 @@ impl Heap {
             if is_new {
                 visited += 1;
                 // SAFETY: only the values that are handed over can reach the object.
-                slots.extend(unsafe { ours.slots(ours.shape(self)) });
+                slots.extend(unsafe { ours.slots(ours.shape(heap)) });
             }
         }
-        visited
+        self.objects += visited;
     }
+}
 
+impl Heap {
     /// A new object with the same fields.
     fn copy(&self, object: Object) -> Object {
         let shape = object.shape(self);
@@ -89,24 +154,5 @@ impl Heap {
         let copy = Object(cell.cast());
         copy.count().store(1, Relaxed);
         copy
-    }
-
-    /// Makes all counts under `value` atomic. What a shared object points to is shared already.
-    fn share(&self, value: Value, pending: &mut Vec<Value>) -> usize {
-        let base = pending.len();
-        let mut visited = 0;
-        pending.push(value);
-        while pending.len() > base {
-            let Some(object) = pending.pop().and_then(Value::object) else {
-                continue;
-            };
-            let count = object.count().load(Relaxed);
-            if count > 0 {
-                visited += 1;
-                object.count().store(-count, Relaxed);
-                pending.extend(object.children(object.shape(self)));
-            }
-        }
-        visited
     }
 }

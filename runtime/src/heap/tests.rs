@@ -1,6 +1,10 @@
-use super::Pool;
 use super::block::{Run, block_of, cells_in_block};
-use crate::abi::{Family, free_list};
+use super::{Handover, Heap, Pool};
+use crate::abi::{self, Family, free_list};
+use std::cell::Cell;
+use std::ptr::null;
+use std::sync::Mutex;
+use std::sync::atomic::Ordering::Relaxed;
 
 fn give_back_all(pool: &mut Pool, list: usize, mut cells: *mut u64) {
     // SAFETY: the tests pass only unused cells that they took for this list.
@@ -53,4 +57,70 @@ fn a_block_with_a_cell_in_use_keeps_its_size_and_its_worker() {
         block_of(first)
     );
     assert_eq!(pool.take(0, list).link().as_ptr(), second);
+}
+
+/// Its context holds a model checker's atomics, which live only inside a model.
+fn with_heap(test: fn(Heap)) {
+    unsafe extern "C" fn never_entered(_: *const abi::Context, _: *mut abi::Frame) {}
+    loom::model(move || {
+        let program = abi::Program {
+            enter: never_entered,
+            root: null(),
+            courier: null(),
+            constants: null(),
+            methods: null(),
+            shapes: &abi::STRING_CELL,
+        };
+        test(Heap::new(
+            &program,
+            Box::leak(Box::new(Mutex::new(Pool::new()))),
+            false,
+        ));
+    });
+}
+
+#[test]
+fn long_text_is_converted_in_pieces() {
+    with_heap(|heap| {
+        let (text, breaths) = ("aé😀".repeat(100_000), Cell::new(0));
+        let breathe = || {
+            breaths.update(|count| count + 1);
+            heap.sweep();
+        };
+        let string = heap.string(&text, breathe);
+        assert!(breaths.take() > text.len() / 4096);
+        assert!(string.with_text(breathe, |found| found == text));
+        assert!(breaths.take() > text.len() / 4096);
+    });
+}
+
+#[test]
+fn a_handover_takes_only_the_steps_that_it_is_given() {
+    with_heap(|heap| {
+        let string = heap.short_string(&"a".repeat(1000));
+        let cells = || {
+            std::iter::successors(string.object(), |cell| {
+                cell.children(cell.shape(&heap)).next()?.object()
+            })
+        };
+        let marked = || {
+            cells()
+                .filter(|cell| cell.count().load(Relaxed) < 0)
+                .count()
+        };
+        cells().nth(400).unwrap().retain();
+        let mut handover = Handover::default();
+        handover.add(string);
+        let mut advance = |may_share| {
+            (
+                handover.advance(&heap, 300, may_share),
+                handover.objects,
+                marked(),
+            )
+        };
+        assert_eq!(advance(true), (false, 300, 0));
+        assert_eq!(advance(false), (false, 400, 0));
+        assert_eq!(advance(true), (false, 700, 300));
+        assert_eq!(advance(true), (true, 1000, 600));
+    });
 }

@@ -3,14 +3,16 @@
 use super::cells::LIST_CELLS;
 use super::{Heap, Value};
 use crate::abi::{CONS_TAG, Header, NIL_TAG, STRING_CELL, immediate};
+use std::borrow::Cow;
+use std::mem::MaybeUninit;
 use std::ptr::NonNull;
 
-/// Bytes are gathered on the stack, which spares each of them the vector's checks.
-const CHUNK_BYTES: usize = 128;
+/// Text is converted in pieces of this size. Most strings fit in one, and then stay on the stack.
+const PIECE_BYTES: usize = 2048;
 
 impl Value {
     /// The scalar values of a value that is a string.
-    fn codes(mut self) -> impl Iterator<Item = u64> {
+    pub(super) fn codes(mut self) -> impl Iterator<Item = u64> {
         std::iter::from_fn(move || {
             let &[tail, head] = self.object()?.fields(&STRING_CELL) else {
                 return None;
@@ -24,21 +26,42 @@ impl Value {
         self.codes().map(to_char)
     }
 
-    /// Appends a value that is a string as UTF-8.
-    pub fn encode(self, bytes: &mut Vec<u8>) {
-        let (mut chunk, mut len) = ([0; CHUNK_BYTES + char::MAX_LEN_UTF8], 0);
-        for code in self.codes() {
-            if len >= CHUNK_BYTES {
-                bytes.extend_from_slice(&chunk[..std::mem::take(&mut len)]);
-            }
-            if code < 0x80 {
-                chunk[len] = code as u8;
-                len += 1;
-            } else {
-                len += to_char(code).encode_utf8(&mut chunk[len..]).len();
+    /// Gives a value that is a string to `action` as UTF-8.
+    #[inline]
+    pub fn with_text<T>(self, breathe: impl Fn(), action: impl FnOnce(Cow<str>) -> T) -> T {
+        let (mut rest, mut long) = (self, String::new());
+        let mut buffer = [MaybeUninit::uninit(); _];
+        loop {
+            breathe();
+            let piece = rest.take_piece(&mut buffer);
+            match rest.object() {
+                None if long.is_empty() => return action(piece.into()),
+                None => return action((long + piece).into()),
+                Some(_) => long += piece,
             }
         }
-        bytes.extend_from_slice(&chunk[..len]);
+    }
+
+    /// Encodes the front of a string, and leaves the rest.
+    fn take_piece<'a>(&mut self, buffer: &'a mut [MaybeUninit<u8>; PIECE_BYTES]) -> &'a str {
+        let (mut rest, mut len) = (*self, 0);
+        while len <= PIECE_BYTES - char::MAX_LEN_UTF8
+            && let Some(cell) = rest.object()
+            && let &[tail, code] = cell.fields(&STRING_CELL)
+        {
+            rest = Value(tail);
+            if code < 0x80 {
+                buffer[len].write(code as u8);
+                len += 1;
+            } else {
+                let room = buffer[len..][..char::MAX_LEN_UTF8]
+                    .write_copy_of_slice(&[0; char::MAX_LEN_UTF8]);
+                len += to_char(code).encode_utf8(room).len();
+            }
+        }
+        *self = rest;
+        // SAFETY: these bytes have been written, as whole characters.
+        unsafe { str::from_utf8_unchecked(buffer[..len].assume_init_ref()) }
     }
 }
 
@@ -48,11 +71,26 @@ fn to_char(code: u64) -> char {
 
 impl Heap {
     /// A new string, which the caller owns.
-    pub fn string(&self, text: &str) -> Value {
+    pub fn string(&self, mut text: &str, breathe: impl Fn()) -> Value {
+        let mut string = Value(immediate(NIL_TAG));
+        while !text.is_empty() {
+            breathe();
+            let cut = text.floor_char_boundary(text.len().saturating_sub(PIECE_BYTES));
+            string = self.prepend(&text[cut..], string);
+            text = &text[..cut];
+        }
+        string
+    }
+
+    /// The same for text that is known to be short.
+    pub fn short_string(&self, text: &str) -> Value {
+        self.prepend(text, Value(immediate(NIL_TAG)))
+    }
+
+    fn prepend(&self, text: &str, Value(mut string): Value) -> Value {
         let list = &self.context.free[LIST_CELLS];
         // Kept in a register, so that taking a cell does not wait for the store of the last.
         let mut free = list.get();
-        let mut string = immediate(NIL_TAG);
         for head in text.chars().rev() {
             let cell = NonNull::new(free).unwrap_or_else(|| self.refill(LIST_CELLS));
             // SAFETY: a free cell links to the next, and has room for a header and two fields.

@@ -20,8 +20,9 @@ impl Value {
     }
 
     pub(super) fn object(self) -> Option<Object> {
-        let header = NonNull::new(ptr::with_exposed_provenance_mut(self.0 as usize));
-        header.filter(|_| self.0 & 1 == 0).map(Object)
+        let header = ptr::with_exposed_provenance_mut(self.0 as usize);
+        // SAFETY: a value that is not odd is the address of a live object.
+        (self.0 & 1 == 0).then(|| Object(unsafe { NonNull::new_unchecked(header) }))
     }
 }
 
@@ -53,10 +54,16 @@ impl Object {
         unsafe { (*self.0.as_ptr()).tag }
     }
 
+    /// Its tag, and above that its shape.
+    pub fn kind(self) -> u32 {
+        // SAFETY: the object is alive, and these two do not change.
+        let (tag, shape) = unsafe { ((*self.0.as_ptr()).tag, (*self.0.as_ptr()).shape) };
+        u32::from(shape) << u16::BITS | u32::from(tag)
+    }
+
     /// Whether its shape is [`crate::abi::STRING_CELL`].
     pub fn is_like_string(self) -> bool {
-        // SAFETY: the object is alive, and its shape does not change.
-        unsafe { (*self.0.as_ptr()).shape == 0 }
+        self.kind() >> u16::BITS == 0
     }
 
     pub fn shape(self, heap: &Heap) -> &'static Shape {

@@ -6,6 +6,7 @@ use crate::abi::InputState;
 use crate::bridge::Waker;
 use crate::os::threads::lock;
 use crate::os::{self, Event, Fd};
+use std::borrow::Cow;
 use std::io::ErrorKind;
 use std::sync::Mutex;
 
@@ -53,15 +54,15 @@ impl Input {
     }
 
     /// Gives the next line for `port` to `take`.
-    pub fn read_line<T>(&self, port: i64, take: impl FnOnce(&str) -> T) -> Result<T, NoLine> {
+    pub fn read_line<T>(&self, port: i64, take: impl FnOnce(Cow<str>) -> T) -> Result<T, NoLine> {
         let mut state = lock(&self.state);
         if !state.has_line(port) {
             self.fill(&mut state);
         }
         let State { lines, router, .. } = &mut *state;
         let line = match router {
-            None => lines.take_line().map(|line| take(&line)),
-            Some(router) => router.take_line(port, lines).map(|line| take(&line)),
+            None => lines.take_line().map(take),
+            Some(router) => router.take_line(port, lines).map(|line| take(line.into())),
         };
         line.ok_or_else(|| match &state.failure {
             Some(failure) => NoLine::Failed(failure.clone()),

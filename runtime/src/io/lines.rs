@@ -9,6 +9,9 @@ const BYTE_ORDER_MARKS: [(&[u8], Encoding); 3] = [
     (b"\xFE\xFF", Encoding::Utf16(u16::from_be_bytes)),
 ];
 
+/// A longer line takes the buffer with it, so that no step is longer than one read.
+const MAX_LENT_BYTES: usize = 64 << 10;
+
 #[derive(Clone, Copy)]
 enum Encoding {
     Utf8,
@@ -20,7 +23,10 @@ pub struct Lines {
     encoding: Option<Encoding>,
     /// Bytes that are not yet in `text`.
     raw: Vec<u8>,
-    text: Vec<u8>,
+    /// Each of its line ends is a newline.
+    text: String,
+    /// The last character was a CR, so an LF would only finish that line end.
+    after_return: bool,
     /// Where the next line starts in `text`.
     start: usize,
     /// No newline lies between `start` and here, so a long line is searched only once.
@@ -33,7 +39,8 @@ impl Lines {
         Lines {
             encoding: None,
             raw: Vec::new(),
-            text: Vec::new(),
+            text: String::new(),
+            after_return: false,
             start: 0,
             searched: 0,
             ended: false,
@@ -66,30 +73,57 @@ impl Lines {
     }
 
     pub fn has_line(&mut self) -> bool {
-        let rest = &self.text[self.searched..];
+        let rest = &self.text.as_bytes()[self.searched..];
         self.searched += find_byte(b'\n', rest).unwrap_or(rest.len());
         self.searched < self.text.len() || (self.ended && self.has_text())
     }
 
-    /// The next line without its line end. Bytes that are not text become U+FFFD.
+    /// The next line, without its line end.
     pub fn take_line(&mut self) -> Option<Cow<'_, str>> {
         if !self.has_line() {
             return None;
         }
-        let line = &self.text[self.start..self.searched];
-        self.start = self.text.len().min(self.searched + 1);
-        self.searched = self.start;
-        let line = line.strip_suffix(b"\r").unwrap_or(line);
-        // The strict check is much the faster on ASCII.
-        Some(str::from_utf8(line).map_or_else(|_| String::from_utf8_lossy(line), Cow::Borrowed))
+        let (line, next) = (
+            self.start..self.searched,
+            self.text.len().min(self.searched + 1),
+        );
+        if line.len() <= MAX_LENT_BYTES {
+            (self.start, self.searched) = (next, next);
+            return Some(self.text[line].into());
+        }
+        let rest = self.text.split_off(next);
+        let mut long = std::mem::replace(&mut self.text, rest);
+        long.truncate(line.end);
+        long.drain(..line.start);
+        (self.start, self.searched) = (0, 0);
+        Some(long.into())
     }
 
+    /// Bytes that are not text become U+FFFD.
     fn decode(&mut self) {
         self.encoding = self.encoding.or_else(|| self.take_mark());
-        match self.encoding {
-            None => {}
-            Some(Encoding::Utf8) => self.text.append(&mut self.raw),
-            Some(Encoding::Utf16(unit)) => self.decode_utf16(unit),
+        let mut raw = std::mem::take(&mut self.raw);
+        let (text, used) = match self.encoding {
+            None => (Cow::default(), 0),
+            Some(Encoding::Utf8) => decode_utf8(&raw, self.ended),
+            Some(Encoding::Utf16(unit)) => decode_utf16(&raw, unit, self.ended),
+        };
+        self.append(&text);
+        raw.drain(..used);
+        self.raw = raw;
+    }
+
+    /// A CR ends its line at once, since whoever typed it may be waiting for an answer.
+    fn append(&mut self, mut text: &str) {
+        while !text.is_empty() {
+            if std::mem::take(&mut self.after_return) {
+                text = text.strip_prefix('\n').unwrap_or(text);
+            }
+            let Some(end) = find_byte(b'\r', text.as_bytes()) else {
+                return self.text.push_str(text);
+            };
+            self.text.extend([&text[..end], "\n"]);
+            (text, self.after_return) = (&text[end + 1..], true);
         }
     }
 
@@ -105,25 +139,40 @@ impl Lines {
         }
         Some(Encoding::Utf8)
     }
+}
 
-    fn decode_utf16(&mut self, unit: fn([u8; 2]) -> u16) {
-        let (mut pairs, odd_byte) = self.raw.as_chunks();
-        if let [whole @ .., last] = pairs
-            && (0xD800..0xDC00).contains(&unit(*last))
-            && !self.ended
-        {
-            pairs = whole;
-        }
-        let chars = char::decode_utf16(pairs.iter().copied().map(unit)).map(Result::ok);
-        let cut_short = (self.ended && !odd_byte.is_empty()).then_some(None);
-        let chars = chars.chain(cut_short);
-        let chars = chars.map(|char| char.unwrap_or(char::REPLACEMENT_CHARACTER));
-        self.text.extend(String::from_iter(chars).into_bytes());
-        let used = if self.ended {
-            self.raw.len()
-        } else {
-            2 * pairs.len()
-        };
-        self.raw.drain(..used);
+/// Like the next, gives the text and the bytes that it took. A character that is cut off is left
+/// for later, unless the input has ended.
+fn decode_utf8(raw: &[u8], ended: bool) -> (Cow<'_, str>, usize) {
+    let is_cut_off = |&start: &usize| {
+        str::from_utf8(&raw[start..])
+            .is_err_and(|error| error.valid_up_to() == 0 && error.error_len().is_none())
+    };
+    let mut last = raw.len().saturating_sub(char::MAX_LEN_UTF8)..raw.len();
+    let used = last
+        .find(is_cut_off)
+        .filter(|_| !ended)
+        .unwrap_or(raw.len());
+    // The strict check is much the faster on ASCII.
+    let text = str::from_utf8(&raw[..used])
+        .map_or_else(|_| String::from_utf8_lossy(&raw[..used]), Cow::Borrowed);
+    (text, used)
+}
+
+fn decode_utf16(raw: &[u8], unit: fn([u8; 2]) -> u16, ended: bool) -> (Cow<'_, str>, usize) {
+    let (mut pairs, odd_byte) = raw.as_chunks();
+    if let [whole @ .., last] = pairs
+        && (0xD800..0xDC00).contains(&unit(*last))
+        && !ended
+    {
+        pairs = whole;
     }
+    let chars = char::decode_utf16(pairs.iter().copied().map(unit)).map(Result::ok);
+    let cut_short = (ended && !odd_byte.is_empty()).then_some(None);
+    let chars = chars.chain(cut_short);
+    let text = chars.map(|char| char.unwrap_or(char::REPLACEMENT_CHARACTER));
+    (
+        text.collect(),
+        if ended { raw.len() } else { 2 * pairs.len() },
+    )
 }

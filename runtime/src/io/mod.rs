@@ -3,6 +3,7 @@
 //! What cannot go on says so, and is given a waker to use when it can. Nothing here starts a thread
 //! or opens a descriptor until a program needs it.
 
+mod batch;
 pub mod events;
 mod input;
 mod lines;
@@ -11,8 +12,9 @@ mod router;
 #[cfg(test)]
 mod tests;
 
+pub use batch::Stream;
 pub use input::{Input, NoLine};
-pub use output::{Output, Stream};
+pub use output::Output;
 pub use router::Router;
 
 use crate::{failure, os};

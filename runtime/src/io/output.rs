@@ -3,19 +3,17 @@
 //! A little text is written on the spot when the system has room for it. Anything else goes to a
 //! writer thread, and a service that gets too far ahead of that thread is told to wait.
 
+use super::batch::{BATCH, Batch, Stream};
 use super::spawn;
 use crate::bridge::Waker;
-use crate::os::signals::{self, Disposition};
 use crate::os::threads::lock;
-use crate::os::{ATOMIC_WRITE, Event, Fd, File};
+use crate::os::{Event, Fd, File};
+use std::borrow::Cow;
 use std::mem::take;
-use std::ops::Range;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::{Condvar, Mutex, MutexGuard, Once, PoisonError};
+use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
-/// Enough to make the cost of a system call vanish; it is also what a pipe holds.
-const BATCH: usize = 64 << 10;
 /// With this much text waiting behind the batch being written, the service sleeps.
 const BACKLOG: usize = 4 * BATCH;
 /// How many ticks text may wait: too short to notice, long enough to gather a batch.
@@ -56,27 +54,11 @@ enum Phase {
     Broken,
 }
 
-#[derive(Default)]
-struct Batch {
-    text: Vec<u8>,
-    /// The parts that go to standard error. One queue keeps the two streams in order.
-    errors: Vec<Range<usize>>,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Stream {
-    Normal,
-    Error,
-}
-
 impl Output {
     pub const fn new(port: i64, file: Option<File>, on_failure: OnFailure) -> Self {
         let state = State {
             file,
-            pending: Batch {
-                text: Vec::new(),
-                errors: Vec::new(),
-            },
+            pending: Batch::new(),
             age: 0,
             phase: Phase::Idle,
             has_writer: false,
@@ -93,21 +75,12 @@ impl Output {
         }
     }
 
-    /// Appends what `write` writes, as one piece. Returns whether there is room for more.
-    pub fn print(&'static self, stream: Stream, write: impl FnOnce(&mut Vec<u8>)) -> bool {
+    /// Appends a text or a line, as one piece. Returns whether there is room for more.
+    pub fn print(&'static self, stream: Stream, text: Cow<str>, ends_line: bool) -> bool {
         let mut state = lock(&self.state);
-        let Batch { text, errors } = &mut state.pending;
-        let start = text.len();
-        write(text);
-        let end = text.len();
-        if stream == Stream::Error {
-            match errors.last_mut() {
-                Some(last) if last.end == start => last.end = end,
-                _ => errors.push(start..end),
-            }
-        }
+        state.pending.push(stream, text, ends_line);
         self.has_text.store(true, Relaxed);
-        if end >= BATCH && !state.wanted {
+        if state.pending.len() >= BATCH && !state.wanted {
             self.hand_over(&mut state);
         }
         state.has_room()
@@ -153,13 +126,13 @@ impl Output {
         let busy = |state: &mut State| state.phase != Phase::Idle;
         let state = self.changed.wait_while(state, busy);
         let state = state.unwrap_or_else(PoisonError::into_inner);
-        drop(self.write(state, &mut Batch::default()));
+        drop(self.write(state, &mut Batch::new()));
     }
 
     /// Writes what can be written within `patience`.
     pub fn salvage(&'static self, patience: Duration) {
         let mut state = lock(&self.state);
-        if !state.pending.text.is_empty() {
+        if state.pending.len() > 0 {
             self.hand_over(&mut state);
         }
         let busy = |state: &mut State| match state.phase {
@@ -174,10 +147,9 @@ impl Output {
         if state.wanted {
             return;
         }
-        let Batch { text, errors } = &state.pending;
-        let is_small = text.len() <= ATOMIC_WRITE && errors.is_empty();
+        let is_small = state.pending.is_one_small_write();
         if state.phase == Phase::Idle && is_small && state.fd().is_ready(Event::Writable) {
-            drop(self.write(state, &mut Batch::default()));
+            drop(self.write(state, &mut Batch::new()));
         } else {
             self.hand_over(&mut state);
         }
@@ -192,7 +164,7 @@ impl Output {
     }
 
     fn keep_writing(&self) {
-        let mut spare = Batch::default();
+        let mut spare = Batch::new();
         let mut state = lock(&self.state);
         loop {
             let no_work = |state: &mut State| !state.wanted || state.phase != Phase::Idle;
@@ -223,7 +195,7 @@ impl Output {
             (self.on_failure)(self.port, fd, &error);
         }
         state.phase = Phase::Idle;
-        if state.closing && state.pending.text.is_empty() {
+        if state.closing && state.pending.len() == 0 {
             state.file = None;
         }
         state
@@ -236,28 +208,6 @@ impl State {
     }
 
     fn has_room(&self) -> bool {
-        self.pending.text.len() < BACKLOG
-    }
-}
-
-impl Batch {
-    /// Empties the batch into `fd` and standard error.
-    fn write_to(&mut self, fd: Fd) -> Result<(), (Fd, std::io::Error)> {
-        // A closed pipe must come back as an error, or terminals would be left behind.
-        static SURVIVE_CLOSED_PIPES: Once = Once::new();
-        SURVIVE_CLOSED_PIPES.call_once(|| {
-            signals::set(signals::SIGPIPE, Disposition::Ignore);
-        });
-        let write = |fd: Fd, bytes| fd.write_all(bytes).map_err(|error| (fd, error));
-        let mut done = 0;
-        for error in self.errors.drain(..) {
-            write(fd, &self.text[done..error.start])?;
-            done = error.end;
-            write(Fd::ERROR, &self.text[error])?;
-        }
-        write(fd, &self.text[done..])?;
-        self.text.clear();
-        self.text.shrink_to(2 * BACKLOG);
-        Ok(())
+        self.pending.len() < BACKLOG
     }
 }

@@ -19,7 +19,9 @@ fn expect(bytes: &[u8], expected: &[&str]) {
 fn line_ends_are_dropped() {
     expect(b"", &[]);
     expect(b"\n", &[""]);
-    expect(b"a\r\n\r\nb\rc\nlast", &["a", "", "b\rc", "last"]);
+    expect(b"a\r\n\r\nb\rc\nlast", &["a", "", "b", "c", "last"]);
+    expect(b"a\r\rb\r", &["a", "", "b"]);
+    expect(b"a\n\r\n\n\rb", &["a", "", "", "", "b"]);
 }
 
 #[test]
@@ -39,6 +41,10 @@ fn utf16_is_decoded_in_either_order() {
 #[test]
 fn broken_bytes_are_replaced() {
     expect(b"caf\xE9\n\0\n", &["caf\u{FFFD}", "\0"]);
+    expect(
+        b"\xF0\x9F\x98\x80\xF0\x9F\n\xF0",
+        &["😀\u{FFFD}", "\u{FFFD}"],
+    );
     expect(b"\xEF\xBB", &["\u{FFFD}"]);
     expect(b"\xFF\xFEa\0b", &["a\u{FFFD}"]);
 }

@@ -3,6 +3,7 @@
 mod balance;
 mod clock;
 mod idle;
+mod long_work;
 #[cfg(test)]
 mod model;
 mod preempt;

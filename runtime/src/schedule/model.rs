@@ -4,9 +4,13 @@
 //! A lost wake-up shows as a deadlock, and a program that ends too soon as a missing word.
 
 use super::{Chores, Settings, Shared, Worker};
-use crate::abi::{Cargo, Context, FRAME_HEADER_WORDS, Frame, Program, Resumption};
+use crate::abi::{
+    Cargo, Context, FRAME_HEADER_WORDS, Family, Frame, Header, LIST_CELL_WORDS, Program,
+    Resumption, STRING_CELL,
+};
 use crate::bridge::Rest;
 use crate::channel::End;
+use crate::heap::Value;
 use crate::task::{Interrupter, Process, Reason, Task};
 use std::ptr;
 use std::sync::atomic::Ordering::SeqCst;
@@ -80,7 +84,10 @@ fn step(worker: &Worker, process: Process, heard: &Mutex<Vec<u64>>) {
                         worker.close(ends()[0]);
                         process.variables()[0].set(word);
                     }
-                    Some((_, word)) => {
+                    Some((cargo, mut word)) => {
+                        if cargo == Cargo::Value {
+                            word = take_apart(worker, word);
+                        }
                         heard.lock().unwrap().push(word);
                         count.update(|count| count - 1);
                     }
@@ -101,6 +108,22 @@ fn step(worker: &Worker, process: Process, heard: &Mutex<Vec<u64>>) {
     unsafe { process.free(worker) };
 }
 
+/// Frees a string, and gives its length. Each cell must be marked as shared.
+fn take_apart(worker: &Worker, mut string: u64) -> u64 {
+    let mut length = 0;
+    while string & 1 == 0 {
+        let cell =
+            ptr::NonNull::new(ptr::with_exposed_provenance_mut::<u64>(string as usize)).unwrap();
+        // SAFETY: the string is alive, and no one else uses it.
+        unsafe {
+            assert!(cell.cast::<Header>().read().count < 0);
+            (string, length) = (cell.add(1).read(), length + 1);
+            worker.free(Family::Object, LIST_CELL_WORDS, cell);
+        }
+    }
+    length
+}
+
 fn work(worker: &'static Worker, heard: &Mutex<Vec<u64>>) {
     loop {
         if worker.interrupter().pending().is_some() {
@@ -115,6 +138,7 @@ fn work(worker: &'static Worker, heard: &Mutex<Vec<u64>>) {
                 worker.run_courier(courier)
             }
             Some(Task::Process(process)) => step(worker, process, heard),
+            _ if worker.has_delays() => worker.shorten_delay(),
             _ if worker.exchange.rest(worker.id(), None) == Rest::Woken => {}
             _ => return worker.sweep(),
         }
@@ -133,7 +157,7 @@ fn shared() -> &'static Shared {
         courier,
         constants: nothing,
         methods: nothing,
-        shapes: ptr::null(),
+        shapes: &STRING_CELL,
     };
     // Under stress, workers do not act on the time of day, which a model must not depend on.
     Shared::new(
@@ -239,6 +263,26 @@ fn an_end_that_is_sent_arrives_with_its_backlog() {
         worker.close(carrier);
     };
     check(start, counts_down_from(2));
+}
+
+#[test]
+fn a_long_value_arrives_whole_and_ahead_of_later_words() {
+    let start = |worker: &'static Worker| {
+        let (output, input) = worker.open();
+        worker.send_away(vec![process(worker, Role::Read, &[input], 3)], 1);
+        // SAFETY: a value is a word. The second count makes the whole string need marking.
+        let string = unsafe {
+            let word = std::mem::transmute::<Value, u64>(worker.short_string("abc"));
+            (*ptr::with_exposed_provenance_mut::<Header>(word as usize)).count = 2;
+            word
+        };
+        send(worker, output, Cargo::Value, string);
+        worker.notify(output.peer().unwrap());
+        worker
+            .queue
+            .push_back(process(worker, Role::Write, &[output], 2));
+    };
+    check(start, counts_down_from(3));
 }
 
 #[test]

@@ -22,13 +22,39 @@ impl Worker {
                 "the stack is exhausted: this recursion goes too deep, or never ends",
             );
         }
-        self.wait_for_turn()
+        self.wait_for_turn().give_up_if_stopped()
     }
 
     /// A function that was moved here has returned to its process, whose channels are on another worker.
     pub fn go_home(&'static self) -> &'static Worker {
         self.context.mobility.set(Mobility::Pinned);
-        self.pause(Pause::GoHome).wait_for_turn()
+        self.pause(Pause::GoHome)
+            .wait_for_turn()
+            .give_up_if_stopped()
+    }
+
+    /// Lets other work run, in the middle of a loop of the runtime's. It comes back even after the
+    /// program has been stopped, since the loop may be a service's, and must then be finished.
+    #[inline]
+    pub fn breathe(&'static self) {
+        if self.is_interrupted() {
+            self.take_turns_here();
+        }
+    }
+
+    /// The caller knows only this worker, so its function cannot move to another meanwhile.
+    #[cold]
+    pub(super) fn take_turns_here(&'static self) {
+        let mobility = self.context.mobility.replace(Mobility::Pinned);
+        self.wait_for_turn();
+        self.context.mobility.set(mobility);
+    }
+
+    pub(super) fn give_up_if_stopped(&self) -> &Worker {
+        if self.stopping.get() {
+            self.abandon_stack();
+        }
+        self
     }
 
     fn wait_for_turn(mut self: &'static Self) -> &'static Worker {
@@ -37,7 +63,7 @@ impl Worker {
             self = self.pause(pause);
         }
         self.computing_ticks.set(ticks);
-        if ticks > 0 {
+        if ticks > 0 || self.stopping.get() {
             self.interrupter().request_yield();
         }
         self
@@ -57,7 +83,7 @@ impl Worker {
             TICKS_PER_TURN + (StackMemory::count() / STACKS_PER_EXTRA_TICK) as u32
         };
         if self.stopping.get() {
-            Some(Pause::ForEver)
+            None
         } else if *ticks >= turn && !self.queue.is_empty() {
             *ticks = 0;
             Some(Pause::TurnOver)

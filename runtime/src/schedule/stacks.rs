@@ -38,6 +38,12 @@ impl Worker {
         worker
     }
 
+    /// Leaves the current stack for good.
+    pub(super) fn abandon_stack(&self) -> ! {
+        self.pause(Pause::ForEver);
+        unreachable!("an abandoned stack is never resumed")
+    }
+
     /// Runs the scheduler, on one stack after another, until the program has finished.
     pub(super) fn switch_stacks(&'static self) {
         let mut computation = self.new_computation();
@@ -50,18 +56,12 @@ impl Worker {
             match computation.resume(self) {
                 Progress::Yield(pause) => {
                     computation.mobility = self.context.mobility.get();
-                    self.set_aside(
-                        std::mem::replace(&mut computation, self.new_computation()),
-                        pause,
-                    );
+                    self.set_aside(computation, pause);
+                    computation = self.new_computation();
                 }
                 Progress::Return(None) => return,
                 Progress::Return(Some(next)) => {
-                    let memory = std::mem::replace(&mut computation, next).into_stack();
-                    let mut spare = self.stacks.spare.borrow_mut();
-                    if spare.len() < MAX_SPARE {
-                        spare.push(memory);
-                    }
+                    self.recycle(std::mem::replace(&mut computation, next))
                 }
             }
         }
@@ -76,7 +76,14 @@ impl Worker {
             Pause::GoHome => self
                 .exchange
                 .post(computation.home, [Task::Computation(computation)]),
-            Pause::ForEver => computation.abandon(),
+            Pause::ForEver => self.recycle(computation),
+        }
+    }
+
+    fn recycle(&self, computation: Computation) {
+        let (memory, mut spare) = (computation.into_stack(), self.stacks.spare.borrow_mut());
+        if spare.len() < MAX_SPARE {
+            spare.push(memory);
         }
     }
 

@@ -7,7 +7,6 @@ use super::{Shared, Worker};
 use crate::abi::Family;
 use crate::failure;
 use crate::os::threads::lock;
-use crate::task::Pause;
 use std::fmt::Display;
 
 const LEAKED: i32 = 3;
@@ -40,8 +39,7 @@ impl Worker {
             self.exchange.stop();
         }
         self.stopping.set(true);
-        self.pause(Pause::ForEver);
-        unreachable!("an abandoned stack is never resumed")
+        self.abandon_stack()
     }
 }
 

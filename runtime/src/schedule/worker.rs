@@ -3,13 +3,16 @@
 use super::Shared;
 use super::stacks::Stacks;
 use super::trial::Trial;
-use crate::bridge::Bridges;
+use crate::bridge::{Bridges, SLICE};
 use crate::channel::{Channels, Elsewhere};
 use crate::heap::Heap;
 use crate::task::{Computation, Process, Reason, Task, Tasks};
 use std::cell::Cell;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
+
+/// Under stress, most values that cross are delayed as long ones are.
+const STRESS_SLICE: usize = 2;
 
 /// Aligned so that no two workers write to one cache line, or to a pair that is fetched together.
 #[repr(C, align(128))]
@@ -35,8 +38,13 @@ impl Worker {
     pub fn new(shared: &'static Shared) -> &'static Worker {
         let heap = Heap::new(shared.program, &shared.pool, shared.settings.check_leaks);
         let channels = Channels::new(Tasks::new(heap));
+        let first_slice = if shared.settings.stress {
+            STRESS_SLICE
+        } else {
+            SLICE
+        };
         let worker: &Worker = Box::leak(Box::new(Worker {
-            bridges: Bridges::new(channels, &shared.exchange, shared.courier()),
+            bridges: Bridges::new(channels, &shared.exchange, shared.courier(), first_slice),
             shared,
             trial: Trial::default(),
             next_gift: Cell::new(Instant::now()),
@@ -76,10 +84,8 @@ impl Worker {
             });
             match task {
                 Some(Task::Process(process)) => self.run(process),
-                Some(Task::Computation(computation)) if self.stopping.get() => {
-                    computation.abandon()
-                }
                 Some(Task::Computation(computation)) => return Some(computation),
+                None if self.has_delays() => self.shorten_delay(),
                 None if self.wait_for_work() => {}
                 None => return None,
             }
@@ -106,6 +112,7 @@ impl Worker {
         }
         if reasons.has(Reason::Tick) {
             self.sweep();
+            self.shorten_delay();
             let now = Instant::now();
             self.queue_ready_processes(now);
             self.review_backlogs(now, || self.elsewhere(false));

@@ -8,6 +8,7 @@ use crate::heap::Value;
 use crate::io::{Input, NoLine, Output, Stream, events};
 use crate::os;
 use crate::schedule::Worker;
+use std::borrow::Cow;
 use std::sync::LazyLock;
 use std::time::Duration;
 
@@ -35,30 +36,29 @@ fn input(worker: &Worker, place: Place, port: i64) -> &'static Input {
     }
 }
 
-fn line(text: Value) -> impl FnOnce(&mut Vec<u8>) {
-    move |buffer| {
-        text.encode(buffer);
-        buffer.push(b'\n');
-    }
+#[inline]
+fn print(worker: &'static Worker, port: i64, stream: Stream, text: Value, ends_line: bool) -> i64 {
+    worker
+        .with_text(text, |text| output(port).print(stream, text, ends_line))
+        .into()
 }
 
 #[unsafe(no_mangle)]
-extern "C" fn campl_write_line(_: &Worker, port: i64, text: Value) -> i64 {
+extern "C" fn campl_write_line(worker: &'static Worker, port: i64, text: Value) -> i64 {
     if port != CONSOLE_PORT && terminal::get(port).is_inline() {
-        return terminal::inline::print(port, text.chars()).into();
+        return terminal::inline::print(port, worker.chars(text)).into();
     }
-    output(port).print(Stream::Normal, line(text)).into()
+    print(worker, port, Stream::Normal, text, true)
 }
 
 #[unsafe(no_mangle)]
-extern "C" fn campl_write(_: &Worker, port: i64, text: Value) -> i64 {
-    let write = |buffer: &mut _| text.encode(buffer);
-    output(port).print(Stream::Normal, write).into()
+extern "C" fn campl_write(worker: &'static Worker, port: i64, text: Value) -> i64 {
+    print(worker, port, Stream::Normal, text, false)
 }
 
 #[unsafe(no_mangle)]
-extern "C" fn campl_write_error(_: &Worker, port: i64, text: Value) -> i64 {
-    output(port).print(Stream::Error, line(text)).into()
+extern "C" fn campl_write_error(worker: &'static Worker, port: i64, text: Value) -> i64 {
+    print(worker, port, Stream::Error, text, true)
 }
 
 #[unsafe(no_mangle)]
@@ -69,15 +69,20 @@ extern "C" fn campl_output_wait(worker: &Worker, port: i64) -> Signal {
 }
 
 #[unsafe(no_mangle)]
-extern "C" fn campl_read_line(worker: &Worker, place: Place, port: i64) -> Value {
+extern "C" fn campl_read_line(worker: &'static Worker, place: Place, port: i64) -> Value {
     let input = input(worker, place, port);
     let source = || match port {
         CONSOLE_PORT => "standard input".to_owned(),
         _ => format!("terminal {port}"),
     };
-    let message = match input.read_line(port, |line| worker.string(line)) {
-        Ok(line) => return line,
-        Err(NoLine::NotYet) => return worker.string(NO_LINE_YET),
+    // The input is locked while it lends a line, and a long one is given away instead.
+    let take = |line: Cow<str>| match line {
+        Cow::Borrowed(short) => Ok(worker.short_string(short)),
+        Cow::Owned(long) => Err(long),
+    };
+    let message = match input.read_line(port, take) {
+        Ok(line) => return line.unwrap_or_else(|long| worker.string(&long)),
+        Err(NoLine::NotYet) => return worker.short_string(NO_LINE_YET),
         Err(NoLine::Ended) => format!("cannot read past the end of input on {}", source()),
         Err(NoLine::Failed(cause)) => format!("cannot read from {}: {cause}", source()),
     };
@@ -105,7 +110,7 @@ extern "C" fn campl_argument_count(_: &Worker) -> i64 {
 }
 
 #[unsafe(no_mangle)]
-extern "C" fn campl_argument(worker: &Worker, position: i64) -> Value {
+extern "C" fn campl_argument(worker: &'static Worker, position: i64) -> Value {
     worker.string(&ARGUMENTS[position as usize])
 }
 

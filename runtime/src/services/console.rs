@@ -10,7 +10,6 @@ pub static OUTPUT: Output = Output::new(CONSOLE_PORT, None, ending::cannot_write
 
 /// Tells the user something, on standard error.
 pub fn note(message: &str) {
-    let line = format!("note: {message}\n");
-    OUTPUT.print(Stream::Error, |text| text.extend(line.as_bytes()));
+    OUTPUT.print(Stream::Error, format!("note: {message}").into(), true);
     OUTPUT.flush();
 }

@@ -24,8 +24,8 @@ fn record_failure(message: &str) {
 }
 
 #[unsafe(no_mangle)]
-extern "C" fn campl_trace_start(worker: &Worker, place: Place, path: Value) -> i64 {
-    match File::create(path.chars().collect::<String>().as_ref()) {
+extern "C" fn campl_trace_start(worker: &'static Worker, place: Place, path: Value) -> i64 {
+    match File::create(worker.text(path).as_ref()) {
         Ok(log) => *lock(&LOG) = Some(log),
         Err(error) => worker.fail(place, format!("cannot write the trace: {error}")),
     }
@@ -40,13 +40,13 @@ extern "C" fn campl_trace_is_on(_: &Worker) -> i64 {
 
 #[unsafe(no_mangle)]
 extern "C" fn campl_trace_event(
-    worker: &Worker,
+    worker: &'static Worker,
     place: Place,
     process: i64,
     site: i64,
     text: Value,
 ) -> i64 {
-    let line = format!("{process} {site} {}\n", text.chars().collect::<String>());
+    let line = format!("{process} {site} {}\n", worker.text(text));
     let log = lock(&LOG);
     let number = EVENTS.load(Relaxed);
     if let Some(file) = log.as_ref().filter(|_| number < TRACE_LIMIT) {

@@ -54,13 +54,10 @@ impl Computation {
         self.mobility != Mobility::Pinned
     }
 
-    /// Its loop must have returned.
-    pub fn into_stack(self) -> StackMemory {
+    /// Generated code cannot be unwound, so whatever is still on the stack is forgotten.
+    pub fn into_stack(mut self) -> StackMemory {
+        // SAFETY: nothing outside a stack points into it, and what is on it owns only memory.
+        unsafe { self.coroutine.force_reset() };
         self.coroutine.into_stack()
-    }
-
-    /// Generated code cannot be unwound; the program is about to end anyway.
-    pub fn abandon(self) {
-        std::mem::forget(self);
     }
 }

@@ -1,5 +1,6 @@
 //! Getting the attention of a worker that is running generated code.
 
+use crate::abi::RAISED;
 use crate::heap::Interrupt;
 use std::sync::atomic::Ordering::{Relaxed, SeqCst};
 
@@ -28,7 +29,7 @@ pub struct Interrupter(pub &'static Interrupt);
 impl Interrupter {
     pub fn raise(self, reason: Reason) {
         self.0.reasons.fetch_or(reason as u32, SeqCst);
-        self.0.stack_limit.store(usize::MAX, SeqCst);
+        self.0.stack_limit.store(RAISED, SeqCst);
     }
 
     /// Asks the running process to give way, but lets a function that it is calling finish.

@@ -1,6 +1,6 @@
 //! Merges the sends that follow each other on one channel, such as a handle and its message.
 
-use crate::cps::{Function, Statement, fired};
+use crate::cps::{Function, Op, Statement, fired};
 
 /// Far below what a queue may hold before its writer has to wait.
 const MAX_WORDS: usize = 32;
@@ -18,7 +18,9 @@ pub fn batch_sends(function: &mut Function) {
                 }
                 (_, send @ Statement::Send(..)) => cont.statements.extend(held_back.replace(send)),
                 // A send may wait for what cannot block, fail or take long.
-                (_, Statement::Let(var, op)) if op.is_pure() => {
+                (_, Statement::Let(var, op))
+                    if op.is_pure() && !matches!(op, Op::CompareStrings(..)) =>
+                {
                     cont.statements.push(Statement::Let(var, op))
                 }
                 (_, open @ Statement::Open(..)) => cont.statements.push(open),

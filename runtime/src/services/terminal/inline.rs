@@ -8,16 +8,14 @@ use std::sync::Once;
 /// Prints `text` with the terminal's mark on each line. Returns whether there is room for more.
 pub fn print(number: i64, text: impl Iterator<Item = char>) -> bool {
     let mark = format!("[{number}] ");
-    console::OUTPUT.print(Stream::Normal, |buffer| {
-        buffer.extend(mark.as_bytes());
-        for char in text {
-            buffer.extend(char.encode_utf8(&mut [0; 4]).as_bytes());
-            if char == '\n' {
-                buffer.extend(mark.as_bytes());
-            }
+    let mut marked = mark.clone();
+    for char in text {
+        marked.push(char);
+        if char == '\n' {
+            marked += &mark;
         }
-        buffer.push(b'\n');
-    })
+    }
+    console::OUTPUT.print(Stream::Normal, marked.into(), true)
 }
 
 /// A terminal is about to read: tells a person at the keyboard how to answer it.

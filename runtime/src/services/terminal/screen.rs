@@ -87,9 +87,8 @@ impl Screen {
 
     pub fn close(&'static self) {
         self.closed.store(true, SeqCst);
-        let notice = b"\x1b[2m[closed]\x1b[0m\n";
-        self.output
-            .print(Stream::Normal, |text| text.extend(notice));
+        let notice = "\x1b[2m[closed]\x1b[0m";
+        self.output.print(Stream::Normal, notice.into(), true);
         self.output.close();
     }
 

@@ -1,0 +1,93 @@
+//! Text that waits to be written. One batch keeps a file and standard error in order.
+
+use crate::os::signals::{self, Disposition};
+use crate::os::{ATOMIC_WRITE, Fd};
+use std::borrow::Cow;
+use std::sync::Once;
+
+/// Enough to make the cost of a system call vanish; it is also what a pipe holds.
+pub const BATCH: usize = 64 << 10;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Stream {
+    Normal,
+    Error,
+}
+
+pub struct Batch {
+    /// What came before the last change of stream, or the last long text, which is never copied.
+    earlier: Vec<(Stream, String)>,
+    earlier_bytes: usize,
+    stream: Stream,
+    text: String,
+}
+
+impl Batch {
+    pub const fn new() -> Batch {
+        Batch {
+            earlier: Vec::new(),
+            earlier_bytes: 0,
+            stream: Stream::Normal,
+            text: String::new(),
+        }
+    }
+
+    pub fn len(&self) -> usize {
+        self.earlier_bytes + self.text.len()
+    }
+
+    /// Whether a file that is ready takes it all without blocking.
+    pub fn is_one_small_write(&self) -> bool {
+        self.earlier.is_empty() && self.stream == Stream::Normal && self.len() <= ATOMIC_WRITE
+    }
+
+    pub fn push(&mut self, stream: Stream, text: Cow<str>, ends_line: bool) {
+        if stream != self.stream || text.len() >= BATCH {
+            self.start_anew(stream);
+        }
+        if text.len() >= BATCH {
+            self.set_aside(text.into_owned());
+        } else {
+            self.text += &text;
+        }
+        if ends_line {
+            self.text.push('\n');
+        }
+    }
+
+    #[cold]
+    fn start_anew(&mut self, stream: Stream) {
+        if !self.text.is_empty() {
+            self.set_aside(self.text.clone());
+            self.text.clear();
+        }
+        self.stream = stream;
+    }
+
+    fn set_aside(&mut self, text: String) {
+        self.earlier_bytes += text.len();
+        self.earlier.push((self.stream, text));
+    }
+
+    /// Empties the batch into `fd` and standard error.
+    pub fn write_to(&mut self, fd: Fd) -> Result<(), (Fd, std::io::Error)> {
+        // A closed pipe must come back as an error, or terminals would be left behind.
+        static SURVIVE_CLOSED_PIPES: Once = Once::new();
+        SURVIVE_CLOSED_PIPES.call_once(|| _ = signals::set(signals::SIGPIPE, Disposition::Ignore));
+        let write = |stream, text: &str| {
+            let fd = if stream == Stream::Error {
+                Fd::ERROR
+            } else {
+                fd
+            };
+            fd.write_all(text.as_bytes()).map_err(|error| (fd, error))
+        };
+        for (stream, text) in self.earlier.drain(..) {
+            write(stream, &text)?;
+        }
+        write(self.stream, &self.text)?;
+        self.text.clear();
+        (self.earlier_bytes, self.stream) = (0, Stream::Normal);
+        Ok(())
+    }
+}
