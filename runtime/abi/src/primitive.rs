@@ -126,7 +126,8 @@ primitives! {
     /// 0 unless `IsInt`.
     StringToInt = "campl_string_to_int" (String) -> Int, can_fail: false;
     IntToString = "campl_int_to_string" (Int) -> String, can_fail: false;
-    /// NaN if the text is no number.
+    IsDouble = "campl_is_double" (String) -> Bool, can_fail: false;
+    /// NaN unless `IsDouble`.
     StringToDouble = "campl_string_to_double" (String) -> Double, can_fail: false;
     DoubleToString = "campl_double_to_string" (Double) -> String, can_fail: false;
     /// Rounds toward zero.

@@ -7,7 +7,8 @@ pub fn scalar(code: i64) -> Option<char> {
     char::from_u32(code.try_into().ok()?)
 }
 
-/// A mapping to several characters, as of `ß` to `SS`, leaves the character as it is.
+/// The standard library has only Unicode's full mappings. Where one gives several characters, as `SS`
+/// for `ß`, the simple one mostly leaves the character as it is. The callers know the exceptions.
 fn map_case<Mapped: ExactSizeIterator<Item = char>>(code: i64, map: fn(char) -> Mapped) -> i64 {
     let mapped = scalar(code).map(map).filter(|mapped| mapped.len() == 1);
     let mapped = mapped.and_then(|mut mapped| mapped.next());
@@ -33,10 +34,18 @@ extern "C" fn campl_char_class(_: &Worker, code: i64) -> i64 {
 
 #[unsafe(no_mangle)]
 extern "C" fn campl_to_upper(_: &Worker, code: i64) -> i64 {
-    map_case(code, char::to_uppercase)
+    match code {
+        // Greek vowels with an iota below them, such as `ᾳ`.
+        0x1F80..=0x1F87 | 0x1F90..=0x1F97 | 0x1FA0..=0x1FA7 => code + 8,
+        0x1FB3 | 0x1FC3 | 0x1FF3 => code + 9,
+        _ => map_case(code, char::to_uppercase),
+    }
 }
 
 #[unsafe(no_mangle)]
 extern "C" fn campl_to_lower(_: &Worker, code: i64) -> i64 {
-    map_case(code, char::to_lowercase)
+    match scalar(code) {
+        Some('İ') => 'i' as i64,
+        _ => map_case(code, char::to_lowercase),
+    }
 }

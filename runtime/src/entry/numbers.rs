@@ -2,31 +2,46 @@
 
 use crate::heap::Value;
 use crate::schedule::Worker;
-use std::str::FromStr;
 
-/// Spaces may stand round a number. It starts with a digit, or with `-` and a digit.
-fn parse<Number: FromStr>(worker: &'static Worker, text: Value) -> Option<Number> {
+/// Digits with an optional `-`. Spaces may stand round any number.
+fn read_int(worker: &'static Worker, text: Value) -> Option<i64> {
+    worker.with_text(text, |text| {
+        Some(text.trim())
+            .filter(|text| !text.starts_with('+'))?
+            .parse()
+            .ok()
+    })
+}
+
+/// After any sign come digits or a point, or one of the two words that [`spell`] uses.
+fn read_double(worker: &'static Worker, text: Value) -> Option<f64> {
     worker.with_text(text, |text| {
         let text = text.trim();
-        let digits = text.strip_prefix('-').unwrap_or(text);
-        digits.chars().next().filter(char::is_ascii_digit)?;
-        text.parse().ok()
+        let size = text.strip_prefix(['+', '-']).unwrap_or(text);
+        let is_other_word = size.starts_with(|first: char| first.is_ascii_alphabetic())
+            && !matches!(size, "Infinity" | "NaN");
+        text.parse().ok().filter(|_| !is_other_word)
     })
 }
 
 #[unsafe(no_mangle)]
 extern "C" fn campl_is_int(worker: &'static Worker, text: Value) -> i64 {
-    parse::<i64>(worker, text).is_some().into()
+    read_int(worker, text).is_some().into()
 }
 
 #[unsafe(no_mangle)]
 extern "C" fn campl_string_to_int(worker: &'static Worker, text: Value) -> i64 {
-    parse(worker, text).unwrap_or(0)
+    read_int(worker, text).unwrap_or(0)
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn campl_is_double(worker: &'static Worker, text: Value) -> i64 {
+    read_double(worker, text).is_some().into()
 }
 
 #[unsafe(no_mangle)]
 extern "C" fn campl_string_to_double(worker: &'static Worker, text: Value) -> f64 {
-    parse(worker, text).unwrap_or(f64::NAN)
+    read_double(worker, text).unwrap_or(f64::NAN)
 }
 
 #[unsafe(no_mangle)]
