@@ -4,6 +4,7 @@
 mod console;
 mod prelude;
 mod screens;
+mod surroundings;
 mod terminals;
 mod trace;
 

@@ -154,6 +154,58 @@ fn panes_go_when_the_program_is_cut_short() {
 
 #[test]
 #[ignore = "needs tmux"]
+fn a_line_in_a_pane_can_be_edited_and_has_any_length() {
+    let (program, tmux, scratch) = (build("tests/world/relay"), Tmux::start(), Scratch::new());
+    let (_relay, [first, second]) = tmux.run(scratch.run(&program));
+    tmux.press(&first, &["wrong", "C-u", "righé", "BSpace", "t"]);
+    tmux.expect(&first, "ready\nright\n");
+    let long = "0123456789".repeat(1000);
+    tmux.press(&first, &[&long, ".", "Enter"]);
+    eventually("the whole line", || {
+        let shown = tmux.ask(&["capture-pane", "-pJ", "-S", "-", "-t", &second]);
+        shown.contains(&format!("heard right{long}.")).then_some(())
+    });
+}
+
+#[test]
+#[ignore = "needs tmux"]
+fn a_window_is_put_back_when_its_last_terminal_goes() {
+    let program = build("tests/world/relay");
+    for (way, setting) in [
+        ("end", "set-option -w pane-border-status bottom"),
+        ("interrupt", "resize-pane -Z"),
+        (
+            "kill",
+            "set-hook -w window-layout-changed[3] refresh-client",
+        ),
+    ] {
+        let (tmux, scratch) = (Tmux::start(), Scratch::new());
+        tmux.ask(&["split-window", "-h", "-l", "50", "cat"]);
+        tmux.ask(&["split-window", "-v", "-l", "15", "cat"]);
+        tmux.ask(&Vec::from_iter(setting.split(' ')));
+        let looks = || {
+            let layout = tmux.ask(&["display-message", "-p", "#{window_layout} #F #D"]);
+            layout + &tmux.ask(&["show-options", "-wH"])
+        };
+        let before = looks();
+        let (relay, panes) = tmux.run(scratch.run(&program));
+        assert_ne!(looks(), before);
+        match way {
+            "end" => tmux.press(&panes[0], &["bye", "Enter"]),
+            "interrupt" => relay.signal(Signal::INT),
+            _ => relay.signal(Signal::KILL),
+        }
+        if relay.finish().0.success() {
+            panes
+                .iter()
+                .for_each(|pane| _ = tmux.ask(&["kill-pane", "-t", pane]));
+        }
+        eventually(&before, || (looks() == before).then_some(()));
+    }
+}
+
+#[test]
+#[ignore = "needs tmux"]
 fn outside_tmux_panes_get_a_session() {
     let (program, tmux, scratch) = (build("tests/world/relay"), Tmux::start(), Scratch::new());
     let mut command = scratch.run(&program);

@@ -9,7 +9,7 @@ use rustix::process::Signal;
 use tempfile::TempDir;
 
 use super::{build, isolated};
-use crate::support::{Executable, Live, Outcome};
+use crate::support::{Executable, Live, Outcome, read, shell};
 
 fn run(program: &Executable, mode: &str, input: &str) -> Outcome {
     program
@@ -128,4 +128,34 @@ fn endless_terminals_are_stopped() {
         outcome.with_status(1).unwrap().stderr,
         "endless_terminals.campl:5:9: run-time error: too many terminals: the limit is 256\n"
     );
+}
+
+#[test]
+fn an_emulator_is_given_the_option_that_takes_a_command() {
+    let (program, folder) = (build("tests/world/relay"), TempDir::new().unwrap());
+    for (setting, expected) in [
+        ("xterm", "-e"),
+        ("xterm -e", "-e"),
+        ("xterm -fs 14 -e", "-fs 14 -e"),
+        ("terminator", "-x"),
+        ("terminator -e", "-x"),
+        ("gnome-terminal -x", "--"),
+        ("wezterm start", "start --"),
+        ("unheard-of", "-e"),
+        ("unheard-of -x", "-x"),
+    ] {
+        // It notes its arguments, and fails.
+        let emulator = folder.path().join(setting.split(' ').next().unwrap());
+        let script = r#"printf '#!/bin/sh\necho "$@" > "$0.log"; exit 1' > "$0"; chmod +x "$0""#;
+        shell(script)
+            .arg(&emulator)
+            .finish()
+            .with_status(0)
+            .unwrap();
+        let run = program.on_workers(1).env("CAMPL_TERMINALS", "window");
+        let run = run.env("TERMINAL", folder.path().join(setting));
+        run.finish().with_status(1).unwrap();
+        let arguments = read(emulator.with_extension("log"));
+        assert_eq!(arguments.split_once(" /bin/sh ").unwrap().0, expected);
+    }
 }

@@ -15,6 +15,8 @@ use crate::{failure, os, services};
 /// Runs the program, and exits.
 #[unsafe(no_mangle)]
 extern "C" fn campl_start(program: &'static Program) {
+    os::reserve_standard_numbers();
+    os::restore_name();
     failure::TIDY_UP.get_or_init(|| services::finish);
     let chores = Chores {
         tick: services::tick,

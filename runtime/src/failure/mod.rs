@@ -1,5 +1,6 @@
 //! Ending the program with a message, which any layer may have to do.
 
+mod allocator;
 mod place;
 
 pub use place::Place;
@@ -12,6 +13,8 @@ use std::time::Duration;
 pub const STATUS: i32 = 1;
 /// How long a stalled output may delay an end that cannot wait.
 pub const GRACE: Duration = Duration::from_millis(500);
+
+const OUT_OF_MEMORY: &str = "run-time error: out of memory";
 
 /// What the layers above must do before the program exits.
 pub static TIDY_UP: OnceLock<fn()> = OnceLock::new();
@@ -35,7 +38,7 @@ pub fn die(message: impl Display) -> ! {
 
 #[cold]
 pub fn out_of_memory() -> ! {
-    die("out of memory")
+    end(STATUS, Some(OUT_OF_MEMORY))
 }
 
 /// For when all has been tidied, or the means to do so are themselves missing.
@@ -45,10 +48,10 @@ pub fn end_at_once(message: &str) -> ! {
     os::exit(STATUS)
 }
 
-/// Writes a line to standard error, if that has room in time.
+/// Writes a line to standard error, if that has room in time. It needs no memory.
 pub fn report(message: &str, patience: Option<Duration>) {
     if patience.is_none() || Fd::ERROR.wait(Event::Writable, patience) {
         // If this fails too, there is nobody left to tell.
-        let _ = Fd::ERROR.write_all(format!("{message}\n").as_bytes());
+        let _ = [message, "\n"].map(|text| Fd::ERROR.write_all(text.as_bytes()));
     }
 }

@@ -1,9 +1,7 @@
 //! Text that waits to be written. One batch keeps a file and standard error in order.
 
-use crate::os::signals::{self, Disposition};
-use crate::os::{ATOMIC_WRITE, Fd};
+use crate::os::{ATOMIC_WRITE, Fd, signals};
 use std::borrow::Cow;
-use std::sync::Once;
 
 /// Enough to make the cost of a system call vanish; it is also what a pipe holds.
 pub const BATCH: usize = 64 << 10;
@@ -72,8 +70,7 @@ impl Batch {
     /// Empties the batch into `fd` and standard error.
     pub fn write_to(&mut self, fd: Fd) -> Result<(), (Fd, std::io::Error)> {
         // A closed pipe must come back as an error, or terminals would be left behind.
-        static SURVIVE_CLOSED_PIPES: Once = Once::new();
-        SURVIVE_CLOSED_PIPES.call_once(|| _ = signals::set(signals::SIGPIPE, Disposition::Ignore));
+        signals::survive_closed_pipes();
         let write = |stream, text: &str| {
             let fd = if stream == Stream::Error {
                 Fd::ERROR

@@ -2,9 +2,9 @@
 
 use super::{essential, spawn};
 use crate::bridge::Waker;
-use crate::os::signals::{self, Disposition, Signal};
+use crate::os::signals::{self, Signal};
 use crate::os::threads::lock;
-use crate::os::{self, Bell, Event, Fd};
+use crate::os::{self, Alarm, Bell, Event, Fd};
 use std::cmp::{Ordering, Reverse};
 use std::collections::BinaryHeap;
 use std::sync::atomic::{AtomicI32, Ordering::SeqCst};
@@ -62,36 +62,33 @@ pub fn catch_interrupts(then: fn(Signal) -> !) {
     }
     ON_INTERRUPT.get_or_init(|| then);
     bell();
-    let handle = Disposition::Handle(caught);
-    signals::set(signals::SIGINT, handle);
-    signals::set(signals::SIGTERM, handle);
-    let under_nohup = signals::set(signals::SIGHUP, handle);
-    if under_nohup {
-        signals::set(signals::SIGHUP, Disposition::Ignore);
-    }
+    signals::catch_interrupts(caught);
 }
 
 fn bell() -> &'static Bell {
     BELL.get_or_init(|| {
         let bell = essential("wait", Bell::new());
-        spawn("campl-events", || serve(BELL.wait()));
+        let alarm = essential("wait", Alarm::new());
+        spawn("campl-events", || serve(BELL.wait(), alarm));
         bell
     })
 }
 
-fn serve(bell: &Bell) {
-    let mut polled = Vec::new();
+fn serve(bell: &Bell, alarm: Alarm) {
+    let (mut polled, mut is_set) = (Vec::new(), false);
     loop {
         let agenda = lock(&AGENDA);
         polled.clear();
-        polled.push(os::Watch::new(bell.0, Event::Readable));
+        polled.extend([bell.0, alarm.0].map(|fd| os::Watch::new(fd, Event::Readable)));
         let watches = agenda.watches.iter();
         polled.extend(watches.map(|watch| os::Watch::new(watch.fd, watch.event)));
         let next = agenda.timers.peek().map(|next| next.0.due);
         drop(agenda);
 
-        let timeout = next.map(|due| due.saturating_duration_since(Instant::now()));
-        os::poll(&mut polled, timeout);
+        if std::mem::replace(&mut is_set, next.is_some()) || next.is_some() {
+            alarm.set(next);
+        }
+        os::poll(&mut polled, None);
         if polled[0].has_happened() {
             bell.silence();
         }
@@ -101,7 +98,7 @@ fn serve(bell: &Bell) {
         }
 
         // Other threads only append, so the watches still line up with what was polled.
-        let mut happened = polled[1..].iter().map(os::Watch::has_happened);
+        let mut happened = polled[2..].iter().map(os::Watch::has_happened);
         let mut agenda = lock(&AGENDA);
         let watches = &mut agenda.watches;
         let ready: Vec<_> = watches

@@ -14,9 +14,8 @@ use std::sync::Mutex;
 const READ_SIZE: usize = 64 << 10;
 
 pub struct Input {
-    fd: Fd,
-    /// For a pane or window: the number of its terminal, and what to do if it is closed.
-    screen: Option<(i64, fn(i64) -> !)>,
+    /// Without one, the text comes through [`Input::supply`].
+    fd: Option<Fd>,
     state: Mutex<State>,
 }
 
@@ -37,7 +36,7 @@ pub enum NoLine {
 }
 
 impl Input {
-    pub const fn new(fd: Fd, screen: Option<(i64, fn(i64) -> !)>) -> Self {
+    pub const fn new(fd: Option<Fd>) -> Self {
         let state = Mutex::new(State {
             lines: Lines::new(),
             failure: None,
@@ -45,7 +44,7 @@ impl Input {
             waiting: Vec::new(),
             watched: false,
         });
-        Input { fd, screen, state }
+        Input { fd, state }
     }
 
     /// From now on, each line goes to the port that it names.
@@ -94,8 +93,10 @@ impl Input {
             return waker.wake();
         }
         state.waiting.push(waker);
-        if !std::mem::replace(&mut state.watched, true) {
-            events::when_ready(self.fd, Event::Readable, || {
+        if let Some(fd) = self.fd
+            && !std::mem::replace(&mut state.watched, true)
+        {
+            events::when_ready(fd, Event::Readable, || {
                 let mut state = lock(&self.state);
                 state.watched = false;
                 state.wake_all();
@@ -103,20 +104,26 @@ impl Input {
         }
     }
 
-    fn fill(&self, state: &mut State) {
-        if state.lines.has_ended() || !self.fd.is_ready(Event::Readable) {
-            return;
+    /// Takes in bytes that another thread has read.
+    pub fn supply(&self, bytes: &mut Vec<u8>, are_last: bool) {
+        let mut state = lock(&self.state);
+        state.lines.fill(|raw| raw.append(bytes));
+        if are_last {
+            state.lines.end();
         }
-        match state.lines.fill(|raw| self.fd.read(raw, READ_SIZE)) {
+        state.wake_all();
+    }
+
+    fn fill(&self, state: &mut State) {
+        let has_more = |fd: &Fd| !state.lines.has_ended() && fd.is_ready(Event::Readable);
+        let Some(fd) = self.fd.filter(has_more) else {
+            return;
+        };
+        match state.lines.fill(|raw| fd.read(raw, READ_SIZE)) {
             Ok(1..) => {}
             Err(error)
                 if matches!(error.kind(), ErrorKind::WouldBlock | ErrorKind::Interrupted) => {}
             end => {
-                if let Some((number, closed)) = self.screen
-                    && (end.is_err() || self.fd.is_ready(Event::HangUp))
-                {
-                    closed(number);
-                }
                 state.failure = end.err().map(|error| os::describe(&error));
                 state.lines.end();
             }

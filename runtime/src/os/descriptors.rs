@@ -1,7 +1,6 @@
 //! Reading, writing and waiting on file descriptors.
 
-use super::checked;
-use std::ffi::c_int;
+use super::{checked, timespec};
 use std::io;
 use std::os::fd::RawFd;
 use std::time::Duration;
@@ -49,10 +48,17 @@ pub fn poll(watches: &mut [Watch], timeout: Option<Duration>) {
     unsafe { libc::ppoll(first, count, timeout, std::ptr::null()) };
 }
 
-fn timespec(time: Duration) -> libc::timespec {
-    libc::timespec {
-        tv_sec: time.as_secs() as _,
-        tv_nsec: time.subsec_nanos() as _,
+/// Fills the place of standard input, output or error if that is closed, or the next file to be
+/// opened would get its number. The filler can be neither read nor written, just as before.
+pub fn reserve_standard_numbers() {
+    let mut watches = [Fd::INPUT, Fd::OUTPUT, Fd::ERROR].map(|fd| Watch::new(fd, Event::HangUp));
+    poll(&mut watches, Some(Duration::ZERO));
+    for _ in watches
+        .iter()
+        .filter(|watch| watch.0.revents & libc::POLLNVAL != 0)
+    {
+        // SAFETY: the path is a C string. The new descriptor gets the lowest free number.
+        unsafe { libc::open(c"/".as_ptr(), libc::O_PATH | libc::O_CLOEXEC) };
     }
 }
 
@@ -60,11 +66,6 @@ impl Fd {
     pub const INPUT: Fd = Fd(libc::STDIN_FILENO);
     pub const OUTPUT: Fd = Fd(libc::STDOUT_FILENO);
     pub const ERROR: Fd = Fd(libc::STDERR_FILENO);
-
-    /// Takes the result of a call that makes a descriptor, which is then never closed.
-    fn lasting(result: c_int) -> io::Result<Fd> {
-        checked(result).map(|_| Fd(result))
-    }
 
     /// Whether the event has happened within `timeout`.
     pub fn wait(self, event: Event, timeout: Option<Duration>) -> bool {
@@ -109,30 +110,15 @@ impl Fd {
         unsafe { libc::isatty(self.0) == 1 }
     }
 
-    /// Drops what was typed at a terminal and has not been read.
-    pub fn discard_input(self) {
-        // SAFETY: the call takes no pointers.
-        unsafe { libc::tcflush(self.0, libc::TCIFLUSH) };
-    }
-}
-
-/// Readable from when it is rung until it is silenced.
-pub struct Bell(pub Fd);
-
-impl Bell {
-    pub fn new() -> io::Result<Bell> {
-        // SAFETY: the call takes no pointers.
-        Fd::lasting(unsafe { libc::eventfd(0, libc::EFD_CLOEXEC | libc::EFD_NONBLOCK) }).map(Bell)
-    }
-
-    /// One system call, so a signal handler may do it.
-    pub fn ring(&self) {
-        // SAFETY: the call takes no pointers. It fails only if the bell is ringing already.
-        unsafe { libc::eventfd_write(self.0.0, 1) };
-    }
-
-    pub fn silence(&self) {
-        // SAFETY: the pointer is to a live count, which means nothing.
-        unsafe { libc::eventfd_read(self.0.0, &mut 0) };
+    /// Makes a terminal pass on each key as it is pressed, and show none by itself.
+    pub fn take_over_editing(self) -> io::Result<()> {
+        // SAFETY: an all-zero `termios` is valid, and both pointers are to it.
+        unsafe {
+            let mut settings: libc::termios = std::mem::zeroed();
+            checked(libc::tcgetattr(self.0, &mut settings))?;
+            settings.c_lflag &= !(libc::ICANON | libc::ECHO);
+            (settings.c_cc[libc::VMIN], settings.c_cc[libc::VTIME]) = (1, 0);
+            checked(libc::tcsetattr(self.0, libc::TCSANOW, &settings)).map(drop)
+        }
     }
 }

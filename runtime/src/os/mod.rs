@@ -1,5 +1,6 @@
 //! Every call to the operating system, behind an interface that knows nothing of CaMPL.
 
+mod alarm;
 mod descriptors;
 mod files;
 pub mod memory;
@@ -7,9 +8,10 @@ mod program;
 pub mod signals;
 pub mod threads;
 
-pub use descriptors::{ATOMIC_WRITE, Bell, Event, Fd, Watch, poll};
+pub use alarm::{Alarm, Bell};
+pub use descriptors::{ATOMIC_WRITE, Event, Fd, Watch, poll, reserve_standard_numbers};
 pub use files::{File, PrivateDirectory, create_directory, is_file, is_pipe, path_from};
-pub use program::{Child, arguments, exit, process_id, run, variable};
+pub use program::{Child, arguments, exit, process_id, restore_name, run, variable};
 
 use std::io;
 use std::time::Duration;
@@ -34,4 +36,11 @@ fn read_clock(clock: libc::clockid_t) -> Duration {
     // SAFETY: the pointer is to a live `timespec`.
     unsafe { libc::clock_gettime(clock, &mut time) };
     Duration::new(time.tv_sec as u64, time.tv_nsec as u32)
+}
+
+fn timespec(time: Duration) -> libc::timespec {
+    libc::timespec {
+        tv_sec: time.as_secs() as _,
+        tv_nsec: time.subsec_nanos() as _,
+    }
 }

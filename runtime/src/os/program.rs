@@ -1,7 +1,9 @@
 //! The program as a process of the system, and the other programs that it starts.
 
-use std::ffi::{OsStr, OsString};
+use super::signals;
+use std::ffi::{CStr, CString, OsStr, OsString};
 use std::io;
+use std::os::unix::ffi::OsStringExt;
 use std::os::unix::process::CommandExt;
 use std::process::{self, Command, ExitStatus, Output, Stdio};
 
@@ -15,6 +17,22 @@ pub fn variable(name: &str) -> Option<OsString> {
     std::env::var_os(name).filter(|value| !value.is_empty())
 }
 
+/// A program that is started from an open file, as by `camplc run`, is named after the descriptor's
+/// number. This gives it the name in its arguments.
+pub fn restore_name() {
+    // SAFETY: the system gives the path as a C string that lives as long as the program, or zero.
+    let path = unsafe {
+        let path = libc::getauxval(libc::AT_EXECFN) as *const libc::c_char;
+        (!path.is_null()).then(|| CStr::from_ptr(path).to_bytes())
+    };
+    if path.is_some_and(|path| path.starts_with(b"/proc/self/fd/"))
+        && let Some(Ok(name)) = arguments().next().map(|name| CString::new(name.into_vec()))
+    {
+        // SAFETY: the name is a live C string.
+        unsafe { libc::prctl(libc::PR_SET_NAME, name.as_ptr()) };
+    }
+}
+
 pub fn process_id() -> u32 {
     process::id()
 }
@@ -26,6 +44,7 @@ pub fn exit(status: i32) -> ! {
 }
 
 fn command(program: &str, options: &[&str], operands: &[&OsStr]) -> Command {
+    signals::keep_children_to_wait_for();
     let mut command = Command::new(program);
     command.args(options).args(operands).stdin(Stdio::null());
     command

@@ -5,7 +5,7 @@ use crate::abi::CONSOLE_PORT;
 use crate::io::{Input, Output, Stream};
 use crate::os::Fd;
 
-pub static INPUT: Input = Input::new(Fd::INPUT, None);
+pub static INPUT: Input = Input::new(Some(Fd::INPUT));
 pub static OUTPUT: Output = Output::new(CONSOLE_PORT, None, ending::cannot_write);
 
 /// Tells the user something, on standard error.

@@ -43,7 +43,7 @@ impl Files {
         let opened = self.input.get_or_init(|| {
             let file = File::open(&self.input_path);
             let file = file.map_err(|error| cannot("read", &self.input_path, &error))?;
-            Ok((Input::new(file.fd(), None), file))
+            Ok((Input::new(Some(file.fd())), file))
         });
         Ok(&opened.as_ref()?.0)
     }

@@ -2,8 +2,11 @@
 
 mod files;
 pub mod inline;
+mod keyboard;
 mod mode;
 mod screen;
+#[cfg(test)]
+mod tests;
 mod tmux;
 mod window;
 
@@ -105,11 +108,12 @@ pub fn release(fate: Screens) {
     }
     // Never unlocked: no terminal may open after this.
     std::mem::forget(lock(&OPENING));
-    let screens = opened().filter_map(|terminal| match terminal {
-        Terminal::Screen(screen) => Some(screen),
-        _ => None,
-    });
-    screen::release(&screens.collect::<Vec<_>>(), fate);
+    // Exiting removes the others.
+    for terminal in opened().filter(|_| fate == Screens::Keep) {
+        if let Terminal::Screen(screen) = terminal {
+            screen.keep();
+        }
+    }
 }
 
 fn opened() -> impl Iterator<Item = &'static Terminal> {

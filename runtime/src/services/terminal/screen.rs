@@ -5,8 +5,9 @@
 //! shell. The two meet over named pipes in a private directory, which is removed at once. The pipe
 //! to the script stays open: when the program dies in any way, the script sees its end and exits.
 
-use super::{Screens, tmux};
-use crate::io::{Input, Output, Stream, events};
+use super::keyboard::Keyboard;
+use super::tmux;
+use crate::io::{Input, Output, Stream, events, spawn};
 use crate::os::threads::lock;
 use crate::os::{self, ATOMIC_WRITE, Child, Event, File, PrivateDirectory};
 use crate::services::ending;
@@ -15,12 +16,16 @@ use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use std::time::{Duration, Instant};
 
-/// `$1` is the private directory. A line from the program asks to keep the window until Enter.
-const SCRIPT: &str = r#"exec 3<"$1/control" && tty >"$1/device" && read -r _ <&3 && read -r _"#;
+/// It lies in the private directory, so that its command line is two plain words, which every
+/// emulator passes on whole. A line from the program asks to keep the window until Enter.
+const SCRIPT: &str =
+    r#"exec 3<"${0%/*}/control" && tty >"${0%/*}/device" && read -r _ <&3 && read -r _"#;
 /// A desktop's first terminal window can take seconds to appear.
 const OPENING_TIME: Duration = Duration::from_secs(20);
 /// How often to look whether the emulator has given up.
 const OPENING_CHECK: Duration = Duration::from_millis(20);
+/// What a terminal holds.
+const KEYS_PER_READ: usize = 4096;
 
 static CANCELLED: AtomicBool = AtomicBool::new(false);
 
@@ -52,11 +57,14 @@ impl Screen {
         let placeholder = File::new_pipe(&meeting.0.join("control")).map_err(no_meeting)?;
         let names = File::new_pipe(&meeting.0.join("device")).map_err(no_meeting)?;
         let control = File::create(&meeting.0.join("control")).map_err(no_meeting)?;
+        let script = meeting.0.join("script");
+        let written = File::create(&script).and_then(|file| file.fd().write_all(SCRIPT.as_bytes()));
+        written.map_err(no_meeting)?;
 
-        let shell = ["/bin/sh", "-c", SCRIPT, "campl-terminal"].map(OsStr::new);
-        let host = launch(&[&shell[..], &[meeting.0.as_os_str()]].concat())?;
+        let host = launch(&["/bin/sh".as_ref(), script.as_ref()])?;
         let device = await_device(&names, &host).inspect_err(|_| host.give_up())?;
         drop(placeholder);
+        device.fd().take_over_editing().map_err(cause)?;
 
         let output = Output::new(
             number,
@@ -67,7 +75,7 @@ impl Screen {
         device.fd().write_all(title.as_bytes()).map_err(cause)?;
         Ok(Screen {
             number,
-            input: Input::new(device.fd(), Some((number, ending::closed_by_hand))),
+            input: Input::new(None),
             output,
             device,
             control,
@@ -76,13 +84,27 @@ impl Screen {
         })
     }
 
-    /// Ends the program if the script dies while the terminal is in use.
+    /// Starts to read the keys, and ends the program if the script dies while the terminal is in use.
     pub fn watch(&'static self) {
-        events::when_ready(self.control.fd(), Event::HangUp, || {
-            if !self.closed.load(SeqCst) {
-                ending::closed_by_hand(self.number);
-            }
-        });
+        events::when_ready(self.control.fd(), Event::HangUp, || self.hung_up());
+        spawn("campl-keyboard", || self.read_keys());
+    }
+
+    fn read_keys(&self) {
+        let (device, mut keyboard, mut keys) = (self.device.fd(), Keyboard::default(), Vec::new());
+        while let Ok(1..) = device.read(&mut keys, KEYS_PER_READ) {
+            keys.drain(..).for_each(|key| keyboard.press(key));
+            // If the device has gone, the next read says so.
+            let _ = device.write_all(&std::mem::take(&mut keyboard.echo));
+            self.input.supply(&mut keyboard.entered, keyboard.has_ended);
+        }
+        self.hung_up();
+    }
+
+    fn hung_up(&self) {
+        if !self.closed.load(SeqCst) {
+            ending::closed_by_hand(self.number);
+        }
     }
 
     pub fn close(&'static self) {
@@ -93,7 +115,7 @@ impl Screen {
     }
 
     /// Leaves the text on the screen after the program has gone.
-    fn keep(&self) {
+    pub fn keep(&self) {
         let how = match &self.host {
             Host::Pane(id) => {
                 tmux::keep(id);
@@ -107,8 +129,6 @@ impl Screen {
             let _ = self.device.fd().write_all(notice.as_bytes());
         }
         if let Host::Window(_) = self.host {
-            // A line that was typed and never read must not count as that Enter.
-            self.device.fd().discard_input();
             let _ = self.control.fd().write_all(b"\n");
         }
     }
@@ -117,14 +137,6 @@ impl Screen {
 /// Makes a terminal that is still opening give up.
 pub fn cancel_opening() {
     CANCELLED.store(true, SeqCst);
-}
-
-/// The program is about to exit, which by itself removes the screens.
-pub fn release(screens: &[&Screen], fate: Screens) {
-    match fate {
-        Screens::Keep => screens.iter().for_each(|screen| screen.keep()),
-        Screens::Remove => tmux::restore_borders(),
-    }
 }
 
 /// Opens the device whose name the script sends.

@@ -8,7 +8,7 @@ use std::path::Path;
 use std::sync::Mutex;
 
 /// Emulators in the order they are tried, with the words that go before a command line.
-const EMULATORS: [(&str, &[&str]); 12] = [
+const EMULATORS: [(&str, &[&str]); 16] = [
     ("x-terminal-emulator", &["-e"]),
     ("gnome-terminal", &["--"]),
     ("ptyxis", &["--"]),
@@ -21,7 +21,13 @@ const EMULATORS: [(&str, &[&str]); 12] = [
     ("foot", &[]),
     ("urxvt", &["-e"]),
     ("xterm", &["-e"]),
+    ("terminator", &["-x"]),
+    ("kgx", &["--"]),
+    ("footclient", &[]),
+    ("xdg-terminal-exec", &[]),
 ];
+/// What `TERMINAL` ends in, if it is meant to have a command line put after it.
+const COMMAND_OPTIONS: [&str; 5] = ["-e", "-x", "--", "--command", "--execute"];
 
 pub fn has_display() -> bool {
     os::variable("DISPLAY")
@@ -55,7 +61,14 @@ pub fn launch(command: &[&OsStr]) -> Result<Host, String> {
 fn start(program: &str, options: &[&str], command: &[&OsStr]) -> io::Result<Host> {
     let name = Path::new(program).file_name().unwrap_or_default();
     let known = EMULATORS.iter().find(|(known, _)| name == *known);
-    let last = known.map_or(&["-e"][..], |(_, words)| words);
-    let emulator = Child::start(program, &[options, last].concat(), command)?;
+    let (options, given) = match options {
+        [options @ .., last] if COMMAND_OPTIONS.contains(last) => (options, [*last]),
+        _ => (options, ["-e"]),
+    };
+    // Several take `-e` too, but then only one word.
+    let last = known.map_or(&given[..], |(_, words)| words);
+    let mut words = options.to_vec();
+    words.extend(last.iter().filter(|word| !options.contains(word)));
+    let emulator = Child::start(program, &words, command)?;
     Ok(Host::Window(Mutex::new(emulator)))
 }
