@@ -15,6 +15,10 @@ const SECTIONS: &str = "SECTIONS {
     /DISCARD/ : { *(.eh_frame .gcc_except_table* .debug* .llvmbc .llvmcmd .comment) }
 }";
 
+/// What the standard library names of the C compiler's unwinder. See the runtime's `os/unwinder.rs`.
+const UNWINDER: &str = "Backtrace GetDataRelBase GetIP GetIPInfo GetLanguageSpecificData \
+    GetRegionStart GetTextRelBase Resume SetGR SetIP";
+
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let (out, target) = (PathBuf::from(env::var("OUT_DIR")?), env::var("TARGET")?);
     watch("../runtime".as_ref())?;
@@ -97,12 +101,10 @@ fn prelink(library: &Path, out: &Path) -> Result<(), Box<dyn std::error::Error>>
     if env::var("PROFILE")? == "release" {
         linker.arg("-Wl,--discard-all");
     }
-    // The standard library names the unwinder; a static copy keeps executables free of `libgcc_s`.
-    run(linker
-        .arg(library)
-        .arg("-lgcc_eh")
-        .arg("-o")
-        .arg(out.join("runtime.o")))
+    linker.args(UNWINDER.split_whitespace().map(|name| {
+        format!("-Wl,--wrap=_Unwind_{name},--defsym=__wrap__Unwind_{name}=campl_no_unwinder")
+    }));
+    run(linker.arg(library).arg("-o").arg(out.join("runtime.o")))
 }
 
 fn run(command: &mut Command) -> Result<(), Box<dyn std::error::Error>> {

@@ -8,6 +8,7 @@ mod failures;
 mod files;
 mod format;
 mod generated;
+mod link;
 mod lsp;
 mod manual;
 mod outputs;

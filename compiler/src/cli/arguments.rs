@@ -60,6 +60,9 @@ pub struct Build {
     /// Where to write the result [default: the name of FILE without its extension]
     #[arg(short, long, value_name = "PATH")]
     pub output: Option<PathBuf>,
+    /// Put the C library into the executable, so that it runs on any Linux
+    #[arg(long = "static", conflicts_with = "emit")]
+    pub is_static: bool,
     /// Stop at a stage and print its result; `obj` is written to a file
     #[arg(long, value_name = "STAGE")]
     pub emit: Option<Stage>,

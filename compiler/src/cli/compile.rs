@@ -5,7 +5,7 @@ use super::report::Failure;
 use super::trace::{self, Recorder};
 use super::{output, print, signals};
 use crate::diagnostic::{Code, Diagnostic, Severity, cause};
-use crate::link::link;
+use crate::link::{Libc, link};
 use crate::pipeline::{Compilation, Stage};
 use crate::source::Disk;
 use std::ffi::OsStr;
@@ -22,6 +22,7 @@ pub fn check(check: &Check, reporting: Reporting) -> Result<(), Failure> {
             &Build {
                 file: check.file.clone(),
                 output: None,
+                is_static: false,
                 emit: check.emit,
             },
             reporting,
@@ -42,10 +43,15 @@ pub fn build(build: &Build, reporting: Reporting) -> Result<(), Failure> {
         (None, Some(Stage::Obj)) => Path::new(stem(&build.file)).with_added_extension("o"),
         (None, Some(_)) => return print(&bytes, reporting),
     };
+    let libc = if build.is_static {
+        Libc::Static
+    } else {
+        Libc::Shared
+    };
     let written =
         output::protect_sources(&path, &compilation.sources).and_then(|()| match build.emit {
             Some(_) => output::write(&path, &bytes),
-            None => output::replace(&path, |draft| link(&bytes, draft)),
+            None => output::replace(&path, |draft| link(&bytes, draft, libc)),
         });
     written.map_err(|fault| reporting.fail(fault))
 }
@@ -85,7 +91,7 @@ fn nameless_executable(object: &[u8]) -> Result<File, Diagnostic> {
     signals::postponed(|| {
         let folder = tempfile::tempdir().map_err(unusable_temporary_directory)?;
         let path = folder.path().join("program");
-        link(object, &path)?;
+        link(object, &path, Libc::Shared)?;
         File::open(path).map_err(unusable_temporary_directory)
     })
 }

@@ -7,6 +7,7 @@ pub mod memory;
 mod program;
 pub mod signals;
 pub mod threads;
+mod unwinder;
 
 pub use alarm::{Alarm, Bell};
 pub use descriptors::{ATOMIC_WRITE, Event, Fd, Watch, poll, reserve_standard_numbers};
