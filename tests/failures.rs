@@ -108,9 +108,11 @@ fn a_process_fails_at_its_call() {
 #[test]
 fn the_stack_runs_out_at_the_programs_own_code() {
     let nest = "let fun nest = { 0, s -> s; n, s -> nest(n - 1, ‸streamFilter(id, s)) }";
-    let cases = [format!(
-        "{nest} in Head(nest(3000000, streamFilter(id, repeat(True))))"
-    )];
+    let endless = "let fun ‸endless = n -> 1 / endless(length(sort([n, n, n])))";
+    let cases = [
+        format!("{nest} in Head(nest(3000000, streamFilter(id, repeat(True))))"),
+        format!("{endless} in (sort([2, 1]), endless(1))"),
+    ];
     check_all(&cases, |expression| {
         let marked = showing(expression);
         let program = build(&marked)?;

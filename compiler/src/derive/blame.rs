@@ -5,7 +5,7 @@
 //! lead to a failure, which is why a library keeps its checks apart from its loops.
 //!
 //! Any definition can run out of stack, and copying them all would be too dear. The others take the
-//! place of their call only if the program has just one that reaches them.
+//! place of their call if the program has just one that reaches them, and else get more stack.
 
 use super::risk::Risks;
 use crate::source::Span;

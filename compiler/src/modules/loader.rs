@@ -1,6 +1,7 @@
 //! Finds the file that each `include` means.
 
 use super::{Module, ModuleId, Modules, Origin, read_text};
+use crate::abi::BUILT_IN;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::{EXTENSIONS, FileId, Files, Sources, Span};
 use crate::syntax::{self, ast};
@@ -29,7 +30,7 @@ pub fn load(
     match read_text(files, root) {
         Ok(text) => {
             loader.add(
-                Found::built_in("<built-in>", Origin::BuiltIn),
+                Found::built_in(BUILT_IN, Origin::BuiltIn),
                 SERVICES.to_owned(),
             );
             let identity = files.identify(root).unwrap_or_else(|_| root.to_owned());
@@ -149,8 +150,8 @@ impl Loader<'_> {
                 origin: Origin::Included,
             })
         });
-        let built_in =
-            is_prelude.then(|| Found::built_in("<built-in>/Prelude.campl", Origin::Prelude));
+        let built_in = is_prelude
+            .then(|| Found::built_in(&format!("{BUILT_IN}/Prelude.campl"), Origin::Prelude));
         on_disk.or(built_in).ok_or_else(|| {
             let tried: Vec<_> = beside(&from.path)
                 .iter()

@@ -114,8 +114,6 @@ primitives! {
 
     /// A run-time error with this message.
     Fail = "campl_fail_here" (String) -> Unit, can_fail: true;
-    /// A run-time error at a place that is given as text, with this message.
-    Raise = "campl_raise" (String, String) -> Unit, can_fail: false;
     /// The Int must be a scalar value.
     IntToChar = "campl_int_to_char" (Int) -> Char, can_fail: false;
     /// A Char's [`CharClass`].
@@ -145,9 +143,7 @@ primitives! {
     IntToDouble = "" (Int) -> Double, can_fail: false;
     SquareRoot = "" (Double) -> Double, can_fail: false;
 
-    // The compiler's `derive` stage expands these three.
-    /// Where the program called the Prelude.
-    Caller = "" () -> String, can_fail: false;
+    // The compiler's `derive` stage expands these two.
     /// Negative, zero or positive, as the first value comes before, with or after the second.
     Compare = "" (Any, Any) -> Int, can_fail: false;
     /// A value as text, cut short after a number of bytes.

@@ -1,5 +1,8 @@
 //! The functions of the runtime that generated code calls. The runtime's `entry` documents each.
 
+/// How the paths of the built-in modules start, and so the places in them.
+pub const BUILT_IN: &str = "<built-in>";
+
 macro_rules! routines {
     ($($name:ident = $signature:expr;)*) => {
         /// All arguments are words, and the first is the worker's context, except for `Start`.

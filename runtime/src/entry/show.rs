@@ -9,8 +9,6 @@ struct Sink {
     text: String,
     /// In bytes. Text that passes it is cut short.
     limit: usize,
-    /// Inside a list that turned out to hold characters. Polymorphic code cannot know that.
-    in_string: bool,
 }
 
 impl Sink {
@@ -52,36 +50,18 @@ extern "C" fn campl_show_begin(_: &Worker, limit: usize) -> Box<Sink> {
     Box::new(Sink {
         text: String::new(),
         limit,
-        in_string: false,
     })
 }
 
 #[unsafe(no_mangle)]
 extern "C" fn campl_show_text(_: &Worker, sink: &mut Sink, text: Value) -> i64 {
-    pour(sink, |sink| {
-        if !sink.in_string {
-            sink.text.extend(text.chars());
-        } else if text.chars().eq([']']) {
-            sink.text.push('"');
-            sink.in_string = false;
-        }
-    })
+    pour(sink, |sink| sink.text.extend(text.chars()))
 }
 
 #[unsafe(no_mangle)]
 extern "C" fn campl_show_char(_: &Worker, sink: &mut Sink, code: i64) -> i64 {
     let char = super::characters::scalar(code).unwrap_or_default();
-    pour(sink, |sink| {
-        if !sink.in_string && sink.text.ends_with('[') {
-            sink.text.pop();
-            sink.text.push('"');
-            sink.in_string = true;
-        }
-        match sink.in_string {
-            true => sink.escaped(char, '"'),
-            false => sink.quoted([char].into_iter(), '\''),
-        }
-    })
+    pour(sink, |sink| sink.quoted([char].into_iter(), '\''))
 }
 
 #[unsafe(no_mangle)]

@@ -1,6 +1,6 @@
 //! Places in the program's source, for run-time errors.
 
-use crate::abi::Text;
+use crate::abi::{BUILT_IN, Text};
 use std::ffi::CStr;
 use std::fmt;
 
@@ -9,10 +9,19 @@ use std::fmt;
 #[derive(Clone, Copy)]
 pub struct Place(Text);
 
+impl Place {
+    pub fn is_built_in(self) -> bool {
+        self.text().to_bytes().starts_with(BUILT_IN.as_bytes())
+    }
+
+    fn text(self) -> &'static CStr {
+        // SAFETY: the compiler ends the text with a zero byte, and it is never freed.
+        unsafe { CStr::from_ptr(self.0) }
+    }
+}
+
 impl fmt::Display for Place {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        // SAFETY: the compiler ends the text with a zero byte, and it is never freed.
-        let text = unsafe { CStr::from_ptr(self.0) };
-        formatter.write_str(&text.to_string_lossy())
+        formatter.write_str(&self.text().to_string_lossy())
     }
 }

@@ -11,12 +11,19 @@ const TICKS_PER_TURN: u32 = 10;
 /// The system maps only some tens of thousands of stacks, so as they mount up, turns get longer
 /// and more functions finish within one.
 const STACKS_PER_EXTRA_TICK: usize = 64;
+/// Library code may go this far into a stack's reserve, so that a program's own endless recursion is
+/// caught in its own function, and not in whatever that calls.
+const LIBRARY_GRACE_BYTES: usize = 32 << 10;
 
 impl Worker {
     /// A function has found the stack pointer below the limit: the stack is full, or that was an
     /// interrupt. Returns the worker that it goes on with.
     pub fn poll(&'static self, place: Place) -> &'static Worker {
-        if (&raw const place).addr() < self.stacks.limit() {
+        let excess = self
+            .stacks
+            .limit()
+            .saturating_sub((&raw const place).addr());
+        if excess > LIBRARY_GRACE_BYTES || (excess > 0 && !place.is_built_in()) {
             self.fail(
                 place,
                 "the stack is exhausted: this recursion goes too deep, or never ends",
