@@ -16,6 +16,7 @@ mod paper;
 mod run;
 mod scale;
 mod support;
+mod tables;
 mod ui;
 mod workloads;
 mod world;

@@ -11,7 +11,10 @@ type Parameter = (DeclarationId, usize);
 
 impl Checker<'_> {
     pub(super) fn judge_comparable(&mut self, ty: Type, span: Span) {
-        if let Some(opaque) = self.opaque_part(ty, &mut FxHashMap::default()) {
+        let mut seen = std::mem::take(&mut self.opaque_parts);
+        let opaque = self.opaque_part(ty, &mut seen);
+        self.opaque_parts = seen;
+        if let Some(opaque) = opaque {
             let noun = match self.solver.kind(opaque) {
                 Some(TypeKind::Store(_)) => "a stored process",
                 _ => "a record",

@@ -32,7 +32,7 @@ use index::Note;
 use names::{Interface, Meaning, Scope, Surroundings};
 use obligations::Obligation;
 use processes::{Frame, Mentions};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use solver::Solver;
 use types::Families;
 
@@ -58,6 +58,8 @@ struct Checker<'a> {
     frames: Vec<Frame<'a>>,
     mentions: Mentions<'a>,
     obligations: Vec<Obligation<'a>>,
+    /// For each type that `==` has been judged on, what keeps it from being compared.
+    opaque_parts: FxHashMap<Type, Option<Type>>,
     /// The variables of the signatures around the code that is being checked.
     signature_variables: Vec<TypeVariable>,
     /// The type that each use gave to a variable whose namesake was undecided.
@@ -91,6 +93,7 @@ impl<'a> Checker<'a> {
             frames: Vec::new(),
             mentions: Mentions::default(),
             obligations: Vec::new(),
+            opaque_parts: FxHashMap::default(),
             signature_variables: Vec::new(),
             early_uses: Vec::new(),
             unreliable: FxHashSet::default(),

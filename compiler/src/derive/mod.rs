@@ -110,7 +110,8 @@ impl Expander<'_> {
     fn supply(&mut self, callee: Definition, type_arguments: &[Type], scope: &Scope) -> Vec<Expr> {
         let needs = self.needs;
         let supply_one = |(operation, variable)| {
-            let ty = callee.instantiate(self.deriver.build.program, variable, type_arguments);
+            let program = &mut *self.deriver.build.program;
+            let ty = needs.instantiate(program, callee, variable, type_arguments);
             self.deriver.dictionary(operation, ty, scope)
         };
         needs.of(callee).map(supply_one).collect()

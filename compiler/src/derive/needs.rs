@@ -15,6 +15,8 @@ pub struct Needs {
     pub affected: IndexSet<Definition, FxBuildHasher>,
     /// Needs that have not yet been passed on to the users of their definitions.
     fresh: Vec<(Definition, Need)>,
+    /// The position of each definition's own variables among its type arguments.
+    generics: FxHashMap<(Definition, TypeVariable), usize>,
 }
 
 impl Needs {
@@ -22,6 +24,8 @@ impl Needs {
         let mut needs = Needs::default();
         let mut users = FxHashMap::<Definition, Vec<(Definition, Vec<Type>)>>::default();
         for user in program.definitions() {
+            let generics = user.generics(program).iter().map(|&it| (user, it));
+            needs.generics.extend(generics.zip(0..));
             user.visit_mut(program, |program, part| {
                 if let Some((used, types, _)) = part.used() {
                     users.entry(used).or_default().push((user, types.to_vec()));
@@ -35,7 +39,7 @@ impl Needs {
         }
         while let Some((used, (operation, variable))) = needs.fresh.pop() {
             for (user, types) in users.get(&used).into_iter().flatten() {
-                let ty = used.instantiate(program, variable, types);
+                let ty = needs.instantiate(program, used, variable, types);
                 needs.add_type(program, *user, operation, ty);
             }
         }
@@ -44,6 +48,20 @@ impl Needs {
 
     pub fn of(&self, definition: Definition) -> impl Iterator<Item = Need> {
         self.needs.get(&definition).into_iter().flatten().copied()
+    }
+
+    /// What `variable` stands for in a use with these type arguments.
+    pub fn instantiate(
+        &self,
+        program: &mut Program,
+        used: Definition,
+        variable: TypeVariable,
+        types: &[Type],
+    ) -> Type {
+        match self.generics.get(&(used, variable)) {
+            Some(&position) => types[position],
+            None => program.types.intern(TypeKind::Variable(variable)),
+        }
     }
 
     fn add(&mut self, definition: Definition, need: Need) {
@@ -57,7 +75,7 @@ impl Needs {
         let (mut pending, mut seen) = (vec![ty], FxHashSet::default());
         while let Some(ty) = pending.pop() {
             if let TypeKind::Variable(variable) = program.types[ty]
-                && (user.is_nested(program) || user.generics(program).contains(&variable))
+                && (user.is_nested(program) || self.generics.contains_key(&(user, variable)))
             {
                 self.add(user, (operation, variable));
             }

@@ -12,8 +12,7 @@ use crate::cps::{
 use crate::typed::{Literal, LocalId, Pattern, PatternKind, Phrase};
 use cranelift_entity::entity_impl;
 use indexmap::IndexMap;
-use rustc_hash::FxHashSet;
-use std::collections::VecDeque;
+use rustc_hash::{FxBuildHasher, FxHashSet};
 
 /// A row that does not mind a test is copied to all its outcomes, which can make a tree exponential.
 /// Beyond this many copies for each test that was written, such rows are tried afterwards instead.
@@ -31,23 +30,28 @@ enum Path {
     Ask(PathId, usize, Repr),
 }
 
+/// A path's test comes before those of its fields.
+type Tests = IndexMap<PathId, Test, FxBuildHasher>;
+
 #[derive(Clone)]
 struct Test {
-    path: PathId,
     value: i64,
     domain: Domain,
     /// How many values the path can have, unless that is more than a program can list.
     alternatives: Option<usize>,
 }
 
-#[derive(Clone, Default)]
+/// A phrase, and how far its tests have come.
+#[derive(Clone, Copy)]
 struct Row {
-    /// A path's test comes before those of its fields.
-    tests: VecDeque<Test>,
     index: usize,
+    /// The position of its first test that is still to be made, and how many those are.
+    next: usize,
+    left: usize,
 }
 
 struct Leaf {
+    tests: Tests,
     bindings: Vec<(LocalId, PathId)>,
     cont: ContId,
 }
@@ -57,7 +61,9 @@ struct Match {
     paths: Interner<PathId, Path>,
     leaves: Vec<Leaf>,
     /// The paths that have been read on the way to the current node, and the order of that.
-    loaded: IndexMap<PathId, Atom>,
+    loaded: IndexMap<PathId, Atom, FxBuildHasher>,
+    /// The paths that have been switched on, on that way.
+    decided: FxHashSet<PathId>,
     budget: usize,
 }
 
@@ -99,7 +105,7 @@ impl Lowering<'_> {
         for (index, patterns) in rows.enumerate() {
             let mut flattener = Flattener {
                 paths: &mut tree.paths,
-                tests: Vec::new(),
+                tests: Tests::default(),
                 bindings: Vec::new(),
             };
             for (&subject, pattern) in subjects.iter().zip(patterns) {
@@ -119,61 +125,68 @@ impl Lowering<'_> {
                 .zip(params)
                 .for_each(|(&(local, _), param)| self.define(local, param));
             tree.budget += COPIES_PER_TEST * tests.len();
-            tree.leaves.push(Leaf { bindings, cont });
-            flat.push(Row {
-                tests: tests.into(),
-                index,
+            let (next, left) = (0, tests.len());
+            flat.push(Row { index, next, left });
+            tree.leaves.push(Leaf {
+                tests,
+                bindings,
+                cont,
             });
         }
-        tree.node(self, flat, None);
+        tree.node(self, &flat, None);
         tree.leaves.into_iter().map(|leaf| leaf.cont).collect()
     }
 }
 
 impl Match {
     /// Goes to the first row that matches, or else to `otherwise`.
-    fn node(&mut self, lowering: &mut Lowering, mut rows: Vec<Row>, otherwise: Option<ContId>) {
+    fn node(&mut self, lowering: &mut Lowering, mut rows: &[Row], otherwise: Option<ContId>) {
         let loaded = self.loaded.len();
+        // Counting the copies reads every row, so after a refusal it waits until half are gone.
+        let mut worth_counting = rows.len();
         loop {
             let Some(first) = rows.first() else {
                 break lowering.exit(
                     otherwise.map_or(Exit::Unreachable, |cont| Exit::Jump(cont, Vec::new())),
                 );
             };
-            let Some(test) = first.tests.front().cloned() else {
+            let Some((&path, _)) = self.leaves[first.index].tests.get_index(first.next) else {
                 break self.leaf(lowering, first.index);
             };
-            let answer = |row: &Row| {
-                row.tests
-                    .iter()
-                    .find(|other| other.path == test.path)
-                    .map(|other| other.value)
-            };
-            let outcomes = rows
-                .iter()
-                .filter_map(answer)
-                .collect::<FxHashSet<i64>>()
-                .len();
-            let indifferent: usize = rows
-                .iter()
-                .filter(|row| answer(row).is_none())
-                .map(|row| 1 + row.tests.len())
-                .sum();
-            if let Some(left) = self.budget.checked_sub(outcomes * indifferent) {
-                self.budget = left;
-                break self.switch(lowering, test, rows, otherwise);
+            if rows.len() <= worth_counting {
+                if let Some(left) = self.budget.checked_sub(self.copies(path, rows)) {
+                    self.budget = left;
+                    break self.switch(lowering, path, rows, otherwise);
+                }
+                worth_counting = rows.len() / 2;
             }
-            let later = rows.split_off(rows.iter().take_while(|row| answer(row).is_some()).count());
+            let minding = rows
+                .iter()
+                .take_while(|row| self.answer(row, path).is_some());
+            let (minding, later) = rows.split_at(minding.count());
             let next = lowering.label();
-            self.switch(
-                lowering,
-                test,
-                std::mem::replace(&mut rows, later),
-                Some(next),
-            );
+            self.switch(lowering, path, minding, Some(next));
             lowering.enter(next);
+            rows = later;
         }
         self.loaded.truncate(loaded);
+    }
+
+    /// The value that a row wants at a path, if it minds.
+    fn answer(&self, row: &Row, path: PathId) -> Option<i64> {
+        Some(self.leaves[row.index].tests.get(&path)?.value)
+    }
+
+    /// What switching all of `rows` on a path takes from the budget.
+    fn copies(&self, path: PathId, rows: &[Row]) -> usize {
+        let (mut outcomes, mut indifferent) = (FxHashSet::default(), 0);
+        for row in rows {
+            match self.answer(row, path) {
+                Some(value) => _ = outcomes.insert(value),
+                None => indifferent += 1 + row.left,
+            }
+        }
+        outcomes.len() * indifferent
     }
 
     fn leaf(&mut self, lowering: &mut Lowering, row: usize) {
@@ -189,34 +202,31 @@ impl Match {
         lowering.exit(Exit::Jump(self.leaves[row].cont, values));
     }
 
+    /// The first of `rows` has a test on the path.
     fn switch(
         &mut self,
         lowering: &mut Lowering,
-        test: Test,
-        rows: Vec<Row>,
+        path: PathId,
+        rows: &[Row],
         otherwise: Option<ContId>,
     ) {
-        let mut by_value = IndexMap::<i64, Vec<Row>>::new();
+        self.decided.insert(path);
+        let mut by_value = IndexMap::<i64, Vec<Row>, FxBuildHasher>::default();
         let mut indifferent = Vec::new();
-        for mut row in rows {
-            match row.tests.iter().position(|other| other.path == test.path) {
-                Some(position) => {
-                    let value = row.tests[position].value;
-                    row.tests.remove(position);
-                    by_value
-                        .entry(value)
-                        .or_insert_with(|| indifferent.clone())
-                        .push(row);
-                }
-                None => {
-                    by_value
-                        .values_mut()
-                        .for_each(|rows| rows.push(row.clone()));
-                    indifferent.push(row);
-                }
-            }
+        for mut row in rows.iter().copied() {
+            let Some(value) = self.answer(&row, path) else {
+                by_value.values_mut().for_each(|rows| rows.push(row));
+                indifferent.push(row);
+                continue;
+            };
+            let tested = self.leaves[row.index].tests[row.next..].keys();
+            row.next += tested.take_while(|it| self.decided.contains(it)).count();
+            row.left -= 1;
+            let rows = by_value.entry(value);
+            rows.or_insert_with(|| indifferent.clone()).push(row);
         }
-        let on = self.load(lowering, test.path);
+        let test = self.leaves[rows[0].index].tests[&path].clone();
+        let on = self.load(lowering, path);
         let cases: Vec<(i64, ContId)> = by_value
             .keys()
             .map(|&value| (value, lowering.label()))
@@ -234,8 +244,9 @@ impl Match {
             .zip(by_value.into_values().chain([indifferent]))
         {
             lowering.enter(arm);
-            self.node(lowering, rows, otherwise);
+            self.node(lowering, &rows, otherwise);
         }
+        self.decided.remove(&path);
     }
 
     /// Reads a path as late as possible, since asking a record may never return.
@@ -264,7 +275,7 @@ impl Match {
 
 struct Flattener<'a> {
     paths: &'a mut Interner<PathId, Path>,
-    tests: Vec<Test>,
+    tests: Tests,
     bindings: Vec<(LocalId, PathId)>,
 }
 
@@ -331,12 +342,12 @@ impl Flattener<'_> {
     }
 
     fn test(&mut self, path: PathId, value: i64, domain: Domain, alternatives: Option<usize>) {
-        self.tests.push(Test {
-            path,
+        let test = Test {
             value,
             domain,
             alternatives,
-        });
+        };
+        self.tests.insert(path, test);
     }
 
     /// Tests that a list is not empty, moves on to its tail, and returns its head.

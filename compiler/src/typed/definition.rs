@@ -1,6 +1,6 @@
 //! What functions and processes have in common.
 
-use super::{FunctionId, ProcessId, Program, Type, TypeKind, TypeVariable};
+use super::{FunctionId, ProcessId, Program, TypeVariable};
 use crate::source::Span;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -44,19 +44,6 @@ impl Definition {
             Definition::Process(id) => {
                 Definition::Process(program.processes.push(program.processes[id].clone()))
             }
-        }
-    }
-
-    /// What `variable` stands for in a use with these type arguments.
-    pub fn instantiate(
-        self,
-        program: &mut Program,
-        variable: TypeVariable,
-        types: &[Type],
-    ) -> Type {
-        match self.generics(program).iter().position(|&v| v == variable) {
-            Some(position) => types[position],
-            None => program.types.intern(TypeKind::Variable(variable)),
         }
     }
 }

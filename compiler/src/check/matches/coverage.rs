@@ -93,6 +93,15 @@ struct Row {
     is_relevant: bool,
 }
 
+type ByHead = IndexMap<Head, Vec<usize>, FxBuildHasher>;
+
+/// The positions of some rows, by what they have in one column.
+#[derive(Default)]
+struct Column {
+    by_head: ByHead,
+    wild: Vec<usize>,
+}
+
 struct Search<'d> {
     declarations: &'d PrimaryMap<DeclarationId, Declaration>,
     nodes: Vec<(Head, Vec<Node>)>,
@@ -166,12 +175,15 @@ impl Search<'_> {
         }
     }
 
-    /// Some heads of the same type as `sample` that are not `present`.
-    fn absent_heads(&self, sample: Head, is_present: impl Fn(&Head) -> bool) -> Vec<Head> {
+    /// Some other heads of the type of those `present`, unless there are none to tell the type.
+    fn absent_heads(&self, present: &ByHead) -> Option<Vec<Head>> {
         let absent = |heads: &mut dyn Iterator<Item = Head>, limit| {
-            heads.filter(|head| !is_present(head)).take(limit).collect()
+            heads
+                .filter(|head| !present.contains_key(head))
+                .take(limit)
+                .collect()
         };
-        match sample {
+        Some(match *present.first()?.0 {
             Head::Int(_) => absent(&mut (0..).map(Head::Int), 1),
             Head::Char(_) => absent(&mut ('a'..=char::MAX).chain('\0'..'a').map(Head::Char), 1),
             Head::Bool(_) => absent(&mut [true, false].into_iter().map(Head::Bool), MAX_MISSING),
@@ -184,7 +196,39 @@ impl Search<'_> {
                     MAX_MISSING,
                 )
             }
+        })
+    }
+
+    fn column(&self, nodes: impl Iterator<Item = (usize, Node)>) -> Column {
+        let mut column = Column::default();
+        for (position, node) in nodes {
+            match node {
+                Some(node) => column.by_head.entry(self.nodes[node].0).or_default(),
+                None => &mut column.wild,
+            }
+            .push(position);
         }
+        column
+    }
+
+    fn second_node(&self, row: Cell) -> Node {
+        self.cells[row.rest?].node
+    }
+
+    /// The rows that are `wild` in the first column join the branch of every head there, only as
+    /// rivals of that head's own rows. This sorts them by their second column, if some head is absent
+    /// from it: then a row that is wild there can always avoid those that are not.
+    fn sort_rivals(&self, rows: &[Cell], wild: &[usize]) -> Option<Column> {
+        let second = |at: usize| (at, self.second_node(rows[at]));
+        let absent = self.absent_heads(&self.column((0..rows.len()).map(second)).by_head)?;
+        (!absent.is_empty()).then(|| self.column(wild.iter().copied().map(second)))
+    }
+
+    /// The only `rivals` that can keep one of the rows at `own` from being reached.
+    fn rivals_of(&self, own: &[usize], rows: &[Cell], rivals: &Column) -> Vec<usize> {
+        let own = self.column(own.iter().map(|&at| (at, self.second_node(rows[at]))));
+        let alike = own.by_head.keys().filter_map(|it| rivals.by_head.get(it));
+        alike.flatten().chain(&rivals.wild).copied().collect()
     }
 
     fn is_open(&self, columns: Option<usize>) -> bool {
@@ -246,21 +290,13 @@ impl Search<'_> {
             .iter()
             .filter_map(|row| Some(self.cells[row.columns?]))
             .collect();
-        let mut by_head: IndexMap<Head, Vec<usize>, FxBuildHasher> = IndexMap::default();
-        let mut wild = Vec::new();
-        for (position, cell) in cells.iter().enumerate() {
-            match cell.node {
-                Some(node) => by_head
-                    .entry(self.nodes[node].0)
-                    .or_default()
-                    .push(position),
-                None => wild.push(position),
-            }
-        }
-        let absent = by_head
-            .first()
-            .map(|(&sample, _)| self.absent_heads(sample, |head| by_head.contains_key(head)));
+        let Column { by_head, wild } = self.column(cells.iter().map(|cell| cell.node).enumerate());
+        let absent = self.absent_heads(&by_head);
         let is_complete = absent.as_ref().is_some_and(Vec::is_empty);
+        let rivals = match is_complete || by_head.len() < 2 {
+            true => None,
+            false => self.sort_rivals(&cells, &wild),
+        };
 
         let mut missing = Vec::new();
         if !is_complete {
@@ -280,7 +316,10 @@ impl Search<'_> {
             missing = combine(tails, firsts);
         }
         for (head, mut positions) in by_head {
-            positions.extend(&wild);
+            match &rivals {
+                Some(rivals) => positions.extend(self.rivals_of(&positions, &cells, rivals)),
+                None => positions.extend(&wild),
+            }
             positions.sort();
             let (arity, cells_before) = (self.arity(head), self.cells.len());
             let specialise = |at: usize| {

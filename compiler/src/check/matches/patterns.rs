@@ -9,6 +9,7 @@ use crate::source::Span;
 use crate::syntax::ast::{self, Name};
 use crate::typed::{Binding, DeclarationKind, Literal, LocalId, MemberId, Pattern, PatternKind};
 use crate::typed::{Type, TypeKind};
+use indexmap::IndexSet;
 
 /// A pattern and the type that it matches, or `None` after a reported fault.
 type Inferred = Option<(PatternKind, Type)>;
@@ -195,9 +196,9 @@ impl<'a> Checker<'a> {
             self.declared(id, hint, span)
         });
         let (mut record, mut fields, mut is_sound) = (None, Vec::new(), true);
-        for (position, (name, pattern)) in written.iter().enumerate() {
-            let Some(member) = members[position]
-                .filter(|&member| self.is_new_field(member, name, &members[..position]))
+        let mut earlier = IndexSet::new();
+        for (&member, (name, pattern)) in members.iter().zip(written) {
+            let Some(member) = member.filter(|&it| self.is_new_field(it, name, &mut earlier))
             else {
                 self.pattern(pattern, self.solver.error, mark);
                 is_sound = false;
@@ -240,18 +241,16 @@ impl<'a> Checker<'a> {
         &mut self,
         member: MemberId,
         name: &Name,
-        earlier: &[Option<MemberId>],
+        earlier: &mut IndexSet<MemberId>,
     ) -> bool {
         if let Some(first) = earlier
-            .iter()
-            .flatten()
-            .next()
+            .first()
             .filter(|first| first.declaration != member.declaration)
         {
             self.foreign_member(name, member, first.declaration);
             return false;
         }
-        let is_repeated = earlier.contains(&Some(member));
+        let is_repeated = !earlier.insert(member);
         if is_repeated {
             self.report(
                 Diagnostic::error(

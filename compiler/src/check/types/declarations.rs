@@ -235,11 +235,10 @@ impl<'a> Checker<'a> {
         }
         let state_of = |ty| {
             let name = bare_name(ty).filter(|name| !is_fixed_type(name))?;
-            definition
-                .clauses
-                .iter()
-                .find(|(_, clause)| clause.state.text == name)
-                .map(|&(id, _)| id)
+            match definition.names.known.get(name)? {
+                &(TypeKind::Declared(id, _), ..) => Some(id),
+                _ => None,
+            }
         };
         let states: Vec<_> = match result {
             None => arguments.iter().map(state_of).collect(),
