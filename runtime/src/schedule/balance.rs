@@ -16,6 +16,8 @@ const PAUSE_PER_GIFT: u32 = 20;
 const MIN_PAUSE: Duration = Duration::from_micros(200);
 /// The tasks at the front of the queue that one gift is chosen from.
 const WINDOW: usize = 512;
+/// The tasks that go back to the first worker at once: few enough not to hold up its timers.
+const MAX_RETURNING: usize = 4096;
 /// Enough for the partners of a conversation, and few enough to be cheap when they are not.
 const MAX_COMPANIONS: usize = 64;
 
@@ -57,7 +59,7 @@ impl Worker {
             .set(now + MIN_PAUSE.max(now.elapsed() * PAUSE_PER_GIFT));
     }
 
-    /// Sends all that can run here to the first worker, if being apart does not pay.
+    /// Sends what can run here to the first worker, if being apart does not pay.
     pub(super) fn reconsider_staying(&self) {
         if self.id() == HOME {
             return;
@@ -69,7 +71,7 @@ impl Worker {
         }
         self.queue_ready_processes(now);
         let leaving = self.queue.extract(
-            usize::MAX,
+            MAX_RETURNING,
             |task| matches!(task, Task::Process(process) if !self.is_courier(*process)),
         );
         if !leaving.is_empty() {
