@@ -9,7 +9,9 @@ use rustix::process::Signal;
 use tempfile::TempDir;
 
 use super::{build, isolated};
-use crate::support::{Executable, Live, Outcome, eventually, read, shell};
+use crate::support::{
+    Executable, Live, Outcome, Run, check_all, eventually, expect_same, read, root, shell,
+};
 
 /// Runs a script that has the program as `$0`.
 fn run(program: &Executable, terminals: &str, script: &str) -> Outcome {
@@ -104,4 +106,40 @@ fn a_line_that_is_too_long_for_memory_is_an_error() {
         assert_eq!(outcome.stdout, "first\n");
         assert_eq!(outcome.stderr, "run-time error: out of memory\n");
     }
+}
+
+/// Some of them fail under a lock that finishing the output needs.
+#[test]
+fn any_allocation_may_be_the_one_that_fails() {
+    let (program, folder) = (build("tests/world/relay"), TempDir::new().unwrap());
+    let library = folder.path().join("scarce.so");
+    let compiler = Run::new("cc")
+        .args(["-shared", "-fPIC", "-o"])
+        .arg(&library);
+    compiler
+        .arg(root().join("tests/world/scarce.c"))
+        .finish()
+        .with_status(0)
+        .unwrap();
+    let with = |allocations: u32| {
+        let run = program
+            .on_workers(1)
+            .env("CAMPL_TERMINALS", "inline")
+            .input("bye\n");
+        run.env("LD_PRELOAD", &library)
+            .env("ALLOCATIONS", allocations.to_string())
+            .finish()
+    };
+    const ENOUGH: u32 = 100;
+    with(0).with_status(1).unwrap();
+    with(ENOUGH).with_status(0).unwrap();
+    check_all(&Vec::from_iter(0..ENOUGH), |&allocations| {
+        match with(allocations) {
+            outcome if outcome.status == Ok(0) => Ok(()),
+            outcome => expect_same(
+                "run-time error: out of memory\n",
+                &outcome.with_status(1)?.stderr,
+            ),
+        }
+    });
 }

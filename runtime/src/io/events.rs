@@ -69,7 +69,7 @@ fn bell() -> &'static Bell {
     BELL.get_or_init(|| {
         let bell = essential("wait", Bell::new());
         let alarm = essential("wait", Alarm::new());
-        spawn("campl-events", || serve(BELL.wait(), alarm));
+        spawn(c"campl-events", || serve(BELL.wait(), alarm));
         bell
     })
 }

@@ -18,9 +18,10 @@ pub use output::Output;
 pub use router::Router;
 
 use crate::{failure, os};
+use std::ffi::CStr;
 
 /// Runs `job` on a helper thread.
-pub fn spawn(name: &str, job: impl FnOnce() + Send + 'static) {
+pub fn spawn(name: &'static CStr, job: impl FnOnce() + Send + 'static) {
     essential("start a thread", os::threads::spawn(name, job));
 }
 

@@ -159,7 +159,7 @@ impl Output {
         state.wanted = true;
         self.changed.notify_all();
         if !std::mem::replace(&mut state.has_writer, true) {
-            spawn("campl-output", || self.keep_writing());
+            spawn(c"campl-output", || self.keep_writing());
         }
     }
 

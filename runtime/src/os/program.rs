@@ -1,6 +1,6 @@
 //! The program as a process of the system, and the other programs that it starts.
 
-use super::signals;
+use super::{signals, threads};
 use std::ffi::{CStr, CString, OsStr, OsString};
 use std::io;
 use std::os::unix::ffi::OsStringExt;
@@ -28,8 +28,7 @@ pub fn restore_name() {
     if path.is_some_and(|path| path.starts_with(b"/proc/self/fd/"))
         && let Some(Ok(name)) = arguments().next().map(|name| CString::new(name.into_vec()))
     {
-        // SAFETY: the name is a live C string.
-        unsafe { libc::prctl(libc::PR_SET_NAME, name.as_ptr()) };
+        threads::set_name(&name);
     }
 }
 

@@ -6,9 +6,9 @@ use super::{Settings, Worker};
 use crate::abi::{Program, Resumption};
 use crate::bridge::Exchange;
 use crate::heap::Pool;
-use crate::os::threads;
+use crate::os::threads::{self, lock};
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
-use std::sync::{Mutex, OnceLock, mpsc};
+use std::sync::{Arc, Mutex, OnceLock};
 
 /// What the layers above need done from time to time.
 pub struct Chores {
@@ -86,14 +86,18 @@ impl Shared {
         unstarted
             .fetch_update(Relaxed, Relaxed, |count| count.checked_sub(1))
             .ok()?;
-        let (sender, receiver) = mpsc::channel::<Newborn>();
-        let work = move || receiver.into_iter().for_each(|newborn| newborn.0.work());
+        // A worker counts as busy once it is made, so its thread must exist first.
+        let cradle = Arc::new(Mutex::new(None));
+        let (same_cradle, mut newborn) = (Arc::clone(&cradle), lock(&cradle));
+        let work = move || {
+            if let Some(Newborn(worker)) = lock(&same_cradle).take() {
+                worker.work();
+            }
+        };
         // If the system has no more threads to give, the workers that exist do the work.
-        threads::spawn("campl-worker", work).ok()?;
+        threads::spawn(c"campl-worker", work).ok()?;
         self.several_workers.store(true, Relaxed);
-        let worker = Worker::new(self);
-        let id = worker.id();
-        sender.send(Newborn(worker)).ok().map(|()| id)
+        Some(newborn.insert(Newborn(Worker::new(self))).0.id())
     }
 }
 

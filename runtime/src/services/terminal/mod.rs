@@ -87,7 +87,7 @@ pub fn open(number: i64, place: String, waker: Waker) {
     match settings.mode() {
         Mode::Inline => job(),
         Mode::Directory(path) if !files::would_block(path, number) => job(),
-        _ => spawn("campl-terminal", job),
+        _ => spawn(c"campl-terminal", job),
     }
 }
 

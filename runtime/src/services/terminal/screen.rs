@@ -87,7 +87,7 @@ impl Screen {
     /// Starts to read the keys, and ends the program if the script dies while the terminal is in use.
     pub fn watch(&'static self) {
         events::when_ready(self.control.fd(), Event::HangUp, || self.hung_up());
-        spawn("campl-keyboard", || self.read_keys());
+        spawn(c"campl-keyboard", || self.read_keys());
     }
 
     fn read_keys(&self) {
