@@ -2,7 +2,7 @@
 //!
 //! Every call of a library definition that can fail gets its own copy, in which all places are that
 //! call's. So nothing is passed or stored at run time. The copy takes in only the definitions that
-//! lead to a failure, which is why a library keeps its checks apart from its loops.
+//! lead to a failure, which is why a library keeps its checks apart from its work.
 //!
 //! Any definition can run out of stack, and copying them all would be too dear. The others take the
 //! place of their call if the program has just one that reaches them, and else get more stack.
