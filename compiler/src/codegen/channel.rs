@@ -104,7 +104,8 @@ impl Translator<'_, '_, '_> {
     pub(super) fn open(&mut self, one: Var, other: Var) {
         let end = self.out.call_runtime(Routine::Open, &[])[0];
         let peer = self.out.load(I64, end, PEER);
-        self.values.extend([(one, end), (other, peer)]);
+        self.define(one, end);
+        self.define(other, peer);
     }
 
     pub(super) fn send(&mut self, end: Atom, words: &[Atom]) {
@@ -188,7 +189,7 @@ impl Translator<'_, '_, '_> {
             self.out.mark_cargo(cargo_end, 0, Cargo::Word);
         }
         self.out.advance(end, READ, read, 1);
-        self.values.insert(var, value);
+        self.define(var, value);
     }
 
     /// Of the ready ends, the one that has been passed over most often wins.

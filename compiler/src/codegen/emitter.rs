@@ -81,6 +81,11 @@ impl<'f, 'a> Emitter<'f, 'a> {
         self.builder.create_sized_stack_slot(slot)
     }
 
+    pub fn store_in_slot(&mut self, value: Value, slot: StackSlot) {
+        let address = self.ins().stack_addr(I64, slot, 0);
+        self.store(value, address, 0);
+    }
+
     pub fn compare(&mut self, condition: IntCC, value: Value, constant: i64) -> Value {
         self.ins().icmp_imm_s(condition, value, constant)
     }

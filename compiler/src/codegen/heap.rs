@@ -214,7 +214,8 @@ impl Translator<'_, '_, '_> {
         self.out.jump(done, copy.as_slice());
 
         let results = self.out.enter(done);
-        self.values
-            .extend(unpack.cell.zip(results.first().copied()));
+        if let Some(cell) = unpack.cell {
+            self.define(cell, results[0]);
+        }
     }
 }

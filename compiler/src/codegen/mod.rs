@@ -13,6 +13,7 @@ mod poll;
 mod process;
 mod release;
 mod relocate;
+mod shelf;
 mod stubs;
 mod switch;
 mod translate;

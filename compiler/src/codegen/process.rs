@@ -5,6 +5,7 @@
 
 use super::data::Address;
 use super::emitter::Emitter;
+use super::shelf::Shelf;
 use super::translate::Translator;
 use super::unit::{machine_type, process_signature};
 use crate::abi::{Context, FRAME_HEADER_WORDS, Family, Frame, Resumption, Routine, WORD};
@@ -27,7 +28,11 @@ const MAX_SPAWNS_PER_TURN: i64 = 128;
 #[derive(Default)]
 pub struct Suspensions {
     liveness: Option<Liveness>,
-    last_use: FxHashMap<Var, usize>,
+    /// The same, without the variables that stay on the shelf from one block to the next.
+    in_registers: Option<Liveness>,
+    needs: Needs,
+    /// The variables that have a value at this step, and may be needed.
+    bound: VarSet,
     /// Resuming gives a variable a second value, so each path brings its own to a continuation.
     /// One with a single predecessor finds them here; the others take them as parameters.
     brought: FxHashMap<ContId, FxHashMap<Var, Value>>,
@@ -49,7 +54,7 @@ pub struct ResumePoint {
 }
 
 impl Suspensions {
-    pub fn new(function: &Function, graph: &Graph) -> Suspensions {
+    pub fn new(function: &Function, graph: &Graph, shelf: &Shelf) -> Suspensions {
         if !function.is_process() {
             return Suspensions::default();
         }
@@ -69,6 +74,9 @@ impl Suspensions {
         }
         Suspensions {
             liveness: Some(Liveness::new(function, graph, |_| true)),
+            in_registers: Some(Liveness::new(function, graph, |var| {
+                !shelf.contains_key(&var)
+            })),
             goes_on,
             ..Suspensions::default()
         }
@@ -77,10 +85,16 @@ impl Suspensions {
     /// The variables that a continuation's block takes besides the continuation's own parameters.
     pub fn carried_into(&self, graph: &Graph, cont: ContId) -> impl Iterator<Item = Var> {
         let liveness = self
-            .liveness
+            .in_registers
             .iter()
             .filter(move |_| graph.predecessors[cont].len() > 1);
-        liveness.flat_map(move |liveness| liveness.live_in[cont].iter().copied())
+        liveness.flat_map(move |liveness| liveness.live_in[cont].to_vec())
+    }
+
+    pub fn note_binding(&mut self, var: Var) {
+        if self.liveness.is_some() {
+            self.bound.insert(var);
+        }
     }
 
     pub fn goes_on(&self, cont: ContId) -> bool {
@@ -142,9 +156,8 @@ impl Translator<'_, '_, '_> {
     pub(super) fn process(&mut self, frame: Value) {
         let mut statements = self.function.statements();
         if statements.any(|statement| matches!(statement, Statement::Spawn(..))) {
-            let slot = self.out.stack_slot();
-            let counter = self.out.ins().stack_addr(I64, slot, 0);
-            self.out.store_constant(I64, 0, counter, 0);
+            let (slot, none) = (self.out.stack_slot(), self.out.word(0));
+            self.out.store_in_slot(none, slot);
             self.suspensions.spawns = Some(slot);
         }
         let choose_entry = self.out.block([]);
@@ -200,7 +213,8 @@ impl Translator<'_, '_, '_> {
 
     pub(super) fn begin_cont(&mut self) {
         if let Some(liveness) = &self.suspensions.liveness {
-            self.suspensions.last_use = liveness.last_uses(self.function, self.here);
+            self.suspensions.needs = liveness.within(&self.function.conts[self.here]);
+            self.suspensions.bound = liveness.live_in[self.here].clone();
             self.values = self
                 .suspensions
                 .brought
@@ -210,7 +224,7 @@ impl Translator<'_, '_, '_> {
     }
 
     pub(super) fn end_cont(&mut self, exit: &Exit) {
-        let Some(liveness) = &self.suspensions.liveness else {
+        let Some(liveness) = &self.suspensions.in_registers else {
             return;
         };
         for target in exit
@@ -218,23 +232,17 @@ impl Translator<'_, '_, '_> {
             .into_iter()
             .filter(|&target| self.graph.predecessors[target].len() == 1)
         {
-            let values = liveness.live_in[target]
-                .iter()
-                .map(|var| (*var, self.values[var]));
+            let live = liveness.live_in[target].to_vec().into_iter();
+            let values = live.map(|var| (var, self.values[&var]));
             self.suspensions.brought.insert(target, values.collect());
         }
     }
 
     /// The variables that this step or a later one needs, and a block that takes them.
     pub(super) fn resume_point(&mut self) -> ResumePoint {
-        self.values.retain(|var, _| {
-            self.suspensions
-                .last_use
-                .get(var)
-                .is_some_and(|&last| last >= self.step)
-        });
-        let mut saved: Vec<Var> = self.values.keys().copied().collect();
-        saved.sort();
+        // Arriving there binds them again.
+        let mut saved = std::mem::take(&mut self.suspensions.bound).to_vec();
+        saved.retain(|&var| self.suspensions.needs.from(self.step, var));
         ResumePoint {
             block: self.block_for(&saved),
             saved,
@@ -247,7 +255,9 @@ impl Translator<'_, '_, '_> {
         let values = self.values_of(&atoms(&point.saved));
         self.out.jump(point.block, &values);
         let values = self.out.enter(point.block);
-        self.values.extend(point.saved.iter().copied().zip(values));
+        for (&var, value) in point.saved.iter().zip(values) {
+            self.define(var, value);
+        }
     }
 
     /// Builds the frame that resumes at a point.

@@ -5,6 +5,7 @@ use super::data::bits;
 use super::emitter::Emitter;
 use super::process::Suspensions;
 use super::relocate::Shuffles;
+use super::shelf::{Shelf, shelve};
 use super::unit::{Unit, machine_type, signature};
 use crate::abi::{Family, Primitive, Routine};
 use crate::cps::*;
@@ -20,7 +21,9 @@ pub struct Translator<'t, 'f, 'a> {
     pub function: &'a Function,
     pub graph: &'t Graph,
     pub blocks: FxHashMap<ContId, Block>,
+    /// The variables that are not on the shelf.
     pub values: FxHashMap<Var, Value>,
+    pub shelf: Shelf,
     /// The continuation being written, and the statement in it; the exit comes after the last.
     pub here: ContId,
     pub step: usize,
@@ -35,6 +38,7 @@ pub fn function(unit: &mut Unit, id: FunctionId) -> Result<(), Fault> {
     let function = &unit.program.functions[id];
     let graph = Graph::new(function);
     unit.define(unit.functions[&id], |out, params| {
+        let shelf = shelve(out, function, &graph);
         let mut translator = Translator {
             out,
             id,
@@ -49,7 +53,8 @@ pub fn function(unit: &mut Unit, id: FunctionId) -> Result<(), Fault> {
                 .conts
                 .values()
                 .any(|cont| matches!(cont.exit, Exit::Call(..))),
-            suspensions: Suspensions::new(function, &graph),
+            suspensions: Suspensions::new(function, &graph, &shelf),
+            shelf,
             shuffles: Shuffles::default(),
         };
         if function.is_process() {
@@ -70,8 +75,9 @@ impl<'a> Translator<'_, '_, 'a> {
             let block = self.block(id);
             let values = self.out.enter(block);
             self.begin_cont();
-            self.values
-                .extend(self.block_params(id).into_iter().zip(values));
+            for (var, value) in self.block_params(id).into_iter().zip(values) {
+                self.define(var, value);
+            }
             self.poll_on_entry();
             let cont = &self.function.conts[id];
             for statement in &cont.statements {
@@ -115,8 +121,21 @@ impl<'a> Translator<'_, '_, 'a> {
         &self.out.unit.program.constants.layouts[id]
     }
 
+    pub(super) fn define(&mut self, var: Var, value: Value) {
+        self.suspensions.note_binding(var);
+        match self.shelf.get(&var) {
+            Some(&slot) => self.out.store_in_slot(value, slot),
+            None => _ = self.values.insert(var, value),
+        }
+    }
+
     pub(super) fn value(&mut self, atom: Atom) -> Value {
         match atom {
+            Atom::Var(var) if let Some(&slot) = self.shelf.get(&var) => {
+                let address = self.out.ins().stack_addr(I64, slot, 0);
+                self.out
+                    .load(machine_type(self.function.vars[var]), address, 0)
+            }
             Atom::Var(var) => self.values[&var],
             Atom::Float(bits) => self.out.ins().f64const(f64::from_bits(bits)),
             Atom::Static(id) => {
@@ -135,7 +154,7 @@ impl<'a> Translator<'_, '_, 'a> {
         match *statement {
             Statement::Let(var, ref op) => {
                 let value = self.op(op, self.function.vars[var]);
-                self.values.insert(var, value);
+                self.define(var, value);
             }
             Statement::Fill(hole, value) => {
                 let (hole, value) = (self.value(hole), self.value(value));

@@ -14,6 +14,7 @@ mod liveness;
 mod mentions;
 mod parts;
 mod print;
+mod set;
 mod verify;
 mod visit;
 
@@ -23,9 +24,10 @@ pub use function::{Function, FunctionKind};
 pub use graph::Graph;
 pub use interner::Interner;
 pub use journal::{fired, step};
-pub use liveness::{Liveness, VarSet};
+pub use liveness::{Liveness, Needs};
 pub use mentions::Mentions;
 pub use parts::Parts;
+pub use set::VarSet;
 pub use verify::verify;
 
 use cranelift_entity::{PrimaryMap, entity_impl};

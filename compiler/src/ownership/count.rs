@@ -5,12 +5,13 @@ use super::origin::{Origin, Origins, for_each_consumed};
 use super::reuse::{self, Sizes, Spare};
 use crate::cps::*;
 use cranelift_entity::{PrimaryMap, SecondaryMap};
-use rustc_hash::FxHashMap;
 
 /// What the function must give up or pass on, at some point in it.
 #[derive(Clone, Default)]
 struct Holdings {
     owned: VarSet,
+    /// At an exit, the variables that it or its successors need. They include all that are owned.
+    needed: VarSet,
     spares: Vec<Spare>,
 }
 
@@ -33,7 +34,7 @@ pub fn insert(id: FunctionId, function: &mut Function, constants: &Constants, bo
     let mut at_exit = SecondaryMap::<ContId, Holdings>::new();
     for &here in &origins.graph.order {
         let holdings = at_entry(function, &origins, &at_exit, here);
-        let last_use = origins.liveness.last_uses(function, here);
+        let needs = origins.liveness.within(&function.conts[here]);
         let owned_params = |target: ContId| {
             function.conts[target]
                 .params
@@ -50,7 +51,7 @@ pub fn insert(id: FunctionId, function: &mut Function, constants: &Constants, bo
             _ => Vec::new(),
         };
         let cont = &mut function.conts[here];
-        let mut unborn = VarSet::new();
+        let mut unborn = VarSet::default();
         cont.statements
             .iter()
             .for_each(|statement| statement.for_each_bound(|&var| _ = unborn.insert(var)));
@@ -61,7 +62,7 @@ pub fn insert(id: FunctionId, function: &mut Function, constants: &Constants, bo
             children: &children,
             layouts: &mut layouts,
             here,
-            last_use,
+            needs,
             unborn,
             wanted: &wanted[here],
             step: 0,
@@ -92,24 +93,28 @@ fn at_entry(
         .iter()
         .filter(|&&from| !origins.graph.is_back_edge(from, here));
     // Which variables are owned follows from which are live, so all paths agree on that.
-    let mut owned = predecessors
-        .clone()
-        .next()
-        .map(|&from| at_exit[from].owned.clone())
-        .unwrap_or_default();
+    let first = predecessors.clone().next();
+    let Holdings {
+        mut owned,
+        mut needed,
+        ..
+    } = first.map(|&from| at_exit[from].clone()).unwrap_or_default();
     debug_assert!(
         predecessors
             .clone()
             .all(|&from| at_exit[from].owned == owned),
         "the paths to {here} own different variables"
     );
-    let params = function.conts[here].params.iter();
-    owned.extend(params.filter(|&&param| {
-        function.vars[param] == Repr::Pointer && origins.of(param) == Origin::Fresh
-    }));
+    for &param in &function.conts[here].params {
+        if function.vars[param] == Repr::Pointer && origins.of(param) == Origin::Fresh {
+            owned.insert(param);
+            needed.insert(param);
+        }
+    }
     let paths = predecessors.map(|&from| (from, at_exit[from].spares.clone()));
     Holdings {
         owned,
+        needed,
         spares: reuse::meet(function, here, paths.collect()),
     }
 }
@@ -122,7 +127,7 @@ struct Counter<'a> {
     /// The layout that a variable has wherever the continuation dominates; none if it is no object.
     layouts: &'a mut SecondaryMap<Var, Vec<(ContId, Option<LayoutId>)>>,
     here: ContId,
-    last_use: FxHashMap<Var, usize>,
+    needs: Needs,
     /// Variables that later statements of this continuation bind.
     unborn: VarSet,
     wanted: &'a [Sizes],
@@ -138,7 +143,9 @@ impl Counter<'_> {
         if ends_program && statements.is_empty() {
             return;
         }
-        self.give_up_dead(self.holdings.owned.iter().copied().collect());
+        let live_in = &self.origins.liveness.live_in[self.here];
+        let left_behind = self.holdings.needed.difference(live_in);
+        self.give_up_dead(left_behind.intersection(&self.holdings.owned).to_vec());
         statements
             .into_iter()
             .for_each(|statement| self.statement(statement));
@@ -164,12 +171,16 @@ impl Counter<'_> {
         }
         let mut operands = Vec::new();
         exit.for_each_atom(|&atom| operands.push(atom));
+        self.holdings.needed = self.needs.afterwards.clone();
+        let is_pointer = |&var: &Var| self.vars[var] == Repr::Pointer;
+        let pointers = operands.iter().filter_map(|it| it.var().filter(is_pointer));
+        self.holdings.needed.extend(pointers);
         let passed = operands.into_iter().zip(takes.iter().copied());
         let (taken, lent): (Vec<_>, Vec<_>) = passed.partition(|&(_, taken)| taken);
         // What is only lent to a call must outlive it.
         if let Exit::Call(..) = exit {
             let lent = lent.iter().filter_map(|(atom, _)| atom.var());
-            self.last_use.extend(lent.map(|var| (var, self.step + 1)));
+            self.needs.afterwards.extend(lent);
         }
         self.hand_over(taken.into_iter().map(|(atom, _)| atom).collect());
     }
@@ -200,7 +211,7 @@ impl Counter<'_> {
             _ => {}
         }
         statement.for_each_bound(|&var| {
-            self.unborn.remove(&var);
+            self.unborn.remove(var);
             if self.vars[var] == Repr::Pointer && self.origins.of(var) == Origin::Fresh {
                 self.holdings.owned.insert(var);
                 touched.push(var);
@@ -212,7 +223,7 @@ impl Counter<'_> {
     }
 
     fn is_live_at(&self, var: Var, step: usize) -> bool {
-        self.last_use.get(&var).is_some_and(|&last| last >= step) && !self.unborn.contains(&var)
+        self.needs.from(step, var) && !self.unborn.contains(var)
     }
 
     /// Provides a count for each operand of the next step: the variable's own if this is its last use.
@@ -224,7 +235,7 @@ impl Counter<'_> {
             .collect();
         let mut moved = Vec::new();
         for var in pointers {
-            if !self.is_live_at(var, self.step + 1) && self.holdings.owned.remove(&var) {
+            if !self.is_live_at(var, self.step + 1) && self.holdings.owned.remove(var) {
                 fired("last_use");
                 moved.push(var);
             } else {
@@ -266,7 +277,7 @@ impl Counter<'_> {
     /// Gives up those of these variables that are owned and dead, and the cells that nothing ahead can use.
     fn give_up_dead(&mut self, vars: Vec<Var>) {
         for var in vars {
-            if !self.is_live_at(var, self.step) && self.holdings.owned.remove(&var) {
+            if !self.is_live_at(var, self.step) && self.holdings.owned.remove(var) {
                 self.give_up(var);
             }
         }

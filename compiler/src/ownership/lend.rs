@@ -102,7 +102,7 @@ fn lending_calls(
             Atom::Var(var) => {
                 let origins = origins.get_or_insert_with(|| Origins::new(function, borrowed));
                 let outlives_call = |holder| {
-                    then.is_some_and(|then| origins.liveness.live_in[then].contains(&holder))
+                    then.is_some_and(|then| origins.liveness.live_in[then].contains(holder))
                 };
                 origins.is_lent(argument) || origins.lineage(var).any(outlives_call)
             }

@@ -140,7 +140,7 @@ impl Origins {
         {
             Some(var) => self
                 .lineage(var)
-                .find(|holder| self.liveness.live_in[cont].contains(holder))
+                .find(|&holder| self.liveness.live_in[cont].contains(holder))
                 .map_or(Origin::Fresh, Origin::Within),
             None => Origin::Lent,
         };

@@ -17,7 +17,7 @@ pub fn pack_long_lived_values(function: &mut Function, constants: &mut Constants
     // How to read a variable, wherever the continuation dominates.
     let mut packed = FxHashMap::<Var, (ContId, Op)>::default();
     for &id in &graph.order {
-        let last_use = liveness.last_uses(function, id);
+        let needs = liveness.within(&function.conts[id]);
         let Cont {
             params,
             statements,
@@ -28,12 +28,11 @@ pub fn pack_long_lived_values(function: &mut Function, constants: &mut Constants
                 .get(var)
                 .is_some_and(|&(cont, _)| graph.dominates(cont, id))
         };
-        let mut loose: Vec<Var> = liveness.live_in[id]
-            .iter()
-            .chain(&params)
-            .copied()
-            .filter(|var| !is_packed(var))
-            .collect();
+        let mut loose = Vec::new();
+        if statements.iter().any(may_wait) {
+            loose = [liveness.live_in[id].to_vec(), params.clone()].concat();
+            loose.retain(|var| !is_packed(var));
+        }
         let unpack =
             |function: &mut Function, packed: &FxHashMap<Var, (ContId, Op)>, atom: &mut Atom| {
                 if let Some((_, field)) = atom
@@ -45,11 +44,8 @@ pub fn pack_long_lived_values(function: &mut Function, constants: &mut Constants
                 }
             };
         for (step, mut statement) in statements.into_iter().enumerate() {
-            if let Statement::Send(..) | Statement::Receive(..) = statement {
-                loose.retain(|var| {
-                    function.vars[*var] != Repr::End
-                        && last_use.get(var).is_some_and(|&last| last > step)
-                });
+            if may_wait(&statement) {
+                loose.retain(|&var| function.vars[var] != Repr::End && needs.from(step + 1, var));
                 while loose.len() >= FIELDS_PER_PACK {
                     fired("tuple");
                     let fields: Vec<Var> = loose.drain(..FIELDS_PER_PACK).collect();
@@ -74,4 +70,8 @@ pub fn pack_long_lived_values(function: &mut Function, constants: &mut Constants
         exit.for_each_atom_mut(|atom| unpack(function, &packed, atom));
         (function.conts[id].params, function.conts[id].exit) = (params, exit);
     }
+}
+
+fn may_wait(statement: &Statement) -> bool {
+    matches!(statement, Statement::Send(..) | Statement::Receive(..))
 }

@@ -44,12 +44,14 @@ fn merge_chains(function: &mut Function) {
 /// Skips continuations that only jump on, copies short endings, and drops cases that cannot occur.
 fn shortcut_jumps(function: &mut Function) -> bool {
     let graph = Graph::new(function);
+    let mut home = SecondaryMap::<Var, Option<ContId>>::new();
     let mut used_elsewhere = SecondaryMap::<Var, bool>::new();
     for &id in &graph.order {
         let cont = &function.conts[id];
+        cont.params.iter().for_each(|&param| home[param] = Some(id));
         cont.for_each_atom(|atom| {
             atom.var()
-                .filter(|var| !cont.params.contains(var))
+                .filter(|&var| home[var] != Some(id))
                 .into_iter()
                 .for_each(|var| used_elsewhere[var] = true);
         });

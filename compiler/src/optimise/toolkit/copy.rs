@@ -2,7 +2,7 @@
 
 use crate::cps::{Atom, Cont, ContId, Exit, Function, FunctionId, Graph, Repr, Var, atoms};
 use cranelift_entity::{EntityRef, PrimaryMap, SecondaryMap};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 /// Replaces the jump that ends `from` with a copy of its target, whose variables must not be used
 /// anywhere else.
@@ -130,7 +130,7 @@ pub fn detach_switch(
     let mut bound = Vec::new();
     function.conts[id].for_each_bound(|&var| bound.push(var));
     let arms = function.conts[id].exit.targets();
-    let mut users_under = FxHashMap::<ContId, Vec<ContId>>::default();
+    let mut users_under = FxHashMap::<ContId, FxHashSet<ContId>>::default();
     for &user in bound
         .iter()
         .flat_map(|&var| &users[var])
@@ -139,17 +139,14 @@ pub fn detach_switch(
         let Some(&arm) = arms.iter().find(|&&arm| graph.dominates(arm, user)) else {
             return false;
         };
-        users_under.entry(arm).or_default().push(user);
+        users_under.entry(arm).or_default().insert(user);
     }
     let mut exit = std::mem::take(&mut function.conts[id].exit);
     exit.for_each_target_mut(|arm| {
         let own = function.new_vars(&function.reprs(&atoms(&bound)));
+        let renamed: FxHashMap<Var, Atom> = bound.iter().copied().zip(atoms(&own)).collect();
         for &user in users_under.get(arm).into_iter().flatten() {
-            function.conts[user].substitute(|var| {
-                Some(Atom::Var(
-                    own[bound.iter().position(|&other| other == var)?],
-                ))
-            });
+            function.conts[user].substitute(|var| renamed.get(&var).copied());
         }
         function.conts[*arm].params = own;
         *arm = function.new_cont(Vec::new(), Exit::Jump(*arm, atoms(&bound)));
