@@ -1,12 +1,14 @@
 //! Random well-typed programs must check, end, leak nothing, and print what a plain evaluator
 //! says. With one use of a channel dropped, doubled or flipped, they must be refused.
 //!
-//! `SEEDS=from..to` chooses the programs; `LONG=1` takes twenty thousand.
+//! `SEEDS=from..to` chooses the programs; `LONG=1` takes a hundred thousand.
 
 mod evaluate;
 mod generate;
 mod mutate;
+mod planted;
 mod print;
+mod rewrites;
 mod tree;
 
 use std::ops::Range;
@@ -18,6 +20,7 @@ use fastrand::Rng;
 use crate::support::{
     Executable, Verdict, WORKER_COUNTS, check_all, check_text, expect_same, long_mode,
 };
+use evaluate::Stop;
 use mutate::Mutation;
 use tree::Program;
 
@@ -35,24 +38,37 @@ fn seeds() -> Range<u64> {
             let (from, to) = range.split_once("..").expect("SEEDS is written from..to");
             from.parse().unwrap()..to.parse().unwrap()
         }
-        Err(_) if long_mode() => 0..20_000,
-        Err(_) => 0..32,
+        Err(_) if long_mode() => 0..100_000,
+        Err(_) => 0..256,
     }
 }
 
-/// The program for a seed, and its result: the first one generated that the evaluator can finish.
-fn program(seed: u64) -> (Program, i64) {
+fn batches() -> Vec<Vec<u64>> {
+    let seeds: Vec<_> = seeds().collect();
+    seeds
+        .chunks(PROGRAMS_PER_EXECUTABLE)
+        .map(Vec::from)
+        .collect()
+}
+
+/// The first program of a seed for whose outcome `wanted` has an answer.
+fn first<T: Send + 'static>(seed: u64, wanted: fn(Result<i64, Stop>) -> Option<T>) -> (Program, T) {
     let search = move || {
         let mut rng = Rng::with_seed(seed);
         loop {
             let program = generate::program(rng.fork());
-            if let Ok(result) = evaluate::result(&program) {
-                return (program, result);
+            if let Some(answer) = wanted(evaluate::result(&program)) {
+                return (program, answer);
             }
         }
     };
     let thread = thread::Builder::new().stack_size(EVALUATOR_STACK);
     thread.spawn(search).unwrap().join().unwrap()
+}
+
+/// The program for a seed, and its result.
+fn program(seed: u64) -> (Program, i64) {
+    first(seed, Result::ok)
 }
 
 /// The text of a random program that checks.
@@ -63,8 +79,7 @@ pub fn source(seed: u64) -> String {
 
 /// The text of a random program that ends, and what it prints.
 pub fn source_and_output(seed: u64) -> (String, String) {
-    let (program, result) = program(seed);
-    (print::file(&[&program], has_braces(seed)), printed(result))
+    source_of_batch(&[seed])
 }
 
 fn printed(result: i64) -> String {
@@ -86,9 +101,7 @@ fn keeping(name: &str, text: &str, verdict: Verdict) -> Verdict {
 
 #[test]
 fn programs_print_what_the_evaluator_says() {
-    let seeds: Vec<_> = seeds().collect();
-    let batches: Vec<_> = seeds.chunks(PROGRAMS_PER_EXECUTABLE).collect();
-    check_all(&batches, |batch| {
+    check_all(&batches(), |batch| {
         check_batch(batch).map_err(|together| {
             let alone = batch.chunks(1).try_for_each(check_batch);
             alone.err().unwrap_or(together)
@@ -96,10 +109,15 @@ fn programs_print_what_the_evaluator_says() {
     });
 }
 
-fn check_batch(seeds: &[u64]) -> Verdict {
+/// One file with the programs for these seeds, and what it prints.
+fn source_of_batch(seeds: &[u64]) -> (String, String) {
     let (programs, results): (Vec<_>, Vec<_>) = seeds.iter().copied().map(program).unzip();
     let text = print::file(&programs.iter().collect::<Vec<_>>(), has_braces(seeds[0]));
-    let expected: String = results.into_iter().map(printed).collect();
+    (text, results.into_iter().map(printed).collect())
+}
+
+fn check_batch(seeds: &[u64]) -> Verdict {
+    let (text, expected) = source_of_batch(seeds);
     let verdict = Executable::from_text(&text).and_then(|executable| {
         executable.expect_output("", &expected)?;
         WORKER_COUNTS.into_iter().try_for_each(|workers| {
@@ -117,8 +135,35 @@ fn check_batch(seeds: &[u64]) -> Verdict {
 }
 
 #[test]
+fn programs_fail_when_the_evaluator_does() {
+    let seeds: Vec<_> = seeds().step_by(PROGRAMS_PER_EXECUTABLE).collect();
+    check_all(&seeds, |&seed| check_failing(seed));
+}
+
+fn failing_source(seed: u64) -> String {
+    let fails = |outcome| (outcome == Err(Stop::Failure)).then_some(());
+    print::file(&[&first(seed, fails).0], has_braces(seed))
+}
+
+/// An operation that fails must do so even if its result is never used.
+fn check_failing(seed: u64) -> Verdict {
+    let text = failing_source(seed);
+    let verdict = Executable::from_text(&text).and_then(|executable| {
+        let outcome = executable.on_workers(2).finish().with_status(1)?;
+        match ["by zero", "negative"]
+            .iter()
+            .any(|cause| outcome.stderr.contains(cause))
+        {
+            true => Ok(()),
+            false => Err(format!("another failure was expected: {outcome}")),
+        }
+    });
+    keeping(&format!("seed-{seed}-failing"), &text, verdict)
+}
+
+#[test]
 fn mutants_are_refused() {
-    let seeds: Vec<_> = seeds().collect();
+    let seeds: Vec<_> = seeds().step_by(PROGRAMS_PER_EXECUTABLE).collect();
     check_all(&seeds, |&seed| {
         let mut rng = Rng::with_seed(seed);
         let program = mutate::with_signatures(generate::program(rng.fork()));

@@ -1,8 +1,20 @@
 //! The syntax of generated programs. It shares nothing with the compiler's own.
 
 /// Unique within a program. The printer adds a prefix that says what it names.
-#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
 pub struct Name(pub usize);
+
+/// The first names are the Prelude's. Constructors are in the order of their declaration.
+pub const BUILT_IN_NAMES: [&str; 21] = [
+    "Maybe", "Nothing", "Just", "Either", "Left", "Right", "Ordering", "LT", "EQ", "GT", "Fun",
+    "App", "Fun2", "App2", "Stream", "Head", "Tail", "A", "B", "C", "K",
+];
+
+impl Name {
+    pub fn built_in(word: &str) -> Self {
+        Self(BUILT_IN_NAMES.iter().position(|it| *it == word).unwrap())
+    }
+}
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Side {
@@ -58,7 +70,8 @@ pub enum Session {
     Protocol(Name),
 }
 
-#[derive(Clone, Copy, PartialEq)]
+/// The constructors of one type are ordered as `compare` orders them.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Constructor {
     Bool(bool),
     Tuple,
@@ -96,7 +109,7 @@ pub enum Expr {
     Negate(Box<Expr>),
     Binary(Operator, Box<[Expr; 2]>),
     Call(Name, Vec<Expr>),
-    /// A function of `library.campl`.
+    /// A function of the Prelude, or of `library.campl`.
     Library(&'static str, Vec<Expr>),
     If(Box<[Expr; 3]>),
     /// Conditions and their results; the last condition is `True`.

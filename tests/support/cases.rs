@@ -32,12 +32,20 @@ pub fn read(path: impl AsRef<Path>) -> String {
 
 /// The CaMPL files at any depth under a folder, which may be relative to the root, in order.
 pub fn sources_in(folder: impl AsRef<Path>) -> Vec<PathBuf> {
+    files_in(folder, &["campl", "mpl"])
+}
+
+/// The same for the files with any of these extensions.
+pub fn files_in(folder: impl AsRef<Path>, extensions: &[&str]) -> Vec<PathBuf> {
     let mut sources = Vec::new();
     for entry in fs::read_dir(root().join(folder)).unwrap() {
         let path = entry.unwrap().path();
         if path.is_dir() {
-            sources.extend(sources_in(path));
-        } else if path.extension().is_some_and(|e| e == "campl" || e == "mpl") {
+            sources.extend(files_in(path, extensions));
+        } else if extensions
+            .iter()
+            .any(|it| path.extension() == Some(it.as_ref()))
+        {
             sources.push(path);
         }
     }

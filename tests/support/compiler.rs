@@ -36,6 +36,16 @@ pub fn check_text(text: &str) -> Outcome {
         .finish()
 }
 
+/// Runs `camplc --emit cps` on a program, with a journal of the rewrites whose names start so.
+pub fn emit_text(text: &str, rewrites: &str) -> Outcome {
+    let folder = saved(text);
+    camplc()
+        .current_dir(folder.path())
+        .env("CAMPLC_JOURNAL", rewrites)
+        .args(["--emit", "cps", "main.campl"])
+        .finish()
+}
+
 impl Outcome {
     /// Checks that `camplc` refused a program, and that each error's code starts with one of these.
     pub fn refused_only_for(self, prefixes: &[&str]) -> Verdict {
@@ -50,7 +60,8 @@ impl Outcome {
     }
 }
 
-fn saved(text: &str) -> TempDir {
+/// A folder that holds the program as `main.campl`.
+pub fn saved(text: &str) -> TempDir {
     let folder = TempDir::new().unwrap();
     fs::write(folder.path().join("main.campl"), text).unwrap();
     folder
@@ -64,10 +75,14 @@ pub struct Executable {
 impl Executable {
     /// Builds from the source's own folder, so that messages hold no path of this machine.
     pub fn build(source: &Path) -> Result<Self, String> {
+        Self::build_with(camplc(), source)
+    }
+
+    pub fn build_with(compiler: Run, source: &Path) -> Result<Self, String> {
         let executable = Self {
             folder: TempDir::new().unwrap(),
         };
-        camplc()
+        compiler
             .current_dir(source.parent().unwrap())
             .arg("-o")
             .arg(executable.path())

@@ -4,10 +4,15 @@ mod cases;
 mod compiler;
 mod live;
 mod process;
+mod rewrites;
 
 pub use cases::{
-    Verdict, check_all, expect_file, expect_same, long_mode, read, root, shared, sources_in,
+    Verdict, check_all, expect_file, expect_same, files_in, long_mode, read, root, shared,
+    sources_in,
 };
-pub use compiler::{Executable, WORKER_COUNTS, camplc, camplc_path, check_text, shell};
+pub use compiler::{
+    Executable, WORKER_COUNTS, camplc, camplc_path, check_text, emit_text, saved, shell,
+};
 pub use live::{Live, eventually};
 pub use process::{Outcome, Run};
+pub use rewrites::{STAGES, passes};

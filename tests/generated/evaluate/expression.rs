@@ -2,7 +2,7 @@ use std::cmp::Ordering;
 use std::iter::zip;
 use std::rc::Rc;
 
-use super::{Evaluated, Evaluator, Scope, Unsuitable, Value};
+use super::{Evaluated, Evaluator, Scope, Stop, Value};
 use crate::generated::tree::{Constructor, Expr, Field, FoldArm, Name, Operator, Pattern, Phrase};
 
 impl<'p> Evaluator<'p> {
@@ -24,8 +24,12 @@ impl<'p> Evaluator<'p> {
             Expr::Binary(operator, operands) => {
                 let [left, right] = &**operands;
                 match operator {
-                    Operator::And => boolean(self.holds(left, scope)? && self.holds(right, scope)?),
-                    Operator::Or => boolean(self.holds(left, scope)? || self.holds(right, scope)?),
+                    Operator::And => {
+                        Value::from(self.holds(left, scope)? && self.holds(right, scope)?)
+                    }
+                    Operator::Or => {
+                        Value::from(self.holds(left, scope)? || self.holds(right, scope)?)
+                    }
                     _ => {
                         let (left, right) = (self.value(left, scope)?, self.value(right, scope)?);
                         self.operate(*operator, left, right)?
@@ -99,8 +103,7 @@ impl<'p> Evaluator<'p> {
     }
 
     pub(super) fn holds(&mut self, condition: &'p Expr, scope: &Scope<'p>) -> Evaluated<bool> {
-        let value = self.value(condition, scope)?;
-        Ok(matches!(value, Value::Data(Constructor::Bool(true), _)))
+        Ok(self.value(condition, scope)?.is_true())
     }
 
     /// Evaluates the first phrase that matches.
@@ -153,7 +156,10 @@ impl<'p> Evaluator<'p> {
             (Pattern::Record(fields), record) => {
                 let mut all = true;
                 for (destructor, pattern) in fields {
-                    let field = self.ask(record, *destructor, &[])?;
+                    // A match need not ask for a field whose value makes no difference to it.
+                    let field = self
+                        .ask(record, *destructor, &[])
+                        .or(Err(Stop::Unsuitable))?;
                     all &= self.matches(pattern, &field, scope)?;
                 }
                 all
@@ -180,7 +186,7 @@ impl<'p> Evaluator<'p> {
         self.apply([&arm.phrase], &arguments, scope)
     }
 
-    fn ask(
+    pub(super) fn ask(
         &mut self,
         record: &Value<'p>,
         destructor: Name,
@@ -200,6 +206,9 @@ impl<'p> Evaluator<'p> {
                     result
                 })
             }
+            Value::LibraryRecord(name, held) => {
+                self.library_field(name, held, destructor, arguments)
+            }
             _ => unreachable!(),
         }
     }
@@ -210,6 +219,7 @@ impl<'p> Evaluator<'p> {
         // `%` takes the sign of the divisor, and `/` is whatever then makes the division exact.
         let modulo = |a: i64, b: i64| (a % b + b) % b;
         let result = match (operator, &a, &b) {
+            (Divide | Remainder, _, Int(0)) | (Power, _, Int(..0)) => return Err(Stop::Failure),
             (Add, &Int(a), &Int(b)) => Int(a.wrapping_add(b)),
             (Subtract, &Int(a), &Int(b)) => Int(a.wrapping_sub(b)),
             (Multiply, &Int(a), &Int(b)) => Int(a.wrapping_mul(b)),
@@ -228,22 +238,21 @@ impl<'p> Evaluator<'p> {
                 let rest = self.operate(Append, cell[1].clone(), b)?;
                 Value::Data(Constructor::Cons, Rc::new([cell[0].clone(), rest]))
             }
-            (Equal, ..) => boolean(self.compare(&a, &b)?.is_eq()),
-            (Unequal, ..) => boolean(self.compare(&a, &b)?.is_ne()),
-            (Less, ..) => boolean(self.compare(&a, &b)?.is_lt()),
-            (AtMost, ..) => boolean(self.compare(&a, &b)?.is_le()),
-            (Greater, ..) => boolean(self.compare(&a, &b)?.is_gt()),
-            (AtLeast, ..) => boolean(self.compare(&a, &b)?.is_ge()),
+            (Equal, ..) => Value::from(self.compare(&a, &b)?.is_eq()),
+            (Unequal, ..) => Value::from(self.compare(&a, &b)?.is_ne()),
+            (Less, ..) => Value::from(self.compare(&a, &b)?.is_lt()),
+            (AtMost, ..) => Value::from(self.compare(&a, &b)?.is_le()),
+            (Greater, ..) => Value::from(self.compare(&a, &b)?.is_gt()),
+            (AtLeast, ..) => Value::from(self.compare(&a, &b)?.is_ge()),
             _ => unreachable!(),
         };
         match result {
-            Double(x) if !x.is_finite() => Err(Unsuitable),
+            Double(x) if !x.is_finite() => Err(Stop::Unsuitable),
             _ => Ok(result),
         }
     }
 
-    /// Of data other than lists, only equality is ever asked.
-    fn compare(&mut self, a: &Value, b: &Value) -> Evaluated<Ordering> {
+    pub(super) fn compare(&mut self, a: &Value, b: &Value) -> Evaluated<Ordering> {
         self.spend(1)?;
         Ok(match (a, b) {
             (Value::Int(a), Value::Int(b)) => a.cmp(b),
@@ -258,33 +267,8 @@ impl<'p> Evaluator<'p> {
                 }
                 Ordering::Equal
             }
-            (Value::Data(Constructor::Nil, _), Value::Data(..)) => Ordering::Less,
-            (Value::Data(..), Value::Data(..)) => Ordering::Greater,
+            (Value::Data(a, _), Value::Data(b, _)) => a.cmp(b),
             _ => unreachable!(),
         })
     }
-
-    fn library(&mut self, name: &str, arguments: &[Value<'p>]) -> Evaluated<Value<'p>> {
-        let stir = |x: i64, n: i64| x.wrapping_mul(31).wrapping_add(n);
-        Ok(match (name, arguments) {
-            ("asDouble" | "asChar" | "asString", [value]) => value.clone(),
-            ("measure", &[Value::Double(x)]) => {
-                let place = (x.clamp(-1024.0, 1023.999) * 512.0).floor() as i64;
-                Value::Int((1 << 20) + (1 << 19) + place)
-            }
-            ("burn", &[Value::Int(n), Value::Int(x)]) => {
-                self.spend(n / 20)?;
-                Value::Int((1..n + 1).rev().fold(x, stir))
-            }
-            ("churn", &[Value::Int(n), Value::Int(x)]) => {
-                self.spend(n / 20)?;
-                Value::Int((1..n + 1).fold(x, stir))
-            }
-            _ => unreachable!(),
-        })
-    }
-}
-
-fn boolean<'p>(truth: bool) -> Value<'p> {
-    Value::Data(Constructor::Bool(truth), Rc::new([]))
 }

@@ -1,6 +1,7 @@
 //! What a generated program means: the plainest reading of the language, with no concern for speed.
 
 mod expression;
+mod library;
 mod process;
 
 use std::collections::HashMap;
@@ -10,11 +11,16 @@ use super::tree::{
     Body, Constructor, Definition, Field, Function, Name, Pattern, Process, Program,
 };
 
-/// The program takes too many steps, or makes a Double that is not finite, whose comparisons the
-/// language leaves open. It is no use as a test.
-pub struct Unsuitable;
+/// Why a program has no result.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Stop {
+    /// It ends in a run-time error.
+    Failure,
+    /// It takes too many steps, or does something whose outcome the language leaves open.
+    Unsuitable,
+}
 
-type Evaluated<T> = Result<T, Unsuitable>;
+type Evaluated<T> = Result<T, Stop>;
 
 const STEP_LIMIT: i64 = 250_000;
 
@@ -27,8 +33,22 @@ enum Value<'p> {
     Record(&'p [Field], Scope<'p>),
     /// The seed, its pattern and the fields.
     Unfolding(Rc<Value<'p>>, &'p Pattern, &'p [Field], Scope<'p>),
+    /// The function of the Prelude that made it, and the arguments.
+    LibraryRecord(&'static str, Rc<[Value<'p>]>),
     Stored(Name, &'p Body, Scope<'p>),
     LocalFunction(&'p Function, Scope<'p>),
+}
+
+impl Value<'_> {
+    fn is_true(&self) -> bool {
+        matches!(self, Value::Data(Constructor::Bool(true), _))
+    }
+}
+
+impl From<bool> for Value<'_> {
+    fn from(truth: bool) -> Self {
+        Value::Data(Constructor::Bool(truth), Rc::new([]))
+    }
 }
 
 #[derive(Clone, Default)]
@@ -80,6 +100,6 @@ pub fn result(program: &Program) -> Evaluated<i64> {
 impl Evaluator<'_> {
     fn spend(&mut self, steps: i64) -> Evaluated<()> {
         self.steps_left -= steps;
-        (self.steps_left > 0).then_some(()).ok_or(Unsuitable)
+        (self.steps_left > 0).then_some(()).ok_or(Stop::Unsuitable)
     }
 }

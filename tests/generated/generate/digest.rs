@@ -2,7 +2,7 @@
 
 use super::expression::LETTERS;
 use super::{Generator, Scope, binary};
-use crate::generated::tree::{Definition, Expr, Function, Name, Operator, Pattern, Phrase, Type};
+use crate::generated::tree::{Expr, Name, Operator, Pattern, Phrase, Type};
 
 pub fn mix(digest: Expr, more: Expr) -> Expr {
     let shifted = binary(digest, Operator::Multiply, Expr::Int(31));
@@ -56,11 +56,7 @@ impl Generator {
             patterns: vec![pattern],
             body,
         });
-        self.definitions.push(Definition::Functions(vec![Function {
-            name,
-            signature: Some((vec![ty.clone()], Type::Int)),
-            phrases: phrases.collect(),
-        }]));
+        self.define(name, vec![ty.clone()], Type::Int, phrases.collect());
         name
     }
 

@@ -86,6 +86,8 @@ enum Step {
 pub struct Draft {
     pub locals: Locals,
     pub ends: Vec<End>,
+    /// Digests of values that are held, but not needed before the draft reports or becomes another.
+    pub hoard: Vec<Expr>,
     steps: Vec<Step>,
 }
 
@@ -94,6 +96,7 @@ impl Draft {
         Self {
             locals,
             ends,
+            hoard: Vec::new(),
             steps: Vec::new(),
         }
     }

@@ -1,5 +1,6 @@
-//! Expressions of a wanted type. `depth` bounds their nesting; none of them can fail.
+//! Expressions of a wanted type. `depth` bounds their nesting.
 
+use super::exercise::one_of;
 use super::{Generator, Scope, binary};
 use crate::generated::tree::{Constructor, Expr, Field, FoldArm, Operator, Phrase, Type};
 
@@ -25,7 +26,7 @@ impl Generator {
             };
         }
         let depth = depth - 1;
-        let made = match self.rng.usize(..24) {
+        let made = match self.rng.usize(..30) {
             0..=1 => {
                 let parts = [&Type::Bool, ty, ty].map(|ty| self.expression(ty, scope, depth));
                 Some(Expr::If(Box::new(parts)))
@@ -39,6 +40,11 @@ impl Generator {
             7..=8 => self.take_apart(ty, scope, depth),
             9..=13 => self.call_giving(ty, scope, depth),
             14..=20 => self.operation(ty, scope, depth),
+            21..=22 => self.rebuilding_case(ty, scope, depth),
+            23 => self.library_call_giving(ty, scope, depth),
+            24 => self.twin_calls(ty, scope, depth),
+            25 if ty.parts().is_empty() => self.operation(ty, &Scope::default(), 1),
+            26 => self.sample_in(ty, scope),
             _ => None,
         };
         made.unwrap_or_else(|| self.introduction(ty, scope, depth))
@@ -115,7 +121,7 @@ impl Generator {
     }
 
     /// A literal, a constructor, a record or a stored process.
-    fn introduction(&mut self, ty: &Type, scope: &Scope, depth: usize) -> Expr {
+    pub(super) fn introduction(&mut self, ty: &Type, scope: &Scope, depth: usize) -> Expr {
         match ty {
             Type::Int if self.chance(8) => Expr::Int(self.pick(&AWKWARD_INTS)),
             Type::Int => Expr::Int(self.rng.i64(-3..=12)),
@@ -150,7 +156,7 @@ impl Generator {
         Expr::Construct(constructor, arguments.collect())
     }
 
-    fn record(&mut self, ty: &Type, scope: &Scope, depth: usize) -> Expr {
+    pub(super) fn record(&mut self, ty: &Type, scope: &Scope, depth: usize) -> Expr {
         let members = self.members(ty);
         let is_endless = members.iter().any(|(_, _, result)| result == ty);
         let unfolds = is_endless && depth == 0 || self.chance(25);
@@ -164,10 +170,15 @@ impl Generator {
             let is_seed = unfolds && result == ty;
             let result = if is_seed { &seed_type } else { result };
             let depth = if result == ty { inner } else { depth };
+            let mut phrase = self.phrase(parameters, result, &inside, depth);
+            if depth > 0 && result != ty && self.chance(5) {
+                let other = self.expression(result, &inside, 0);
+                phrase.body = one_of(self.long_sum(&inside), vec![phrase.body, other]);
+            }
             Field {
                 destructor: *destructor,
                 is_seed,
-                phrase: self.phrase(parameters, result, &inside, depth),
+                phrase,
             }
         });
         let fields = fields.collect();
@@ -180,6 +191,13 @@ impl Generator {
         }
     }
 
+    /// More code than a compiler would copy.
+    fn long_sum(&mut self, scope: &Scope) -> Expr {
+        let terms = self.several(30..=60, |g| g.expression(&Type::Int, scope, 0));
+        let stirred = |sum, term| Expr::Library("stir", vec![sum, term]);
+        terms.into_iter().reduce(stirred).unwrap()
+    }
+
     fn operation(&mut self, ty: &Type, scope: &Scope, depth: usize) -> Option<Expr> {
         use Operator::*;
         let (operator, operand_type) = match ty {
@@ -187,7 +205,10 @@ impl Generator {
                 let operators = [Add, Add, Subtract, Multiply, Divide, Remainder, Power];
                 (self.pick(&operators), Type::Int)
             }
-            Type::Double => (self.pick(&[Add, Subtract, Multiply, Divide]), Type::Double),
+            Type::Double => (
+                self.pick(&[Add, Subtract, Subtract, Multiply, Divide]),
+                Type::Double,
+            ),
             Type::List(_) if self.chance(50) => (Append, ty.clone()),
             Type::Bool if self.chance(25) => (self.pick(&[And, Or]), Type::Bool),
             Type::Bool if self.chance(40) => {
@@ -216,8 +237,13 @@ impl Generator {
         };
         let below_seven = |number| binary(number, Remainder, Expr::Int(7));
         let right = match (operator, ty) {
-            (Subtract, _) if self.chance(20) => return Some(Expr::Negate(Box::new(left))),
+            (Subtract, _) if self.chance(35) => return Some(Expr::Negate(Box::new(left))),
             (Divide, Type::Double) => Expr::Double(self.pick(&[2.0, -0.3, 7.5])),
+            (Divide | Remainder | Power, _) if self.may_fail && self.chance(40) => match operator {
+                Power => binary(below_seven(right), Subtract, Expr::Int(1)),
+                _ if self.chance(20) => Expr::Int(0),
+                _ => below_seven(right),
+            },
             (Divide | Remainder, _) if self.chance(60) => Expr::Int(self.pick(&DIVISORS)),
             // Either 1 to 7, or -8 to -2.
             (Divide | Remainder, _) => {

@@ -1,7 +1,8 @@
-//! Functions and calls. Recursion is on a part of the first argument, or on a falling counter.
+//! Functions. Recursion is on a part of the first argument, or on a falling counter.
+
+use std::iter::zip;
 
 use super::pattern::smaller_parts;
-use super::types::Substitution;
 use super::{Generator, Scope, binary};
 use crate::generated::tree::{
     Definition, Expr, Function, Generic, Name, Operator, Pattern, Phrase, Type,
@@ -9,24 +10,64 @@ use crate::generated::tree::{
 
 #[derive(Clone)]
 pub struct Callable {
-    name: Name,
-    generics: Vec<Generic>,
-    parameters: Vec<Type>,
+    pub callee: Callee,
+    pub generics: Vec<Generic>,
+    pub parameters: Vec<Type>,
     pub result: Type,
     /// The first argument says how deep to recurse.
-    counted: bool,
+    pub counted: bool,
+}
+
+#[derive(Clone, Copy)]
+pub enum Callee {
+    Defined(Name),
+    Library(&'static str),
+}
+
+impl Callee {
+    pub fn with(self, arguments: Vec<Expr>) -> Expr {
+        match self {
+            Self::Defined(name) => Expr::Call(name, arguments),
+            Self::Library(name) => Expr::Library(name, arguments),
+        }
+    }
 }
 
 impl Generator {
     pub(super) fn define_functions(&mut self) {
+        if self.chance(20) {
+            return self.define_idiom();
+        }
+        if self.chance(15) {
+            let borrowed = self.rng.choice(&self.library).cloned();
+            return self.functions.extend(borrowed);
+        }
         let scope = Scope {
             inferred: self.chance(30),
             ..Scope::default()
         };
-        let count = if self.chance(20) { 2 } else { 1 };
-        let (callables, functions) = self.function_group(count, &scope, 3);
+        let (count, depth) = (
+            if self.chance(15) { 2 } else { 1 },
+            self.pick(&[1, 2, 2, 3]),
+        );
+        let (callables, functions) = self.function_group(count, &scope, depth);
         self.definitions.push(Definition::Functions(functions));
         self.functions.extend(callables);
+    }
+
+    /// Defines a function that only the generator's own code calls.
+    pub(super) fn define(
+        &mut self,
+        name: Name,
+        parameters: Vec<Type>,
+        result: Type,
+        phrases: Vec<Phrase>,
+    ) {
+        self.definitions.push(Definition::Functions(vec![Function {
+            name,
+            signature: Some((parameters, result)),
+            phrases,
+        }]));
     }
 
     /// A `let` whose body starts by calling the function.
@@ -56,45 +97,95 @@ impl Generator {
         });
         let witnesses: Vec<_> = generics.iter().copied().map(Type::Variable).collect();
         let mut choices = self.scope_of(&witnesses);
-        let counted = self.chance(40);
+        let rebuilds = self.chance(30);
+        let counted = !rebuilds && self.chance(45);
         let first = match self.random_type(&choices, 2) {
             _ if counted => Type::Int,
+            _ if self.chance(20)
+                && let Some(tree) = self.tree_type(&choices) =>
+            {
+                tree
+            }
+            _ if rebuilds && self.chance(75) => self.nested_type(&choices),
             data @ Type::Data(..) => data,
             item if self.chance(50) => Type::List(Box::new(item)),
             other => other,
         };
         choices.variables.push((self.name(), first.clone()));
 
-        let group = self.several(count..=count, |g| {
-            let others = g.several(0..=2, |g| g.random_type(&choices, 2));
+        let names = self.several(count..=count, Self::name);
+        let callable = |g: &mut Self, name| {
+            let mut others = g.several(0..=2, |g| g.random_type(&choices, 2));
+            // Without a record, nothing can be learnt from a value whose type is a variable.
+            let observed = witnesses.first().filter(|_| g.chance(50));
+            others.extend(observed.map(|ty| {
+                let result = g.random_type(&choices, 0);
+                Type::Codata(Name::built_in("Fun"), vec![ty.clone(), result])
+            }));
             let parameters = [vec![first.clone()], witnesses.clone(), others].concat();
-            let result = match g.rng.usize(..4) {
+            let result = match g.rng.usize(..6) {
+                _ if rebuilds => g.similar_type(&first, &choices),
+                3 => Type::Int,
+                4 => Type::Tuple(g.several(2..=2, |g| g.random_type(&choices, 1))),
                 0 => g.pick(&parameters),
                 1 => Type::List(Box::new(g.random_type(&choices, 1))),
                 2 if let Some(tree) = g.tree_type(&choices) => tree,
                 _ => g.random_type(&choices, 2),
             };
             Callable {
-                name: g.name(),
+                callee: Callee::Defined(name),
                 generics: generics.clone(),
                 parameters,
                 result,
                 counted,
             }
-        });
+        };
+        let group: Vec<_> = names.iter().map(|&name| callable(self, name)).collect();
         let scope = Scope {
             recursive: group.clone(),
             smaller: Vec::new(),
             ..outer.clone()
         };
-        let functions = group.iter().map(|callable| Function {
-            name: callable.name,
+        let functions = zip(names, &group).map(|(name, callable)| Function {
+            name,
             signature: (!scope.inferred)
                 .then(|| (callable.parameters.clone(), callable.result.clone())),
-            phrases: self.phrases(callable, &scope, depth),
+            phrases: match rebuilds {
+                true => self.rebuilding_phrases(callable, &scope),
+                false => self.phrases(callable, &scope, depth),
+            },
         });
         let functions = functions.collect();
         (group, functions)
+    }
+
+    fn rebuilding_phrases(&mut self, function: &Callable, scope: &Scope) -> Vec<Phrase> {
+        let (from, to) = (&function.parameters[0], &function.result);
+        let rows = self.detailed_rows(&function.parameters, scope).into_iter();
+        let phrases = rows.map(|(patterns, mut scope)| {
+            scope.smaller = smaller_parts(&patterns[0], from, &scope);
+            let mut body = self.rebuilt(&patterns[0], from, to, &scope);
+            if self.chance(20) {
+                let condition = self.expression(&Type::Bool, &scope, 1);
+                let otherwise = self.rebuilt(&patterns[0], from, to, &scope);
+                body = Expr::If(Box::new([condition, body, otherwise]));
+            }
+            Phrase { patterns, body }
+        });
+        phrases.collect()
+    }
+
+    /// Usually a recursive call on a variable, if that ends and gives the type.
+    pub(super) fn recursion_on(&mut self, part: Name, ty: &Type, scope: &Scope) -> Option<Expr> {
+        let is_part = |smaller: &Expr| matches!(smaller, Expr::Variable(name) if *name == part);
+        let smaller = vec![self.pick_where(&scope.smaller, is_part)?];
+        let callee = self.pick_where(&scope.recursive, |f| f.result == *ty)?;
+        let scope = Scope {
+            smaller,
+            ..scope.clone()
+        };
+        self.chance(75)
+            .then(|| self.recursive_call(&callee, &scope, 0))
     }
 
     fn phrases(&mut self, function: &Callable, scope: &Scope, depth: usize) -> Vec<Phrase> {
@@ -128,6 +219,12 @@ impl Generator {
             return self.expression(ty, scope, depth);
         }
         let inner = depth.saturating_sub(1);
+        if depth > 0
+            && self.chance(25)
+            && let Some(walk) = self.walk(ty, scope, depth - 1)
+        {
+            return walk;
+        }
         let callee = self.pick(&scope.recursive);
         let call = self.recursive_call(&callee, scope, inner);
         if depth > 0 && self.chance(35) {
@@ -165,62 +262,39 @@ impl Generator {
         }
     }
 
-    fn recursive_call(&mut self, callee: &Callable, scope: &Scope, depth: usize) -> Expr {
-        let mut arguments = self.expressions(&callee.parameters[1..], scope, depth);
-        arguments.insert(0, self.pick(&scope.smaller));
-        Expr::Call(callee.name, arguments)
-    }
-
-    /// A call that gives the type, if some function can.
-    pub(super) fn call_giving(&mut self, ty: &Type, scope: &Scope, depth: usize) -> Option<Expr> {
-        if !scope.smaller.is_empty()
-            && self.chance(30)
-            && let Some(callee) = self.pick_where(&scope.recursive, |f| f.result == *ty)
-        {
-            return Some(self.recursive_call(&callee, scope, depth));
-        }
-        let fitting = self.functions.iter().chain(&scope.local_functions);
-        let fitting = fitting.filter_map(|callee| {
-            let mut substitution = Vec::new();
-            callee.result.align(ty, &mut substitution);
-            let allowed =
-                |(generic, ty): &(Generic, Type)| !generic.comparable || self.is_comparable(ty);
-            (callee.result.substitute(&substitution) == *ty && substitution.iter().all(allowed))
-                .then(|| (callee.clone(), substitution))
+    /// Takes a variable apart, and recurses in each arm.
+    fn walk(&mut self, ty: &Type, scope: &Scope, depth: usize) -> Option<Expr> {
+        let has_parts =
+            |(_, ty): &(Name, Type)| matches!(ty, Type::Tuple(_) | Type::List(_) | Type::Data(..));
+        let (subject, subject_type) = self.pick_where(&scope.variables, has_parts)?;
+        let rows = self.rows(&[subject_type], scope).into_iter();
+        let phrases = rows.map(|(patterns, scope)| Phrase {
+            patterns,
+            body: self.recursing_body(ty, &scope, depth),
         });
-        let fitting: Vec<_> = fitting.collect();
-        let (callee, substitution) = self.rng.choice(fitting)?;
-        Some(self.call(&callee, substitution, scope, depth).0)
+        Some(Expr::Case(
+            Box::new(Expr::Variable(subject)),
+            phrases.collect(),
+        ))
     }
 
-    /// A call at any types, and the type of its result.
-    pub(super) fn any_call(&mut self, f: &Callable, scope: &Scope, depth: usize) -> (Expr, Type) {
-        self.call(f, Vec::new(), scope, depth)
-    }
-
-    fn call(
+    /// With a signature, it may be at other types, as far as the first argument and the result allow.
+    pub(super) fn recursive_call(
         &mut self,
         callee: &Callable,
-        mut substitution: Substitution,
         scope: &Scope,
         depth: usize,
-    ) -> (Expr, Type) {
-        // Choices that were already made come first, and so win.
-        for &generic in &callee.generics {
-            let choice = match generic.comparable {
-                true => self.comparable_type(scope),
-                false => self.random_type(scope, 1),
-            };
-            substitution.push((generic, choice));
+    ) -> Expr {
+        let mut fixed = Vec::new();
+        for ty in [&callee.parameters[0], &callee.result] {
+            ty.align(ty, &mut fixed);
         }
-        let parameters = callee.parameters.iter();
-        let parameters: Vec<_> = parameters.map(|ty| ty.substitute(&substitution)).collect();
-        let mut arguments = self.expressions(&parameters, scope, depth);
-        if callee.counted {
-            let limit = Expr::Int(self.pick(&[3, 5, 8, 40]));
-            arguments[0] = binary(arguments[0].clone(), Operator::Remainder, limit);
-        }
-        let result = callee.result.substitute(&substitution);
-        (Expr::Call(callee.name, arguments), result)
+        let parameters = match !scope.inferred && self.chance(30) {
+            true => self.instance(callee, fixed, &Scope::default()).0,
+            false => callee.parameters.clone(),
+        };
+        let mut arguments = self.expressions(&parameters[1..], scope, depth);
+        arguments.insert(0, self.pick(&scope.smaller));
+        callee.callee.with(arguments)
     }
 }

@@ -4,12 +4,17 @@
 //! is a tree with `main` at the root, and each process's last act is to send its digest towards
 //! the root, so a wrong value anywhere is very likely to change the program's result.
 
+mod call;
 mod digest;
 mod draft;
+mod exercise;
 mod expression;
 mod function;
+mod idiom;
 mod pattern;
+mod prelude;
 mod process;
+mod rebuild;
 mod session;
 mod stream;
 mod types;
@@ -19,7 +24,9 @@ use std::ops::RangeInclusive;
 
 use fastrand::Rng;
 
-use super::tree::{Declaration, Definition, Expr, Name, Operator, Program, Protocol, Type};
+use super::tree::{
+    BUILT_IN_NAMES, Declaration, Definition, Expr, Name, Operator, Program, Protocol, Type,
+};
 use function::Callable;
 
 struct Generator {
@@ -30,7 +37,11 @@ struct Generator {
     declarations: Vec<Declaration>,
     protocols: HashMap<Name, Protocol>,
     functions: Vec<Callable>,
+    library: Vec<Callable>,
     digest_functions: Vec<(Type, Name)>,
+    sample_functions: Vec<(Type, Name)>,
+    /// Some divisors and exponents are left unguarded.
+    may_fail: bool,
     /// How many more times a process may do something besides working through its channels.
     detours: usize,
 }
@@ -47,24 +58,32 @@ struct Scope {
     inferred: bool,
 }
 
-pub fn program(rng: Rng) -> Program {
+pub fn program(mut rng: Rng) -> Program {
     let mut generator = Generator {
+        may_fail: rng.u32(..4) == 0,
         rng,
-        names: 0,
+        names: BUILT_IN_NAMES.len(),
         definitions: Vec::new(),
-        declarations: Vec::new(),
+        declarations: prelude::declarations(),
         protocols: HashMap::new(),
         functions: Vec::new(),
+        library: prelude::functions(),
         digest_functions: Vec::new(),
+        sample_functions: Vec::new(),
         detours: 0,
     };
-    // Some programs are mostly functions, and some mostly processes.
-    // Small ones matter too: the optimiser sees through them from end to end.
-    let size = generator.pick(&[1, 2, 2, 3, 6]);
-    let functions = generator.rng.usize(0..=size);
-    generator.several(1..=3, Generator::declare_type);
+    // Small programs matter most: the optimiser sees through them from end to end.
+    let (functions, detours) = match generator.rng.usize(..10) {
+        0..=5 => (generator.pick(&[1, 1, 2]), 0),
+        _ => {
+            let size = generator.pick(&[1, 1, 2, 2, 3, 6]);
+            let functions = generator.rng.usize(0..=size / 2);
+            (functions, 2 * (size - functions) + 1)
+        }
+    };
+    generator.several(0..=2, Generator::declare_type);
     generator.several(functions..=functions, Generator::define_functions);
-    generator.detours = 2 * (size - functions) + 1;
+    generator.detours = detours;
     let main = generator.define_main();
     Program {
         definitions: generator.definitions,

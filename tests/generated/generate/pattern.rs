@@ -5,14 +5,21 @@ use super::{Generator, Scope};
 use crate::generated::tree::{Expr, Pattern, Type};
 
 impl Generator {
-    /// Rows of patterns that together match everything, each with the scope that it opens: a few
-    /// rows at random, then one for each constructor of the first column, or one for anything.
+    /// Rows of patterns that together match everything, each with the scope that it opens.
+    /// The first few are at random.
     pub(super) fn rows(&mut self, columns: &[Type], scope: &Scope) -> Vec<(Vec<Pattern>, Scope)> {
         let mut rows = self.several(0..=2, |g| {
             let mut scope = scope.clone();
             let patterns = columns.iter().map(|ty| g.pattern(ty, &mut scope, 3, true));
             (patterns.collect(), scope)
         });
+        rows.extend(self.covering_rows(columns, scope));
+        rows
+    }
+
+    /// A row for each constructor of the first column, or one for anything.
+    fn covering_rows(&mut self, columns: &[Type], scope: &Scope) -> Vec<(Vec<Pattern>, Scope)> {
+        let mut rows = Vec::new();
         let constructors = columns.first().map_or(vec![], |ty| self.constructors(ty));
         if constructors.is_empty() || self.chance(15) {
             let mut scope = scope.clone();
@@ -26,6 +33,36 @@ impl Generator {
             rows.push(([vec![first], rest].concat(), scope));
         }
         rows
+    }
+
+    /// The same, but the first rows look into the constructors that the first column holds.
+    pub(super) fn detailed_rows(
+        &mut self,
+        columns: &[Type],
+        scope: &Scope,
+    ) -> Vec<(Vec<Pattern>, Scope)> {
+        let mut rows = self.several(1..=3, |g| {
+            let mut scope = scope.clone();
+            let first = g.detailed_pattern(&columns[0], &mut scope, 3);
+            let rest = g.bindings(&columns[1..], &mut scope);
+            ([vec![first], rest].concat(), scope)
+        });
+        rows.extend(self.covering_rows(columns, scope));
+        rows
+    }
+
+    fn detailed_pattern(&mut self, ty: &Type, scope: &mut Scope, depth: usize) -> Pattern {
+        let Some((constructor, parts)) = self.rng.choice(self.constructors(ty)) else {
+            let can_fail = self.chance(25);
+            return self.pattern(ty, scope, 1, can_fail);
+        };
+        let parts = parts
+            .iter()
+            .map(|part| match depth > 1 && part != ty && self.chance(75) {
+                true => self.detailed_pattern(part, scope, depth - 1),
+                false => self.pattern(part, scope, 0, false),
+            });
+        Pattern::Construct(constructor, parts.collect())
     }
 
     /// Patterns that cannot fail.

@@ -26,10 +26,17 @@ impl Generator {
         let mut draft = Draft::new(locals, vec![end.clone()]);
         draft.add(Command::Let(Pattern::Variable(digest), Expr::Int(1)));
         for function in self.functions.clone() {
-            let (call, ty) = self.any_call(&function, &draft.locals.scope, 1);
-            self.bind(&mut draft, &ty, |pattern| Command::Let(pattern, call));
+            if self.chance(75) {
+                let digest = self.exercise(&function, Expr::Variable(draft.locals.digest));
+                draft.set_digest(self.name(), digest);
+            } else {
+                let (call, ty) = self.any_call(&function, &draft.locals.scope, 1);
+                self.bind(&mut draft, &ty, |pattern| Command::Let(pattern, call));
+            }
         }
-        self.start_children(&mut draft);
+        if self.detours > 0 {
+            self.start_children(&mut draft);
+        }
         let block = self.finish(draft);
         self.define_process(name, Vec::new(), &[end], block, false);
         name
@@ -95,10 +102,11 @@ impl Generator {
         loop {
             if self.detours > 0 && self.chance(25) {
                 self.detours -= 1;
-                match self.rng.usize(..12) {
+                match self.rng.usize(..13) {
                     0..=3 => self.start_children(&mut draft),
                     4..=6 => self.insert_forwarder(&mut draft),
                     7..=8 => self.compute_at_length(&mut draft),
+                    9 if draft.hoard.is_empty() => self.hoard(&mut draft),
                     _ => return self.branch(draft),
                 }
             }
@@ -110,12 +118,18 @@ impl Generator {
             }
             // The report comes last, so that it covers everything.
             let place = self.pick_where(&places, |&place| !draft.ends[place].is_left_to_report());
+            if place.is_none() {
+                self.hand_in_hoard(&mut draft);
+            }
             let place = place.unwrap_or(0);
             match &draft.ends[place].session {
                 Session::TopBot if places.len() == 1 => {
                     return draft.ending_with(Command::Halt(draft.ends[0].name));
                 }
-                Session::Protocol(_) => return self.converse(draft, place),
+                Session::Protocol(_) => {
+                    self.hand_in_hoard(&mut draft);
+                    return self.converse(draft, place);
+                }
                 Session::Neg(_) => self.remove_neg(&mut draft, place),
                 _ => self.step(&mut draft, place, false),
             }
@@ -208,6 +222,26 @@ impl Generator {
         let (function, rounds) = self.pick(&[("burn", 5000), ("burn", 900_000), ("churn", 60_000)]);
         let arguments = vec![Expr::Int(rounds), Expr::Variable(draft.locals.digest)];
         draft.set_digest(self.name(), Expr::Library(function, arguments));
+    }
+
+    /// Computes more values than a small frame holds.
+    fn hoard(&mut self, draft: &mut Draft) {
+        let mut scope = Scope::default();
+        scope.variables.push((draft.locals.digest, Type::Int));
+        let types = [Type::Int, Type::Double, Type::string()];
+        for _ in 0..self.rng.usize(31..=40) {
+            let (name, ty) = (self.name(), self.pick(&types));
+            let value = self.sample_in(&ty, &scope).unwrap();
+            draft.add(Command::Let(Pattern::Variable(name), value));
+            draft.hoard.push(self.digest(Expr::Variable(name), &ty));
+        }
+    }
+
+    fn hand_in_hoard(&mut self, draft: &mut Draft) {
+        if let Some(hoard) = draft.hoard.drain(..).reduce(mix) {
+            let digest = mix(Expr::Variable(draft.locals.digest), hoard);
+            draft.set_digest(self.name(), digest);
+        }
     }
 
     /// Takes some channels from a draft, but never the one that it reports on.
@@ -344,7 +378,8 @@ impl Generator {
     }
 
     /// A `case` whose arms differ only in what they hand to one sequel.
-    fn branch(&mut self, draft: Draft) -> Block {
+    fn branch(&mut self, mut draft: Draft) -> Block {
+        self.hand_in_hoard(&mut draft);
         let sequel = self.define_sequel(&draft);
         let scope = &draft.locals.scope;
         let (subject, ty) = self.subject(scope, draft.locals.depth);

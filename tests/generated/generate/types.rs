@@ -3,7 +3,9 @@
 use std::iter::zip;
 
 use super::{Generator, Scope};
-use crate::generated::tree::{Constructor, Declaration, Definition, Generic, Name, Type};
+use crate::generated::tree::{
+    BUILT_IN_NAMES, Constructor, Declaration, Definition, Generic, Name, Type,
+};
 
 pub type Substitution = Vec<(Generic, Type)>;
 
@@ -13,7 +15,7 @@ impl Type {
     }
 
     /// A stored process never mentions a variable, so it counts as having no parts.
-    fn parts(&self) -> &[Type] {
+    pub fn parts(&self) -> &[Type] {
         match self {
             Self::Tuple(parts) | Self::Data(_, parts) | Self::Codata(_, parts) => parts,
             Self::List(item) => std::slice::from_ref(item),
@@ -21,22 +23,37 @@ impl Type {
         }
     }
 
+    pub fn with_parts(&self, mut parts: Vec<Type>) -> Self {
+        match self {
+            Self::Tuple(_) => Self::Tuple(parts),
+            Self::Data(name, _) => Self::Data(*name, parts),
+            Self::Codata(name, _) => Self::Codata(*name, parts),
+            Self::List(_) => Self::List(Box::new(parts.remove(0))),
+            _ => self.clone(),
+        }
+    }
+
+    /// Whether the two differ in their parts at most.
+    pub fn is_kin_of(&self, other: &Type) -> bool {
+        self.parts().len() == other.parts().len() && self.with_parts(other.parts().into()) == *other
+    }
+
     pub fn is_closed(&self) -> bool {
         !matches!(self, Self::Variable(_)) && self.parts().iter().all(Self::is_closed)
     }
 
     pub fn substitute(&self, substitution: &Substitution) -> Self {
-        let all = |parts: &[Type]| parts.iter().map(|t| t.substitute(substitution)).collect();
         match self {
-            Self::Tuple(parts) => Self::Tuple(all(parts)),
-            Self::Data(name, parts) => Self::Data(*name, all(parts)),
-            Self::Codata(name, parts) => Self::Codata(*name, all(parts)),
-            Self::List(item) => Self::List(Box::new(item.substitute(substitution))),
             Self::Variable(generic) => {
                 let found = substitution.iter().find(|(key, _)| key == generic);
                 found.map_or(self, |(_, ty)| ty).clone()
             }
-            _ => self.clone(),
+            _ => self.with_parts(
+                self.parts()
+                    .iter()
+                    .map(|t| t.substitute(substitution))
+                    .collect(),
+            ),
         }
     }
 
@@ -46,6 +63,12 @@ impl Type {
             Self::Variable(generic) => substitution.push((*generic, target.clone())),
             _ => zip(self.parts(), target.parts()).for_each(|(a, b)| a.align(b, substitution)),
         }
+    }
+}
+
+impl Declaration {
+    fn is_built_in(&self) -> bool {
+        self.members[0].0.0 < BUILT_IN_NAMES.len()
     }
 }
 
@@ -99,24 +122,62 @@ impl Generator {
             return self.pick(&scope.variables).1;
         }
         let inner = |g: &mut Self| g.random_type(scope, depth - 1);
-        match self.rng.usize(..if depth == 0 { 8 } else { 20 }) {
+        match self.rng.usize(..if depth == 0 { 8 } else { 24 }) {
             3 => Type::Double,
             4 => Type::Char,
             5 => Type::Bool,
             6 => Type::string(),
             8 => Type::Tuple(Vec::new()),
-            9..=10 => Type::Tuple(self.several(2..=3, inner)),
-            11..=13 => Type::List(Box::new(inner(self))),
-            14.. if !self.declarations.is_empty() => {
-                let generic = self.rng.choice(&self.declarations).unwrap().itself.clone();
-                let arguments = generic.parts().iter().map(|_| inner(self)).collect();
-                match generic {
-                    Type::Data(name, _) => Type::Data(name, arguments),
-                    Type::Codata(name, _) => Type::Codata(name, arguments),
-                    _ => unreachable!(),
-                }
-            }
+            9..=11 => Type::Tuple(self.several(2..=3, inner)),
+            12..=14 => Type::List(Box::new(inner(self))),
+            15..=18 => self.sum_type(scope, depth),
+            19.. => self.declared_type(scope, depth, |_| true),
             _ => Type::Int,
+        }
+    }
+
+    /// A type with several constructors.
+    pub(super) fn sum_type(&mut self, scope: &Scope, depth: usize) -> Type {
+        if self.chance(20) {
+            return Type::List(Box::new(self.random_type(scope, depth - 1)));
+        }
+        self.declared_type(scope, depth, |declaration| {
+            matches!(declaration.itself, Type::Data(..)) && declaration.members.len() > 1
+        })
+    }
+
+    /// The program's own types are as likely as all of the Prelude's.
+    fn declared_type(
+        &mut self,
+        scope: &Scope,
+        depth: usize,
+        test: fn(&Declaration) -> bool,
+    ) -> Type {
+        let only_own = self.chance(50);
+        let fitting = || self.declarations.iter().filter(|it| test(it));
+        let mut choices: Vec<_> = fitting()
+            .filter(|it| only_own && !it.is_built_in())
+            .collect();
+        if choices.is_empty() {
+            choices.extend(fitting());
+        }
+        let generic = self.rng.choice(choices).unwrap().itself.clone();
+        let arguments = generic
+            .parts()
+            .iter()
+            .map(|_| self.random_type(scope, depth - 1));
+        generic.with_parts(arguments.collect())
+    }
+
+    /// A tuple or a list that holds a type with several constructors.
+    pub(super) fn nested_type(&mut self, scope: &Scope) -> Type {
+        let mut parts = self.several(1..=2, |g| g.random_type(scope, 0));
+        parts.push(self.sum_type(scope, 1));
+        self.rng.shuffle(&mut parts);
+        match self.rng.usize(..4) {
+            0 => Type::List(Box::new(self.sum_type(scope, 2))),
+            1 => Type::List(Box::new(Type::Tuple(parts))),
+            _ => Type::Tuple(parts),
         }
     }
 

@@ -4,7 +4,8 @@ mod command;
 mod expression;
 
 use super::tree::{
-    Declaration, Definition, Function, Name, Process, Program, Protocol, Session, Side, Type,
+    BUILT_IN_NAMES, Declaration, Definition, Function, Name, Process, Program, Protocol, Session,
+    Side, Type,
 };
 
 /// One file that runs the programs side by side, and prints their results in order.
@@ -59,7 +60,10 @@ fn by_side(items: impl Iterator<Item = (String, Side)>) -> String {
 
 impl Printer {
     fn global(&self, prefix: &str, name: Name) -> String {
-        format!("{prefix}{}_{}", name.0, self.slot)
+        match BUILT_IN_NAMES.get(name.0) {
+            Some(word) => word.to_string(),
+            None => format!("{prefix}{}_{}", name.0, self.slot),
+        }
     }
 
     /// What follows a word that opens a block.
