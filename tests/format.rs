@@ -29,7 +29,7 @@ fn style() {
 #[test]
 #[ignore = "a lint"]
 fn our_own_programs_are_formatted() {
-    let folders = ["compiler/prelude", "examples", "benches", "tests"];
+    let folders = ["compiler/library", "examples", "benches", "tests"];
     let mut sources: Vec<_> = folders.into_iter().flat_map(sources_in).collect();
     sources.retain(|it| {
         !LAID_OUT_ON_PURPOSE

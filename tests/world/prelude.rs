@@ -11,7 +11,7 @@ fn words(text: &str) -> HashSet<&str> {
 
 #[test]
 fn every_public_name_is_documented_and_tested() {
-    let source = read(root().join("compiler/prelude/Prelude.campl"));
+    let source = read(root().join("compiler/library/Prelude.campl"));
     let docs = read(root().join("docs/prelude.md"));
     let tests = String::from_iter(sources_in("tests/run/prelude").iter().map(read));
     let (documented, tested) = (words(&docs), words(&tests));

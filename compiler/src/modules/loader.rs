@@ -9,8 +9,8 @@ use rustc_hash::FxHashMap;
 use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 
-const SERVICES: &str = include_str!("../../prelude/Services.campl");
-const PRELUDE: &str = include_str!("../../prelude/Prelude.campl");
+const SERVICES: &str = include_str!("../../library/Services.campl");
+const PRELUDE: &str = include_str!("../../library/Prelude.campl");
 
 /// Gives no modules at all if the root cannot be read.
 pub fn load(
