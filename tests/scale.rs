@@ -12,7 +12,7 @@ use crate::support::{Executable, check_all, check_text, expect_same};
 /// A name, a size, and for any size a program and the number that it prints.
 type Family = (&'static str, usize, fn(usize) -> (String, usize));
 
-const FAMILIES: [Family; 9] = [
+const FAMILIES: [Family; 15] = [
     ("functions", 500, functions),
     ("group", 500, group),
     ("list", 2_000, list),
@@ -22,6 +22,12 @@ const FAMILIES: [Family; 9] = [
     ("crossed", 100, crossed),
     ("live", 100, live),
     ("plug", 100, plug),
+    ("calls", 2_000, calls),
+    ("choices", 800, choices),
+    ("fields", 1_600, fields),
+    ("terms", 800, terms),
+    ("bindings", 800, bindings),
+    ("arguments", 300, arguments),
 ];
 
 fn lines(size: usize, line: impl Fn(usize) -> String) -> String {
@@ -177,6 +183,74 @@ proc next = | a => b -> do { get x on a; close a; first(x + 1 | => b) }\n";
     let chain = lines(size, |n| format!("        next(| c{} => c{n})", n - 1));
     let phrases = format!("        first(zero | => c0)\n{chain}        next(| c{size} => result)");
     (program.to_owned() + &plugging(&phrases), size + 1)
+}
+
+/// Recursive functions, which stay calls. `down(n)` has `n` items.
+const LISTS: &str = "fun sum = { [] -> 0; x:xs -> x + sum(xs) }
+fun down = n -> if n <= 0 then [] else 1 : down(n - 1)
+fun total = { [] -> 0; xs:rest -> sum(xs) + total(rest) }\n";
+
+fn joined(size: usize, between: &str, item: impl Fn(usize) -> String) -> String {
+    Vec::from_iter((1..=size).map(item)).join(between)
+}
+
+/// A list whose items are all computed before its first cell is built.
+fn calls(size: usize) -> (String, usize) {
+    let items = joined(size, ", ", |n| format!("down(z + {})", n % 2));
+    let program = format!("{LISTS}fun table = z -> [{items}]\n");
+    (program + &printing("total(table(zero))"), size / 2)
+}
+
+fn choices(size: usize) -> (String, usize) {
+    let items = joined(size, ", ", |n| format!("if z < {n} then [z + 2] else []"));
+    let program = format!("{LISTS}fun table = z -> [{items}]\n");
+    (program + &printing("total(table(zero))"), 2 * size)
+}
+
+fn fields(size: usize) -> (String, usize) {
+    let list = |item: fn(usize) -> String| joined(size, ", ", item);
+    let program = format!(
+        "{LISTS}data Wide -> S = Wide :: {} -> S
+fun make = z -> Wide({})
+fun add = Wide({}) -> {}\n",
+        list(|_| "[Int]".into()),
+        list(|n| format!("down(z + {})", n % 2)),
+        list(|n| format!("x{n}")),
+        joined(size, " + ", |n| format!("sum(x{n})"))
+    );
+    (program + &printing("add(make(zero))"), size / 2)
+}
+
+/// One sum, with a branch in each term.
+fn terms(size: usize) -> (String, usize) {
+    let sum = joined(size, " + ", |n| format!("{n} / (z + {n})"));
+    (
+        format!("fun add = z -> {sum}\n") + &printing("add(zero)"),
+        size,
+    )
+}
+
+/// A process that waits while it holds all that it has computed.
+fn bindings(size: usize) -> (String, usize) {
+    let program = format!(
+        "{LISTS}proc keep = z | src => out -> do\n{}    get last on src
+    close src\n    put last + total([{}]) on out\n    halt out\n",
+        lines(size, |n| format!("    let x{n} = down(z + {})", n % 2)),
+        joined(size, ", ", |n| format!("x{n}"))
+    );
+    let phrases = "        => src -> on src do { put 1; halt }\n        keep(zero | src => result)";
+    (program + &plugging(phrases), size / 2 + 1)
+}
+
+/// A loop whose arguments all change places.
+fn arguments(size: usize) -> (String, usize) {
+    let program = format!(
+        "{LISTS}fun turn = k, {} -> if k > 0 then turn(k - 1, {}) else sum(x1)\n",
+        joined(size, ", ", |n| format!("x{n}")),
+        joined(size, ", ", |n| format!("x{}", n % size + 1))
+    );
+    let lists = joined(size, ", ", |n| format!("down(zero + {n})"));
+    (program + &printing(&format!("turn(zero + 6, {lists})")), 7)
 }
 
 #[test]

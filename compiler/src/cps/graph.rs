@@ -13,6 +13,8 @@ pub struct Graph {
     rank: SecondaryMap<ContId, usize>,
     /// The positions that a continuation and all it dominates take in a walk of the dominator tree.
     subtree: SecondaryMap<ContId, (usize, usize)>,
+    /// By rank, the last rank that each dominates.
+    reach: Vec<usize>,
 }
 
 impl Graph {
@@ -31,6 +33,7 @@ impl Graph {
             predecessors,
             rank,
             subtree: SecondaryMap::new(),
+            reach: Vec::new(),
         };
         graph.number_dominator_tree();
         graph
@@ -39,6 +42,11 @@ impl Graph {
     pub fn dominates(&self, above: ContId, below: ContId) -> bool {
         let (first, end) = self.subtree[above];
         (first..end).contains(&self.subtree[below].0)
+    }
+
+    /// Whether `above` dominates nothing from `here` on, in the order.
+    pub fn is_left_behind(&self, above: ContId, here: ContId) -> bool {
+        self.reach[self.rank[above]] < self.rank[here]
     }
 
     pub fn is_back_edge(&self, from: ContId, to: ContId) -> bool {
@@ -77,7 +85,9 @@ impl Graph {
             parent[position] = common.unwrap_or(0);
         }
         let mut size = vec![1; self.order.len()];
+        self.reach = (0..self.order.len()).collect();
         for position in (1..self.order.len()).rev() {
+            self.reach[parent[position]] = self.reach[parent[position]].max(self.reach[position]);
             size[parent[position]] += size[position];
         }
         let mut next_child = vec![0; self.order.len()];

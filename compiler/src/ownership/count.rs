@@ -18,17 +18,7 @@ struct Holdings {
 pub fn insert(id: FunctionId, function: &mut Function, constants: &Constants, borrowed: &Borrowed) {
     let origins = Origins::new(function, &borrowed[id]);
     let wanted = reuse::wanted_sizes(function, &origins.graph, constants);
-    let mut children = SecondaryMap::<Var, Vec<Var>>::new();
-    for var in function
-        .vars
-        .keys()
-        .filter(|&var| function.vars[var] == Repr::Pointer)
-    {
-        origins
-            .parent(var)
-            .into_iter()
-            .for_each(|parent| children[parent].push(var));
-    }
+    let mut children = SecondaryMap::<Var, Vec<(ContId, Var)>>::new();
     let is_process = function.is_process();
     let mut layouts = SecondaryMap::new();
     let mut at_exit = SecondaryMap::<ContId, Holdings>::new();
@@ -59,7 +49,7 @@ pub fn insert(id: FunctionId, function: &mut Function, constants: &Constants, bo
             vars: &mut function.vars,
             constants,
             origins: &origins,
-            children: &children,
+            children: &mut children,
             layouts: &mut layouts,
             here,
             needs,
@@ -69,6 +59,9 @@ pub fn insert(id: FunctionId, function: &mut Function, constants: &Constants, bo
             holdings,
             output: Vec::new(),
         };
+        cont.params
+            .iter()
+            .for_each(|&param| counter.note_parent(param));
         counter.statements(std::mem::take(&mut cont.statements), &cont.exit);
         if let Exit::Call(callee, arguments, then) = &mut cont.exit
             && let Callee::Method(index) = *callee
@@ -123,7 +116,8 @@ struct Counter<'a> {
     vars: &'a mut PrimaryMap<Var, Repr>,
     constants: &'a Constants,
     origins: &'a Origins,
-    children: &'a SecondaryMap<Var, Vec<Var>>,
+    /// The variables that have been reached from each so far, and where they were bound.
+    children: &'a mut SecondaryMap<Var, Vec<(ContId, Var)>>,
     /// The layout that a variable has wherever the continuation dominates; none if it is no object.
     layouts: &'a mut SecondaryMap<Var, Vec<(ContId, Option<LayoutId>)>>,
     here: ContId,
@@ -212,6 +206,7 @@ impl Counter<'_> {
         }
         statement.for_each_bound(|&var| {
             self.unborn.remove(var);
+            self.note_parent(var);
             if self.vars[var] == Repr::Pointer && self.origins.of(var) == Origin::Fresh {
                 self.holdings.owned.insert(var);
                 touched.push(var);
@@ -220,6 +215,23 @@ impl Counter<'_> {
         self.output.push(statement);
         self.step += 1;
         self.give_up_dead(touched);
+    }
+
+    fn note_parent(&mut self, var: Var) {
+        if let Some(parent) = self
+            .origins
+            .parent(var)
+            .filter(|_| self.vars[var] == Repr::Pointer)
+        {
+            self.children[parent].push((self.here, var));
+        }
+    }
+
+    /// Forgets those of earlier arms, of which a wide `case` has many.
+    fn children_of(&mut self, var: Var) -> Vec<Var> {
+        let children = &mut self.children[var];
+        children.retain(|&(home, _)| !self.origins.graph.is_left_behind(home, self.here));
+        children.iter().map(|&(_, child)| child).collect()
     }
 
     fn is_live_at(&self, var: Var, step: usize) -> bool {
@@ -249,14 +261,14 @@ impl Counter<'_> {
     }
 
     /// The parts of `var` that are live, and are not parts of other such.
-    fn live_parts(&self, var: Var, step: usize) -> Vec<Var> {
+    fn live_parts(&mut self, var: Var, step: usize) -> Vec<Var> {
         let mut parts = Vec::new();
-        let mut pending = self.children[var].clone();
+        let mut pending = self.children_of(var);
         while let Some(part) = pending.pop() {
             if self.is_live_at(part, step) {
                 parts.push(part)
             } else {
-                pending.extend(&self.children[part])
+                pending.extend(self.children_of(part))
             }
         }
         parts
@@ -309,7 +321,8 @@ impl Counter<'_> {
         };
         // A field takes over the object's count of it if it is live, or leads to something that is.
         let mut kept: Vec<(usize, Var)> = Vec::new();
-        for &child in &self.children[object] {
+        let children = self.children_of(object);
+        for &child in &children {
             let is_live = self.is_live_at(child, self.step);
             let parts = if is_live {
                 vec![child]
@@ -338,7 +351,7 @@ impl Counter<'_> {
             was: Some((object, layout)),
         }));
         let fields = kept.iter().map(|&(index, _)| index).collect();
-        let known: Vec<_> = self.children[object]
+        let known: Vec<_> = children
             .iter()
             .filter_map(|&child| match self.origins.of(child) {
                 Origin::Field(_, _, index) => Some((index, self.known_layout(child)??)),

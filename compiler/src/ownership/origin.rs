@@ -81,6 +81,9 @@ impl Origins {
     fn place_params(&mut self, function: &Function) {
         let mut refuted = SecondaryMap::<Var, bool>::new();
         let mut params = Vec::new();
+        // The parameters of the same loop that each is passed on to, which fall with it.
+        let mut successors = SecondaryMap::<Var, Vec<Var>>::new();
+        let mut home = SecondaryMap::<Var, Option<ContId>>::new();
         for &cont in &self.graph.order {
             let jumps = self.graph.predecessors[cont].iter().filter_map(|&from| {
                 match &function.conts[from].exit {
@@ -90,7 +93,9 @@ impl Origins {
                     _ => None,
                 }
             });
-            for (position, &param) in function.conts[cont].params.iter().enumerate() {
+            let own = &function.conts[cont].params;
+            own.iter().for_each(|&param| home[param] = Some(cont));
+            for (position, &param) in own.iter().enumerate() {
                 let arguments: Vec<(bool, Atom)> = jumps
                     .clone()
                     .map(|(back, arguments)| (back, arguments[position]))
@@ -100,6 +105,9 @@ impl Origins {
                     .iter()
                     .any(|&(kept, keeper)| param == kept || param == keeper);
                 if function.vars[param] == Repr::Pointer && !arguments.is_empty() && !is_placed {
+                    let passed = arguments.iter().filter_map(|(_, argument)| argument.var());
+                    let siblings = passed.filter(|&var| home[var] == Some(cont));
+                    siblings.for_each(|sibling| successors[sibling].push(param));
                     params.push((cont, param, arguments));
                 }
             }
@@ -122,7 +130,11 @@ impl Origins {
                     .iter()
                     .all(|&(_, argument)| self.fits(argument, self.origins[*param]))
                 {
-                    refuted[*param] = true;
+                    let mut pending = vec![*param];
+                    while let Some(param) = pending.pop() {
+                        refuted[param] = true;
+                        pending.append(&mut successors[param]);
+                    }
                     settled = false;
                 }
             }

@@ -144,12 +144,17 @@ fn thread_total(function: &mut Function, sum: &Sum, mut total: Atom, nothing: At
             arguments.push(total);
         }
     };
-    for &(call, then) in sum.calls[1..].iter().rev() {
+    let earlier = sum.calls[1..].iter().rev();
+    let results: FxHashSet<Var> = earlier
+        .clone()
+        .map(|&(_, then)| function.conts[then].params[0])
+        .collect();
+    for cont in function.conts.values_mut().filter(|_| !results.is_empty()) {
+        cont.substitute(|var| results.contains(&var).then_some(nothing));
+    }
+    for &(call, then) in earlier {
         fired("earlier_call");
         let result = function.conts[then].params[0];
-        for cont in function.conts.values_mut() {
-            cont.substitute(|var| (var == result).then_some(nothing));
-        }
         start_from(
             function,
             call,
