@@ -13,6 +13,7 @@ mod lsp;
 mod manual;
 mod outputs;
 mod paper;
+mod passes;
 mod run;
 mod scale;
 mod support;
