@@ -138,7 +138,13 @@ impl Generator {
     }
 
     /// Up to `levels` recursive constructors, one inside another.
-    fn construction(&mut self, ty: &Type, scope: &Scope, depth: usize, levels: usize) -> Expr {
+    pub(super) fn construction(
+        &mut self,
+        ty: &Type,
+        scope: &Scope,
+        depth: usize,
+        levels: usize,
+    ) -> Expr {
         let constructors = self.constructors(ty);
         let (constructor, parts) = self
             .pick_where(&constructors, |(_, parts)| parts.contains(ty) && levels > 0)
@@ -192,7 +198,7 @@ impl Generator {
     }
 
     /// More code than a compiler would copy.
-    fn long_sum(&mut self, scope: &Scope) -> Expr {
+    pub(super) fn long_sum(&mut self, scope: &Scope) -> Expr {
         let terms = self.several(30..=60, |g| g.expression(&Type::Int, scope, 0));
         let stirred = |sum, term| Expr::Library("stir", vec![sum, term]);
         terms.into_iter().reduce(stirred).unwrap()

@@ -35,7 +35,7 @@ impl Callee {
 
 impl Generator {
     pub(super) fn define_functions(&mut self) {
-        if self.chance(20) {
+        if self.chance(30) {
             return self.define_idiom();
         }
         if self.chance(15) {
@@ -97,7 +97,7 @@ impl Generator {
         });
         let witnesses: Vec<_> = generics.iter().copied().map(Type::Variable).collect();
         let mut choices = self.scope_of(&witnesses);
-        let rebuilds = self.chance(30);
+        let rebuilds = self.chance(35);
         let counted = !rebuilds && self.chance(45);
         let first = match self.random_type(&choices, 2) {
             _ if counted => Type::Int,

@@ -10,12 +10,17 @@ impl Generator {
     /// A type that is the same, or has one part changed.
     pub(super) fn similar_type(&mut self, ty: &Type, scope: &Scope) -> Type {
         let mut parts = ty.parts().to_vec();
-        if parts.is_empty() || self.chance(25) {
+        if parts.is_empty() || self.chance(20) {
             return ty.clone();
         }
-        let changed = self.rng.usize(..parts.len());
+        let places: Vec<_> = (0..parts.len()).collect();
+        let holds_more = |&place: &usize| !parts[place].parts().is_empty();
+        let preferred = self
+            .pick_where(&places, holds_more)
+            .filter(|_| self.chance(70));
+        let changed = preferred.unwrap_or_else(|| self.pick(&places));
         parts[changed] = match &parts[changed] {
-            part if !part.parts().is_empty() && self.chance(40) => self.similar_type(part, scope),
+            part if !part.parts().is_empty() && self.chance(30) => self.similar_type(part, scope),
             // Constructors of the two are then likely to meet.
             Type::List(_) | Type::Data(..) => self.sum_type(scope, 1),
             _ => self.random_type(scope, 1),
@@ -91,8 +96,9 @@ impl Generator {
             _ => self.rng.choice(&new)?,
         };
         let mut found: Vec<_> = zip(found, &old[place].1).collect();
-        if !found.is_empty() && self.chance(10) {
-            found.rotate_left(1);
+        if found.len() > 1 && self.chance(20) {
+            let (one, other) = (self.rng.usize(..found.len()), self.rng.usize(..found.len()));
+            found.swap(one, other);
         }
         let mut found = found.into_iter();
         let fields = types.iter().map(|ty| match found.next() {

@@ -173,6 +173,9 @@ impl Generator {
     pub(super) fn nested_type(&mut self, scope: &Scope) -> Type {
         let mut parts = self.several(1..=2, |g| g.random_type(scope, 0));
         parts.push(self.sum_type(scope, 1));
+        if self.chance(25) {
+            parts.push(self.pick(&parts));
+        }
         self.rng.shuffle(&mut parts);
         match self.rng.usize(..4) {
             0 => Type::List(Box::new(self.sum_type(scope, 2))),
