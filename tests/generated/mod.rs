@@ -24,8 +24,11 @@ use evaluate::Stop;
 use mutate::Mutation;
 use tree::Program;
 
-/// Linking takes longer than compiling, so an executable holds several independent programs.
-const PROGRAMS_PER_EXECUTABLE: usize = 8;
+/// Linking takes longer than compiling, so most executables hold several independent programs. But
+/// those share the Prelude's functions, which hides from the optimiser what it would see in one.
+const PROGRAMS_PER_EXECUTABLE: [usize; 5] = [8, 1, 5, 1, 1];
+/// The tests that need an executable or several runs of camplc for each seed take only some.
+const SPARSE: usize = 8;
 
 /// The evaluator recurses as deep as the programs do.
 const EVALUATOR_STACK: usize = 2 << 30;
@@ -44,11 +47,9 @@ fn seeds() -> Range<u64> {
 }
 
 fn batches() -> Vec<Vec<u64>> {
-    let seeds: Vec<_> = seeds().collect();
-    seeds
-        .chunks(PROGRAMS_PER_EXECUTABLE)
-        .map(Vec::from)
-        .collect()
+    let (mut seeds, sizes) = (seeds(), PROGRAMS_PER_EXECUTABLE.iter().cycle());
+    let batches = sizes.map(|&size| Vec::from_iter(seeds.by_ref().take(size)));
+    batches.take_while(|batch| !batch.is_empty()).collect()
 }
 
 /// The first program of a seed for whose outcome `wanted` has an answer.
@@ -136,7 +137,7 @@ fn check_batch(seeds: &[u64]) -> Verdict {
 
 #[test]
 fn programs_fail_when_the_evaluator_does() {
-    let seeds: Vec<_> = seeds().step_by(PROGRAMS_PER_EXECUTABLE).collect();
+    let seeds: Vec<_> = seeds().step_by(SPARSE).collect();
     check_all(&seeds, |&seed| check_failing(seed));
 }
 
@@ -163,7 +164,7 @@ fn check_failing(seed: u64) -> Verdict {
 
 #[test]
 fn mutants_are_refused() {
-    let seeds: Vec<_> = seeds().step_by(PROGRAMS_PER_EXECUTABLE).collect();
+    let seeds: Vec<_> = seeds().step_by(SPARSE).collect();
     check_all(&seeds, |&seed| {
         let mut rng = Rng::with_seed(seed);
         let program = mutate::with_signatures(generate::program(rng.fork()));

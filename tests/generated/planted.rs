@@ -5,7 +5,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 
-use super::{batches, failing_source, source_of_batch};
+use super::{SPARSE, batches, failing_source, source_of_batch};
 use crate::support::{
     Executable, Run, STAGES, check_all, files_in, long_mode, passes, read, root, saved,
 };
@@ -144,8 +144,9 @@ fn faulty_compiler(patched: &[(&Path, String)]) -> PathBuf {
 fn hunt(compiler: &Path, mut at_large: Vec<&Fault>) {
     for batch in batches() {
         let (text, output) = source_of_batch(&batch);
-        let failing = (failing_source(batch[0]), None);
-        for (text, output) in [(text, Some(output)), failing] {
+        let is_due = batch[0].is_multiple_of(SPARSE as u64);
+        let failing = is_due.then(|| (failing_source(batch[0]), None));
+        for (text, output) in [(text, Some(output))].into_iter().chain(failing) {
             let trial = Trial {
                 compiler,
                 folder: saved(&text),

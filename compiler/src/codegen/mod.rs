@@ -5,6 +5,7 @@
 
 mod arithmetic;
 mod channel;
+mod constant;
 mod control;
 mod data;
 mod emitter;

@@ -160,6 +160,10 @@ impl<'a> Translator<'_, '_, 'a> {
                 let (hole, value) = (self.value(hole), self.value(value));
                 self.out.store(value, hole, 0);
             }
+            Statement::Remember(id, holder) => {
+                let arguments = [self.out.constant(id), self.value(holder)];
+                self.out.call_runtime(Routine::Remember, &arguments);
+            }
             Statement::Open(one, other) => self.open(one, other),
             Statement::Send(end, ref words) => self.send(end, words),
             Statement::Receive(var, end) => self.receive(var, end),
@@ -229,6 +233,11 @@ impl<'a> Translator<'_, '_, 'a> {
             Op::Hole(layout, object, index) => {
                 let (object, offset) = (self.value(object), self.field_offset(layout, index));
                 self.out.ins().iadd_imm_u(object, offset as i64)
+            }
+            Op::Recall(id) => self.out.recall(id),
+            Op::Claim(id) => {
+                let constant = self.out.constant(id);
+                self.out.call_runtime(Routine::Claim, &[constant])[0]
             }
             Op::NewHole => {
                 let slot = self.out.stack_slot();

@@ -13,7 +13,7 @@ use cranelift_codegen::ir::{AbiParam, Signature, Type, Value};
 use cranelift_codegen::isa::CallConv;
 use cranelift_codegen::settings::{self, Configurable};
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
-use cranelift_module::{FuncId, Linkage, Module};
+use cranelift_module::{DataId, FuncId, Linkage, Module};
 use cranelift_object::{ObjectBuilder, ObjectModule};
 use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
@@ -30,6 +30,7 @@ pub struct Unit<'a> {
     /// The stubs that have been called so far; they are defined last.
     pub stubs: IndexMap<Stub, FuncId>,
     pub tables: Tables,
+    pub remembered: FxHashMap<FunctionId, DataId>,
     name_counts: FxHashMap<String, usize>,
     /// Kept between functions, for their allocations.
     contexts: Option<(Context, FunctionBuilderContext)>,
@@ -88,6 +89,7 @@ impl<'a> Unit<'a> {
             module,
             functions: FxHashMap::default(),
             stubs: IndexMap::new(),
+            remembered: FxHashMap::default(),
             name_counts: FxHashMap::default(),
             contexts: None,
             output,

@@ -46,6 +46,8 @@ impl Atom {
     }
 }
 
+pub const NOT_REMEMBERED: Atom = Atom::Immediate(0);
+
 pub fn atoms(vars: &[Var]) -> Vec<Atom> {
     vars.iter().copied().map(Atom::Var).collect()
 }
@@ -55,6 +57,9 @@ pub enum Statement {
     Let(Var, Op),
     /// Stores a value in a [`Op::Hole`].
     Fill(Atom, Atom),
+
+    /// Makes an object last for ever, as what [`Op::Recall`] gives for a function.
+    Remember(FunctionId, Atom),
 
     Open(Var, Var),
     /// Publishes all the words at once.
@@ -107,6 +112,11 @@ pub enum Op {
     },
     Field(LayoutId, Atom, usize),
 
+    /// The object that holds a function's value, or [`NOT_REMEMBERED`]. It needs no count.
+    Recall(FunctionId),
+    /// The same, but it waits if another process is computing the value. If not, this one must.
+    Claim(FunctionId),
+
     /// The address of a field that is yet to be filled.
     Hole(LayoutId, Atom, usize),
     /// A hole on the stack, and its value once it has been filled.
@@ -157,7 +167,7 @@ impl Op {
             Op::Checked(Checked::Divide | Checked::Remainder, _, Atom::Word(divisor), _) => {
                 divisor > 0
             }
-            Op::Checked(..) | Op::Primitive(..) => false,
+            Op::Recall(_) | Op::Claim(_) | Op::Checked(..) | Op::Primitive(..) => false,
             _ => true,
         }
     }

@@ -80,6 +80,7 @@ impl Display for Statement {
         match self {
             Statement::Let(var, op) => write!(out, "{var} = {op}"),
             Statement::Fill(hole, value) => write!(out, "fill {hole} with {value}"),
+            Statement::Remember(id, value) => write!(out, "remember {value} for {id}"),
             Statement::Open(one, other) => write!(out, "{one}, {other} = open"),
             Statement::Send(end, words) => write!(out, "send {} on {end}", list(words)),
             Statement::Receive(var, end) => write!(out, "{var} = receive on {end}"),
@@ -135,6 +136,8 @@ impl Display for Op {
             }
             Op::Field(layout, object, index) => write!(out, "{object}.{index} as {layout}"),
             Op::Hole(layout, object, index) => write!(out, "hole at {object}.{index} as {layout}"),
+            Op::Recall(id) => write!(out, "recall {id}"),
+            Op::Claim(id) => write!(out, "claim {id}"),
             Op::NewHole => write!(out, "new hole"),
             Op::Filled(hole) => write!(out, "filled {hole}"),
         }

@@ -18,7 +18,7 @@ macro_rules! visitors {
                         visit(cell);
                         fields.into_iter().flatten().for_each(visit);
                     }
-                    Op::NewHole => {}
+                    Op::NewHole | Op::Recall(_) | Op::Claim(_) => {}
                 }
             }
         }
@@ -33,6 +33,7 @@ macro_rules! visitors {
                     }
                     Statement::Receive(_, a)
                     | Statement::Close(a)
+                    | Statement::Remember(_, a)
                     | Statement::Hold(a)
                     | Statement::Retain(a)
                     | Statement::Drop(a)

@@ -3,7 +3,7 @@
 //! | Folder | Its passes |
 //! |---|---|
 //! | `simplify` | shrink one function, and run again after each of the others |
-//! | `calls` | make calls direct, inline them, and return tuples in registers |
+//! | `calls` | make calls direct, inline them, remember constants, and return tuples in registers |
 //! | `recursion` | turn recursion into loops, and make what remains cheaper |
 //! | `processes` | make sending and waiting cheaper |
 //! | `toolkit` | none: it holds what they share |

@@ -40,6 +40,9 @@ impl Origins {
                     .var()
                     .map_or(Origin::Lent, |object| Origin::Field(object, layout, index));
             }
+            if let Statement::Let(var, Op::Recall(_) | Op::Claim(_)) = *statement {
+                origins[var] = Origin::Lent;
+            }
         }
         for &(param, keeper) in &function.keepers {
             origins[param] = Origin::Within(keeper);

@@ -38,6 +38,8 @@ routines! {
     FreeLarge = ("campl_free_large", 3, false);
     Equal = ("campl_equal", 3, true);
     CompareStrings = ("campl_compare_strings", 2, true);
+    Claim = ("campl_claim", 1, true);
+    Remember = ("campl_remember", 2, false);
     Power = ("campl_power", 2, true);
     Open = ("campl_open", 0, true);
     Close = ("campl_close", 1, false);

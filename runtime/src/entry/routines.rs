@@ -3,7 +3,7 @@
 use crate::abi::Family;
 use crate::channel::End;
 use crate::failure::Place;
-use crate::heap::Value;
+use crate::heap::{Constant, Value};
 use crate::schedule::Worker;
 use crate::task::Process;
 use std::ptr::NonNull;
@@ -83,6 +83,17 @@ extern "C" fn campl_equal(worker: &'static Worker, place: Place, left: Value, ri
 #[unsafe(no_mangle)]
 extern "C" fn campl_compare_strings(worker: &'static Worker, left: Value, right: Value) -> i64 {
     left.order(right, || worker.breathe()) as i64
+}
+
+/// The constant, if need be after waiting for it. While that is unknown, the caller is to compute it.
+#[unsafe(no_mangle)]
+extern "C" fn campl_claim(worker: &'static Worker, constant: &'static Constant) -> Value {
+    worker.claim(constant)
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn campl_remember(worker: &'static Worker, constant: &'static Constant, value: Value) {
+    worker.remember(constant, value);
 }
 
 /// A power that wraps, as multiplication does.

@@ -6,6 +6,7 @@
 mod block;
 mod cells;
 mod compare;
+mod lasting;
 mod pool;
 mod sharing;
 #[cfg(test)]
@@ -13,6 +14,7 @@ mod tests;
 mod text;
 mod value;
 
+pub use lasting::Constant;
 pub use pool::Pool;
 pub use sharing::Handover;
 pub use value::Value;

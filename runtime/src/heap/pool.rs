@@ -54,6 +54,13 @@ impl Pool {
         &mut self.handed_out[family as usize]
     }
 
+    /// These cells will never come back, and that is no leak. Unless leaks are checked, large ones
+    /// were never counted.
+    pub fn write_off(&mut self, family: Family, cells: usize) {
+        let count = self.handed_out(family);
+        *count = count.wrapping_sub(cells);
+    }
+
     /// Takes cells for a free list. [`Cells::link`] finishes the job without the lock.
     pub fn take(&mut self, worker: usize, list: usize) -> Cells {
         let mut gathered: Option<Run> = None;

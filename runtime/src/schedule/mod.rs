@@ -1,6 +1,7 @@
 //! Workers: which process runs next, for how long, and on which thread.
 
 mod balance;
+mod claims;
 mod clock;
 mod idle;
 mod long_work;

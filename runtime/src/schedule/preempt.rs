@@ -57,6 +57,12 @@ impl Worker {
         self.context.mobility.set(mobility);
     }
 
+    pub(super) fn pause_here(&self, pause: Pause) {
+        let mobility = self.context.mobility.replace(Mobility::Pinned);
+        self.pause(pause);
+        self.context.mobility.set(mobility);
+    }
+
     pub(super) fn give_up_if_stopped(&self) -> &Worker {
         if self.stopping.get() {
             self.abandon_stack();

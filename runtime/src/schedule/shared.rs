@@ -1,5 +1,6 @@
 //! What all workers of a program have in common.
 
+use super::claims::Claim;
 use super::clock::Clock;
 use super::stop::Ending;
 use super::{Settings, Worker};
@@ -26,6 +27,7 @@ pub struct Shared {
     pub(super) ending: OnceLock<Ending>,
     pub(super) chores: Chores,
     pub(super) pool: Mutex<Pool>,
+    pub(super) claims: Mutex<Vec<Claim>>,
     /// Workers start when there is work for them, and the cores are counted only then.
     unstarted: OnceLock<AtomicUsize>,
     several_workers: AtomicBool,
@@ -42,6 +44,7 @@ impl Shared {
             program,
             settings,
             chores,
+            claims: Mutex::default(),
             exchange: Exchange::default(),
             clock: Clock::default(),
             ending: OnceLock::new(),

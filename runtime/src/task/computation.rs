@@ -27,6 +27,8 @@ pub struct Computation {
     /// The worker whose loop that is.
     pub home: usize,
     pub mobility: Mobility,
+    /// The lowest address that a function may use on it, which also tells it from other stacks.
+    pub limit: usize,
 }
 
 // SAFETY: only a portable computation is sent, or one on its way home. Until it is home again, only
@@ -40,6 +42,7 @@ impl Computation {
         run: impl FnOnce(&Exit, Host) -> Option<Computation> + 'static,
     ) -> Computation {
         Computation {
+            limit: memory.function_limit(),
             coroutine: Box::new(Coroutine::with_stack(memory, run)),
             home,
             mobility: Mobility::Pinned,

@@ -20,12 +20,22 @@ impl Generator {
             .filter(|_| self.chance(70));
         let changed = preferred.unwrap_or_else(|| self.pick(&places));
         parts[changed] = match &parts[changed] {
-            part if !part.parts().is_empty() && self.chance(30) => self.similar_type(part, scope),
-            // Constructors of the two are then likely to meet.
-            Type::List(_) | Type::Data(..) => self.sum_type(scope, 1),
+            part @ Type::Tuple(_) if self.chance(80) => self.similar_type(part, scope),
+            part if !part.parts().is_empty() && self.chance(25) => self.similar_type(part, scope),
+            part @ (Type::List(_) | Type::Data(..)) => self.plainer_type(part, scope),
             _ => self.random_type(scope, 1),
         };
         ty.with_parts(parts)
+    }
+
+    /// If one turns up, a type that has no fields where this one has some, as when an error becomes `Nothing`.
+    fn plainer_type(&mut self, ty: &Type, scope: &Scope) -> Type {
+        let mut types = self.several(4..=4, |g| g.sum_type(scope, 1));
+        let plainer = types.iter().position(|other| {
+            let mut pairs = zip(self.constructors(ty), self.constructors(other));
+            pairs.any(|((_, old), (_, new))| !old.is_empty() && new.is_empty())
+        });
+        types.swap_remove(plainer.unwrap_or(0))
     }
 
     /// A `case` that makes a value of the type out of a similar one.

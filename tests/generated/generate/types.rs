@@ -172,7 +172,13 @@ impl Generator {
     /// A tuple or a list that holds a type with several constructors.
     pub(super) fn nested_type(&mut self, scope: &Scope) -> Type {
         let mut parts = self.several(1..=2, |g| g.random_type(scope, 0));
-        parts.push(self.sum_type(scope, 1));
+        parts.push(match self.chance(30) {
+            true => Type::Data(
+                Name::built_in("Either"),
+                self.several(2..=2, |g| g.random_type(scope, 0)),
+            ),
+            false => self.sum_type(scope, 1),
+        });
         if self.chance(25) {
             parts.push(self.pick(&parts));
         }

@@ -33,6 +33,8 @@ impl Optimiser<'_> {
             if body.conts.len() > limit
                 || body.size() > limit
                 || callee == id
+                || self.constants_to_be.contains(&callee)
+                || self.seldom_called.contains(&callee)
                 || body.calls(callee)
                 || !self.same_kind(id, callee)
                 || self.keeps_to_itself(callee, repeats)

@@ -4,6 +4,7 @@
 
 mod flow;
 mod inline;
+mod remember;
 mod resolve;
 mod results;
 
@@ -24,6 +25,9 @@ struct Optimiser<'a> {
     group: FxHashSet<FunctionId>,
     methods: FxHashSet<FunctionId>,
     signatures: Signatures,
+    /// Functions without arguments that may yet be remembered. Neither they nor the next are inlined.
+    constants_to_be: FxHashSet<FunctionId>,
+    seldom_called: FxHashSet<FunctionId>,
 }
 
 pub fn shorten_all(program: &mut Program) {
@@ -43,6 +47,8 @@ pub fn shorten_all(program: &mut Program) {
         .collect();
     let groups = mentions.groups();
     let mut optimiser = Optimiser {
+        constants_to_be: remember::candidates(program, &mentions),
+        seldom_called: FxHashSet::default(),
         functions: &mut program.functions,
         constants: &mut program.constants,
         uses,
@@ -65,7 +71,9 @@ impl Optimiser<'_> {
             }
         }
         for &id in group {
-            if let Some(worker) = self.unbox_result(id) {
+            if !self.remember(id)
+                && let Some(worker) = self.unbox_result(id)
+            {
                 self.inline_calls(worker);
                 self.simplify(worker);
             }

@@ -41,7 +41,7 @@ fn merge_chains(function: &mut Function) {
     }
 }
 
-/// Skips continuations that only jump on, copies short endings, and drops cases that cannot occur.
+/// Skips continuations that only jump on, or switch to one place, and copies short endings.
 fn shortcut_jumps(function: &mut Function) -> bool {
     let graph = Graph::new(function);
     let mut home = SecondaryMap::<Var, Option<ContId>>::new();
@@ -83,52 +83,23 @@ fn shortcut_jumps(function: &mut Function) -> bool {
                     changed = true;
                 }
             }
-            Exit::Switch(_) => changed |= drop_impossible_cases(function, id),
+            Exit::Switch(ref switch) if let Some(arm) = only_arm(switch) => {
+                fired("only_case");
+                function.conts[id].exit = Exit::Jump(arm, Vec::new());
+                changed = true;
+            }
             _ => {}
         }
     }
     changed
 }
 
-fn drop_impossible_cases(function: &mut Function, id: ContId) -> bool {
-    let Exit::Switch(mut switch) = std::mem::take(&mut function.conts[id].exit) else {
-        return false;
-    };
-    let possible = |arm: &ContId| !matches!(&function.conts[*arm], Cont { statements, exit: Exit::Unreachable, .. } if statements.is_empty());
-    let mut arms = switch
-        .cases
-        .iter()
-        .map(|(_, arm)| arm)
-        .chain(&switch.default);
-    if !arms.all(possible) {
-        fired("impossible_case");
+/// The target of a switch that has only one.
+fn only_arm(switch: &Switch) -> Option<ContId> {
+    match (&switch.cases[..], switch.default) {
+        (&[(_, arm)], None) | ([], Some(arm)) => Some(arm),
+        _ => None,
     }
-    switch.cases.retain(|(_, arm)| possible(arm));
-    switch.default = switch.default.filter(possible);
-    let exit = match switch {
-        Switch {
-            ref cases,
-            default: None,
-            ..
-        } if cases.is_empty() => Exit::Unreachable,
-        Switch {
-            ref cases,
-            default: None,
-            ..
-        } if cases.len() == 1 => Exit::Jump(cases[0].1, Vec::new()),
-        Switch {
-            ref cases,
-            default: Some(arm),
-            ..
-        } if cases.is_empty() => Exit::Jump(arm, Vec::new()),
-        switch => Exit::Switch(switch),
-    };
-    let changed = !matches!(exit, Exit::Switch(_));
-    if changed {
-        fired("only_case");
-    }
-    function.conts[id].exit = exit;
-    changed
 }
 
 fn make_tail_calls(function: &mut Function) -> bool {

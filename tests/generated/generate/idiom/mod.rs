@@ -15,13 +15,14 @@ type Idiom = (Vec<Phrase>, Vec<Type>, Type);
 impl Generator {
     pub(super) fn define_idiom(&mut self) {
         let name = self.name();
-        let (counted, (phrases, parameters, result)) = match self.rng.usize(..8) {
+        let (counted, (phrases, parameters, result)) = match self.rng.usize(..9) {
             0 => (false, self.total(name)),
             1 => (false, self.tree_map(name)),
             2 => (true, self.interpreter(name)),
             3 => (true, self.loop_with_state(name)),
             4 => (false, self.one_function_at_two_types()),
             5 => (false, self.table_of_records()),
+            6 => (false, self.constant()),
             _ => (false, self.whole_then_part()),
         };
         self.define(name, parameters.clone(), result.clone(), phrases);
@@ -54,6 +55,21 @@ impl Generator {
                 }
             });
         phrases.collect()
+    }
+
+    /// A function without arguments, whose value takes some computing.
+    fn constant(&mut self) -> Idiom {
+        let (ty, scope) = (
+            self.random_type(&Scope::default(), 2),
+            self.scope_of(&[Type::Int]),
+        );
+        let value = match self.chance(50) {
+            true => self.sample_in(&ty, &scope).unwrap(),
+            false => self.expression(&ty, &scope, 2),
+        };
+        let seed = Expr::Library("burn", vec![Expr::Int(self.rng.i64(1..99)), Expr::Int(1)]);
+        let body = bind(scope.variables[0].0, seed, value);
+        (only_phrase(&Scope::default(), body), Vec::new(), ty)
     }
 
     /// Looks into a value, hands the whole of it to functions that use it up, and then uses the parts.

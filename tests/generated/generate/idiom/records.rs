@@ -75,7 +75,7 @@ impl Generator {
         Expr::Call(callee, vec![count, value, record])
     }
 
-    /// Asks each record of a list, once or twice. With many, no call can know which it is asking.
+    /// Asks each record of a list, once or twice, or composes them all. With many, no call can know which it is asking.
     pub(super) fn table_of_records(&mut self) -> Idiom {
         let (ty, scope) = (
             fun(Type::Int, Type::Int),
@@ -104,14 +104,24 @@ impl Generator {
         }
         let step = self.scope_of(&[Type::Int, ty]);
         let [so_far, record] = [0, 1].map(|place| Expr::Variable(step.variables[place].0));
+        let (list, start) = (self.name(), Expr::Variable(scope.variables[0].0));
+        let fold =
+            |step, start| Expr::Library("Prelude.foldl", vec![step, start, Expr::Variable(list)]);
         let mut asked = app(so_far.clone(), record.clone());
         if self.chance(60) {
-            asked = app(mix(so_far, asked), record);
+            asked = app(mix(so_far.clone(), asked), record.clone());
         }
-        let step = lambda(only_phrase(&step, asked).remove(0));
-        let (list, start) = (self.name(), Expr::Variable(scope.variables[0].0));
-        let arguments = vec![step, start, Expr::Variable(list)];
-        let body = bind(list, table, Expr::Library("Prelude.foldl", arguments));
+        let result = if self.chance(60) {
+            fold(lambda(only_phrase(&step, asked).remove(0)), start)
+        } else {
+            let composed = Expr::Library("Prelude.compose", vec![record, so_far]);
+            let identity = Expr::Library("Prelude.id", Vec::new());
+            app(
+                start,
+                fold(lambda(only_phrase(&step, composed).remove(0)), identity),
+            )
+        };
+        let body = bind(list, table, result);
         (
             only_phrase(&scope, body),
             vec![Type::Int, Type::string()],
