@@ -5,9 +5,9 @@ use super::matches::Subject;
 use super::names::{Meaning, Space};
 use super::solver::Sort;
 use super::types::{Role, TypeNames, Want};
-use super::values::is_fixed_operator;
+use super::values::{bound, is_fixed_operator};
 use crate::diagnostic::{Code, Diagnostic};
-use crate::syntax::ast::{self, Name, Statement, StatementKind};
+use crate::syntax::ast::{self, Local, Name, Statement, StatementKind};
 use crate::typed::{Expr, Function, FunctionId, Process, ProcessId};
 use crate::typed::{Type, TypeVariable};
 
@@ -44,6 +44,7 @@ impl<'a> Checker<'a> {
     pub(super) fn statement(&mut self, statement: &'a Statement) {
         match &statement.kind {
             StatementKind::Type(_)
+            | StatementKind::Alias(_)
             | StatementKind::Function(_)
             | StatementKind::Process(_)
             | StatementKind::Broken(_) => {
@@ -70,12 +71,32 @@ impl<'a> Checker<'a> {
         }
     }
 
+    /// Each binding becomes a `case` around all that follows it.
     pub(super) fn let_expr(
         &mut self,
-        statements: &'a [Statement],
+        locals: &'a [Local],
         body: &'a ast::Expr,
         want: Want<'a>,
     ) -> Expr {
+        let (outside, around) = (self.scope.mark(), self.surroundings.statements.len());
+        let mut bindings = Vec::new();
+        self.surroundings.lets.push(locals);
+        for local in locals {
+            match local {
+                Local::Definitions(statements) => self.local_definitions(statements),
+                Local::Binding(pattern, value) => bindings.push(self.binding(pattern, value)),
+            }
+        }
+        self.surroundings.lets.pop();
+        let body = self.expr(body, want);
+        self.surroundings.statements.truncate(around);
+        self.scope.forget_since(outside);
+        bindings
+            .into_iter()
+            .rfold(body, |body, (pattern, value)| bound(pattern, value, body))
+    }
+
+    fn local_definitions(&mut self, statements: &'a [Statement]) {
         let outside = self.scope.mark();
         self.surroundings.statements.push(statements);
         for statement in statements {
@@ -83,10 +104,6 @@ impl<'a> Checker<'a> {
             self.statement(statement);
             self.scope.earlier_in_lets.pop();
         }
-        let body = self.expr(body, want);
-        self.surroundings.statements.pop();
-        self.scope.forget_since(outside);
-        body
     }
 
     /// Checks definitions that all see each other. Those without a signature are inferred first,
@@ -98,7 +115,11 @@ impl<'a> Checker<'a> {
             StatementKind::Type(definition) => Some(definition),
             _ => None,
         });
-        self.declare_types(types, mark);
+        let aliases = members.iter().filter_map(|member| match &member.kind {
+            StatementKind::Alias(alias) => Some(alias),
+            _ => None,
+        });
+        self.declare_types(types, aliases, mark);
 
         self.solver.level += 1;
         let (obligations, early_uses) = (self.obligations.len(), self.early_uses.len());
@@ -255,7 +276,7 @@ impl<'a> Checker<'a> {
             .map_or(function.name.span, |signature| signature.span);
         let check = |phrase: &'a ast::Phrase| {
             let types = self.phrase_types(name, source, &parameters, &phrase.patterns, phrase.span);
-            self.phrase(&phrase.patterns, &types, |checker| {
+            self.phrase(&phrase.patterns, &phrase.guard, &types, |checker| {
                 checker.expr(&phrase.body, want)
             })
         };

@@ -161,6 +161,7 @@ impl Finisher<'_> {
                 .patterns
                 .iter_mut()
                 .for_each(|pattern| self.pattern(pattern));
+            self.exprs(&mut phrase.guard);
             body(self, &mut phrase.body);
         }
     }
@@ -169,6 +170,7 @@ impl Finisher<'_> {
         self.ty(&mut pattern.ty, pattern.span);
         match &mut pattern.kind {
             PatternKind::Wildcard | PatternKind::Bind(_) | PatternKind::Literal(_) => {}
+            PatternKind::Named(_, whole) => self.pattern(whole),
             PatternKind::Tuple(parts) | PatternKind::Construct(_, parts) => {
                 parts.iter_mut().for_each(|part| self.pattern(part))
             }
@@ -228,6 +230,7 @@ impl Finisher<'_> {
                     self.pattern(pattern);
                     self.expr(value);
                 }
+                StepKind::Branches(block, _) => self.block(block),
                 StepKind::Await(_, arguments) => self.exprs(arguments),
             }
         }

@@ -105,7 +105,7 @@ impl<'a> Checker<'a> {
                 }
             }
         }
-        for entry in self.scope.visible() {
+        for entry in self.scope.visible().chain(self.visible_opened()) {
             index.top_level.extend(self.symbol(entry));
             if let (Space::Module, Meaning::Module(id)) = (entry.space, entry.meaning) {
                 let offered = self.interfaces[id]
@@ -154,6 +154,7 @@ impl<'a> Checker<'a> {
                 ),
             ),
             Meaning::Type(id) => (SymbolKind::Type, self.show_declaration(id)),
+            Meaning::Alias(id) => (SymbolKind::Type, self.show_alias(id)),
             Meaning::Member(member) => self.show_member(member),
             Meaning::Module(id) => {
                 definition = Span::at(self.interfaces[id].file, 0);

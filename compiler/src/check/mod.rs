@@ -34,7 +34,7 @@ use obligations::Obligation;
 use processes::{Frame, Mentions};
 use rustc_hash::{FxHashMap, FxHashSet};
 use solver::Solver;
-use types::Families;
+use types::{Alias, AliasId, Families};
 
 /// Gives the typed tree, unless there is an error, be it from this stage or an earlier one.
 pub fn check(modules: &Modules, diagnostics: &mut Vec<Diagnostic>) -> Option<Program> {
@@ -54,6 +54,9 @@ struct Checker<'a> {
     /// What each module that has been checked offers.
     interfaces: PrimaryMap<ModuleId, Interface<'a>>,
     families: Families,
+    aliases: PrimaryMap<AliasId, Alias<'a>>,
+    /// The module that declares the types of lambdas.
+    functions: Option<ModuleId>,
     /// The channels of each block around the code that is being checked, the innermost last.
     frames: Vec<Frame<'a>>,
     mentions: Mentions<'a>,
@@ -90,6 +93,8 @@ impl<'a> Checker<'a> {
             surroundings: Surroundings::default(),
             interfaces: PrimaryMap::new(),
             families: Families::default(),
+            aliases: PrimaryMap::new(),
+            functions: None,
             frames: Vec::new(),
             mentions: Mentions::default(),
             obligations: Vec::new(),

@@ -66,6 +66,7 @@ impl Deriver<'_> {
             let (left_pattern, left_fields) = self.take_apart(ty, variant);
             let (right_pattern, right_fields) = self.take_apart(ty, variant);
             let mut rows = vec![Phrase {
+                guard: None,
                 patterns: vec![right_pattern],
                 body: self.compare_fields(&left_fields, &right_fields, scope),
             }];
@@ -78,6 +79,7 @@ impl Deriver<'_> {
                 rows.push(build.arm(PatternKind::Wildcard, ty, difference));
             }
             Phrase {
+                guard: None,
                 patterns: vec![left_pattern],
                 body: build.case(build.read(right), rows),
             }
@@ -89,6 +91,7 @@ impl Deriver<'_> {
     /// A local function from a `ty` to the position of its constructor.
     fn rank_function(&mut self, ty: Type, variants: &[Variant]) -> Instance<FunctionId> {
         let phrases = variants.iter().map(|variant| Phrase {
+            guard: None,
             patterns: vec![self.take_apart(ty, variant).0],
             body: self.build.int(variant.index.into()),
         });

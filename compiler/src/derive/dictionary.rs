@@ -129,7 +129,7 @@ impl<'a> Deriver<'a> {
                 generics: Vec::new(),
                 parameters: Vec::new(),
                 result,
-                phrases: vec![Phrase { patterns, body }],
+                phrases: vec![Phrase::new(patterns, body)],
             })
         });
         self.closed_dictionaries.insert(result, id);
@@ -143,11 +143,11 @@ impl<'a> Deriver<'a> {
         let operands = types.map(|ty| self.build.local("operand", ty));
         let patterns = operands.map(|local| self.build.bind(local)).into();
         let body = self.apply(operation, ty, operands, scope);
-        let mut fields = vec![vec![Phrase { patterns, body }]];
+        let mut fields = vec![vec![Phrase::new(patterns, body)]];
         if operation == Operation::Show {
             let is_char = self.build.program.types[ty] == TypeKind::Char;
             let (patterns, body) = (Vec::new(), self.build.bool(is_char));
-            fields.push(vec![Phrase { patterns, body }]);
+            fields.push(vec![Phrase::new(patterns, body)]);
         }
         let record_type = self.dictionary_type(operation, ty);
         self.build.expr(ExprKind::Record(fields), record_type)
@@ -316,7 +316,7 @@ impl<'a> Deriver<'a> {
             Operation::Show => self.show_variants(ty, &variants, operands, &scope),
             Operation::Compare => self.compare_variants(ty, &variants, operands, &scope),
         };
-        self.build.program.functions[id].phrases = vec![Phrase { patterns, body }];
+        self.build.program.functions[id].phrases = vec![Phrase::new(patterns, body)];
         id
     }
 

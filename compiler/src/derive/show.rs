@@ -61,7 +61,7 @@ impl Deriver<'_> {
             };
             let last = self.text(sink, last);
             let (patterns, body) = (vec![pattern], self.in_turn(pieces, last));
-            Phrase { patterns, body }
+            Phrase::new(patterns, body)
         });
         let rows = rows.collect();
         self.build.case(self.build.read(value), rows)
@@ -96,6 +96,7 @@ impl Deriver<'_> {
 
         let (empty, _) = self.take_apart(ty, &variants[0]);
         let at_end = Phrase {
+            guard: None,
             patterns: vec![self.build.pattern(PatternKind::Wildcard, string), empty],
             body: self.text(sink, "]"),
         };
@@ -107,6 +108,7 @@ impl Deriver<'_> {
         ];
         let rest = items(&mut self.build, ", ", fields[1]);
         let at_item = Phrase {
+            guard: None,
             patterns: vec![self.build.bind(before), cell],
             body: self.in_turn(pieces, rest),
         };

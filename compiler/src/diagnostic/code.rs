@@ -57,6 +57,7 @@ codes! {
     E0211 NotInModule,
     E0212 ListedNameTaken,
     E0213 ModuleNameTaken,
+    E0214 AmbiguousName,
 
     // E03xx: written types and their declarations.
     E0301 WrongSortOfType,
@@ -64,6 +65,7 @@ codes! {
     E0303 VariableWithArguments,
     E0304 StateVariable,
     E0305 ClauseParameters,
+    E0306 RecursiveAlias,
 
     // E04xx: the types of values.
     E0401 TypeMismatch,
@@ -106,6 +108,7 @@ codes! {
     E0710 PlugEnds,
     E0711 PlugCycle,
     E0712 PlugDisconnected,
+    E0713 BranchesDisagree,
 
     // E08xx: the checker's limits.
     E0801 TypeTooLarge,

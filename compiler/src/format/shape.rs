@@ -28,8 +28,8 @@ pub fn gap_between(before: &Node, node: &Node) -> Gap {
     use Rule::*;
     match (before.rule, node.rule) {
         (MINUS, negation) => Gap::Space,
-        (LEFT_PAREN | LEFT_SQUARE | DOT | MINUS, _)
-        | (_, RIGHT_PAREN | RIGHT_SQUARE | DOT | COMMA)
+        (LEFT_PAREN | LEFT_SQUARE | DOT | MINUS | BACKSLASH | AT, _)
+        | (_, RIGHT_PAREN | RIGHT_SQUARE | DOT | COMMA | AT)
         | (_, type_arguments | parameters | process_arguments | used)
         | (STORE | STORE_TYPE, _) => Gap::None,
         _ => Gap::Space,
@@ -42,9 +42,14 @@ pub fn is_block(node: &Node) -> bool {
         .is_some_and(|first| first.rule == Rule::OPEN)
 }
 
+/// The block of a `let` that has one binding and nothing else, which stays on the line of the word.
+pub fn is_lone_binding(block: &Node) -> bool {
+    is_block(block) && block.items().map(|it| it.rule).eq([Rule::binding])
+}
+
 pub fn is_body(before: &Node, node: &Node) -> bool {
     matches!(before.rule, Rule::ARROW | Rule::EQUALS | Rule::ASSIGN)
-        && matches!(node.rule, Rule::expression | Rule::block)
+        && matches!(node.rule, Rule::expression | Rule::block | Rule::on_block)
 }
 
 pub fn ends_in_block(mut node: &Node) -> bool {
@@ -67,9 +72,14 @@ pub fn needs_own_line(node: &Node) -> bool {
     let node = core(node);
     match node.rule {
         Rule::let_expression => true,
-        Rule::if_expression | Rule::if_command => node.children.len() > 3,
+        Rule::if_expression | Rule::if_command | Rule::on_if => is_chain(&node.children),
         _ => false,
     }
+}
+
+/// Whether the parts of an `if` hold an `else if`.
+pub fn is_chain(parts: &[Node]) -> bool {
+    parts.get(2).is_some_and(|it| it.rule == parts[0].rule)
 }
 
 /// It opens a block or has a shape of its own, so it can start on the line of the `->` before it.
@@ -79,15 +89,19 @@ pub fn hugs(node: &Node) -> bool {
         return hugs(inside);
     }
     match node.rule {
-        Rule::if_expression | Rule::if_command => !needs_own_line(node),
+        Rule::if_expression | Rule::if_command | Rule::on_if => !needs_own_line(node),
+        Rule::lambda => hugs(node.last()),
+        Rule::if_command_arm | Rule::on_if_arm => true,
         Rule::list | Rule::record | Rule::tuple => room_left(node, LONG).is_none(),
         _ => node.children.last().is_some_and(is_block),
     }
 }
 
 pub fn is_arguments(before: &Node, node: &Node) -> bool {
-    matches!(before.rule, Rule::UPPER | Rule::path | Rule::operator_name)
-        && matches!(node.rule, Rule::tuple | Rule::tuple_pattern)
+    matches!(
+        before.rule,
+        Rule::upper_path | Rule::path | Rule::operator_name | Rule::tuple
+    ) && matches!(node.rule, Rule::tuple | Rule::tuple_pattern)
 }
 
 /// The one thing between round brackets that merely group it.

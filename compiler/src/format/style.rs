@@ -15,7 +15,9 @@ impl<'a> Printer<'a> {
         let mut previous = None;
         for statement in statements {
             let gap = match (previous.replace(statement.rule), statement.rule) {
-                (None, _) | (Some(Rule::include), Rule::include) => Gap::Item,
+                (None, _)
+                | (Some(Rule::include), Rule::include)
+                | (Some(Rule::alias), Rule::alias) => Gap::Item,
                 _ => Gap::BlankLine,
             };
             doc = doc.append(self.fresh(gap, statement));
@@ -29,10 +31,11 @@ impl<'a> Printer<'a> {
         match node.rule {
             _ if node.token.is_some() => self.arena.text(&self.text[node.span.range()]),
             expression => self.operators(children),
-            if_expression | if_command => self.conditional(children),
+            if_expression | if_command | on_if => self.conditional(children),
             function | process => self.definition(node),
             process_type | process_arguments => self.sections(node).group(),
-            bindings if node.items().count() == 1 => self.after(Gap::Space, node.get(binding)),
+            let_expression => self.sequence(children.iter()).group(),
+            _ if is_lone_binding(node) => self.after(Gap::Space, node.get(binding)),
             _ if children[0].rule == OPEN => self.block(node, Gap::NewLine),
             tuple | list | record | tuple_pattern | list_pattern | record_pattern | tuple_type
             | used => self.bracketed(node, false),
@@ -68,6 +71,7 @@ impl<'a> Printer<'a> {
                 nodes.peek().is_some_and(|it| !is_resumed(it)) && ends_in_block(node);
             let part = match previous {
                 None => self.node(node),
+                Some(before) if is_lone_binding(before) => self.outdented(Gap::Line, node),
                 Some(_) if matches!(node.rule, IN | AND | WHERE) => {
                     self.outdented(Gap::NewLine, node)
                 }
@@ -233,9 +237,9 @@ impl<'a> Printer<'a> {
     }
 
     fn conditional(&mut self, children: &[Node]) -> Doc<'a> {
-        let is_chain = children.len() > 3;
+        let is_chain = is_chain(children);
         let parts = children.iter().flat_map(|child| match child.rule {
-            Rule::if_arm | Rule::if_command_arm => &child.children[..],
+            Rule::if_arm | Rule::if_command_arm | Rule::on_if_arm => &child.children[..],
             _ => std::slice::from_ref(child),
         });
         let parts: Vec<_> = parts.collect();

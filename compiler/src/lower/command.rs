@@ -36,6 +36,17 @@ impl Lowering<'_> {
                 let value = self.expr(value);
                 self.destructure(value, pattern);
             }
+            StepKind::Branches(block, rebound) => {
+                let (meeting, ends) = self.cont(&vec![Repr::End; rebound.len()]);
+                let positions = rebound.iter().map(|&(position, _)| position);
+                self.meetings.push((meeting, positions.collect()));
+                self.block(block);
+                self.meetings.pop();
+                self.enter(meeting);
+                for (&(_, channel), end) in rebound.iter().zip(ends) {
+                    self.define(channel, end);
+                }
+            }
             StepKind::Await(primitive, arguments) => {
                 let signal = self.primitive(*primitive, arguments, Repr::End, step.span);
                 self.receive(signal, Repr::Word);
@@ -94,6 +105,11 @@ impl Lowering<'_> {
                 self.compile_match(&[subject], phrases, Self::block);
             }
             LastKind::If(arms, otherwise) => self.choose(arms, otherwise, Self::block),
+            LastKind::Resume(open) => {
+                let (meeting, positions) = self.meetings.last().expect("it is in a branch").clone();
+                let ends = positions.iter().map(|&at| self.channel(open[at])).collect();
+                self.exit(Exit::Jump(meeting, ends));
+            }
             LastKind::Fail(message) => self.exit(Exit::Fail(last.span, message.clone())),
         }
     }

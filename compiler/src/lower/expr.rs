@@ -118,7 +118,7 @@ impl Lowering<'_> {
         lower(self, otherwise);
     }
 
-    fn condition(&mut self, expr: &Expr, if_true: ContId, if_false: ContId) {
+    pub(super) fn condition(&mut self, expr: &Expr, if_true: ContId, if_false: ContId) {
         let ExprKind::Binary(operator @ (Operator::And | Operator::Or), _, operands) = &expr.kind
         else {
             let value = self.expr(expr);

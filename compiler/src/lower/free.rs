@@ -113,6 +113,7 @@ impl Walk<'_> {
                 .patterns
                 .iter()
                 .for_each(|pattern| self.pattern(pattern));
+            self.exprs(&phrase.guard);
             body(self, &phrase.body);
         }
     }
@@ -122,6 +123,10 @@ impl Walk<'_> {
         match &pattern.kind {
             PatternKind::Wildcard | PatternKind::Literal(_) => {}
             PatternKind::Bind(local) => _ = self.bound.insert(*local),
+            PatternKind::Named(local, whole) => {
+                self.bound.insert(*local);
+                self.pattern(whole);
+            }
             PatternKind::Tuple(parts) | PatternKind::Construct(_, parts) => {
                 parts.iter().for_each(|part| self.pattern(part))
             }
@@ -191,12 +196,13 @@ impl Walk<'_> {
                     self.pattern(pattern);
                     self.expr(value);
                 }
+                StepKind::Branches(block, _) => self.block(block),
                 StepKind::Await(_, arguments) => self.exprs(arguments),
                 StepKind::PutHandle(..) | StepKind::Split(..) | StepKind::Close(_) => {}
             }
         }
         match &block.last.kind {
-            LastKind::Halt(_) | LastKind::Join(..) | LastKind::Fail(_) => {}
+            LastKind::Halt(_) | LastKind::Join(..) | LastKind::Resume(_) | LastKind::Fail(_) => {}
             LastKind::Call(callee, arguments, _) => {
                 self.instance(Definition::Process(callee.id), &callee.type_arguments);
                 self.exprs(arguments);

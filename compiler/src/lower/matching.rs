@@ -2,6 +2,7 @@
 //!
 //! A row of patterns is first flattened into tests and bindings on *paths* into the subjects. The
 //! tree then switches on the first test of the first row, and sorts all rows by their answer to it.
+//! A row with a guard is never copied, so its guard is lowered once, at its only leaf.
 
 use super::Lowering;
 use super::represent::list_domain;
@@ -9,7 +10,7 @@ use crate::abi::{CONS_TAG, NIL_TAG};
 use crate::cps::{
     Atom, Callee, ContId, Domain, Exit, Interner, LayoutId, LayoutKind, Op, Repr, Switch,
 };
-use crate::typed::{Literal, LocalId, Pattern, PatternKind, Phrase};
+use crate::typed::{Expr, Literal, LocalId, Pattern, PatternKind, Phrase};
 use cranelift_entity::entity_impl;
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashSet};
@@ -50,16 +51,17 @@ struct Row {
     left: usize,
 }
 
-struct Leaf {
+struct Leaf<'p> {
     tests: Tests,
     bindings: Vec<(LocalId, PathId)>,
+    guard: Option<&'p Expr>,
     cont: ContId,
 }
 
 #[derive(Default)]
-struct Match {
+struct Match<'p> {
     paths: Interner<PathId, Path>,
-    leaves: Vec<Leaf>,
+    leaves: Vec<Leaf<'p>>,
     /// The paths that have been read on the way to the current node, and the order of that.
     loaded: IndexMap<PathId, Atom, FxBuildHasher>,
     /// The paths that have been switched on, on that way.
@@ -75,7 +77,10 @@ impl Lowering<'_> {
         phrases: &[Phrase<B>],
         mut lower: impl FnMut(&mut Self, &B),
     ) {
-        let leaves = self.decide(subjects, phrases.iter().map(|phrase| &phrase.patterns[..]));
+        let rows = phrases
+            .iter()
+            .map(|it| (&it.patterns[..], it.guard.as_ref()));
+        let leaves = self.decide(subjects, rows);
         for (leaf, phrase) in leaves.into_iter().zip(phrases) {
             self.enter(leaf);
             lower(self, &phrase.body);
@@ -88,7 +93,10 @@ impl Lowering<'_> {
             PatternKind::Wildcard => {}
             PatternKind::Bind(local) => self.define(local, subject),
             _ => {
-                let leaves = self.decide(&[subject], [std::slice::from_ref(pattern)].into_iter());
+                let leaves = self.decide(
+                    &[subject],
+                    [(std::slice::from_ref(pattern), None)].into_iter(),
+                );
                 self.enter(leaves[0]);
             }
         }
@@ -98,11 +106,11 @@ impl Lowering<'_> {
     fn decide<'p>(
         &mut self,
         subjects: &[Atom],
-        rows: impl Iterator<Item = &'p [Pattern]>,
+        rows: impl Iterator<Item = (&'p [Pattern], Option<&'p Expr>)>,
     ) -> Vec<ContId> {
         let mut tree = Match::default();
-        let mut flat = Vec::new();
-        for (index, patterns) in rows.enumerate() {
+        let (mut flat, mut bound) = (Vec::new(), Vec::new());
+        for (index, (patterns, guard)) in rows.enumerate() {
             let mut flattener = Flattener {
                 paths: &mut tree.paths,
                 tests: Tests::default(),
@@ -120,25 +128,26 @@ impl Lowering<'_> {
                 .map(|&(local, _)| self.repr(self.source.locals[local].ty))
                 .collect();
             let (cont, params) = self.cont(&reprs);
-            bindings
-                .iter()
-                .zip(params)
-                .for_each(|(&(local, _), param)| self.define(local, param));
+            bound.extend(bindings.iter().map(|&(local, _)| local).zip(params));
             tree.budget += COPIES_PER_TEST * tests.len();
             let (next, left) = (0, tests.len());
             flat.push(Row { index, next, left });
             tree.leaves.push(Leaf {
                 tests,
                 bindings,
+                guard,
                 cont,
             });
         }
         tree.node(self, &flat, None);
+        for (local, param) in bound {
+            self.define(local, param);
+        }
         tree.leaves.into_iter().map(|leaf| leaf.cont).collect()
     }
 }
 
-impl Match {
+impl Match<'_> {
     /// Goes to the first row that matches, or else to `otherwise`.
     fn node(&mut self, lowering: &mut Lowering, mut rows: &[Row], otherwise: Option<ContId>) {
         let loaded = self.loaded.len();
@@ -151,7 +160,12 @@ impl Match {
                 );
             };
             let Some((&path, _)) = self.leaves[first.index].tests.get_index(first.next) else {
-                break self.leaf(lowering, first.index);
+                let Some(failed) = self.leaf(lowering, first.index) else {
+                    break;
+                };
+                lowering.enter(failed);
+                rows = &rows[1..];
+                continue;
             };
             if rows.len() <= worth_counting {
                 if let Some(left) = self.budget.checked_sub(self.copies(path, rows)) {
@@ -183,23 +197,28 @@ impl Match {
         for row in rows {
             match self.answer(row, path) {
                 Some(value) => _ = outcomes.insert(value),
+                None if self.leaves[row.index].guard.is_some() => return usize::MAX,
                 None => indifferent += 1 + row.left,
             }
         }
         outcomes.len() * indifferent
     }
 
-    fn leaf(&mut self, lowering: &mut Lowering, row: usize) {
-        let paths: Vec<PathId> = self.leaves[row]
-            .bindings
-            .iter()
-            .map(|&(_, path)| path)
-            .collect();
-        let values = paths
-            .into_iter()
-            .map(|path| self.load(lowering, path))
-            .collect();
+    /// Gives the place to go on from if the row's guard fails.
+    fn leaf(&mut self, lowering: &mut Lowering, row: usize) -> Option<ContId> {
+        let bindings = self.leaves[row].bindings.clone();
+        let values = Vec::from_iter(bindings.iter().map(|&(_, path)| self.load(lowering, path)));
+        let failed = self.leaves[row].guard.map(|guard| {
+            for (&(local, _), &value) in bindings.iter().zip(&values) {
+                lowering.define(local, value);
+            }
+            let (held, failed) = (lowering.label(), lowering.label());
+            lowering.condition(guard, held, failed);
+            lowering.enter(held);
+            failed
+        });
         lowering.exit(Exit::Jump(self.leaves[row].cont, values));
+        failed
     }
 
     /// The first of `rows` has a test on the path.
@@ -284,6 +303,10 @@ impl Flattener<'_> {
         match &pattern.kind {
             PatternKind::Wildcard => {}
             PatternKind::Bind(local) => self.bindings.push((*local, path)),
+            PatternKind::Named(local, whole) => {
+                self.bindings.push((*local, path));
+                self.pattern(lowering, path, whole);
+            }
             PatternKind::Literal(Literal::Int(int)) => self.test(path, *int, Domain::Word, None),
             PatternKind::Literal(Literal::Char(char)) => {
                 self.test(path, *char as i64, Domain::Word, None)

@@ -42,6 +42,9 @@ struct Lowering<'a> {
     substitution: Substitution,
     /// The function being written is last; the others enclose it in the source.
     bodies: Vec<Body>,
+    /// Where the branches around the current command meet again, the innermost last, and the
+    /// positions of the channels that they pass there.
+    meetings: Vec<(cps::ContId, Vec<usize>)>,
 }
 
 pub fn lower(source: &typed::Program, root: ProcessId) -> Result<cps::Program, Diagnostic> {
@@ -57,6 +60,7 @@ pub fn lower(source: &typed::Program, root: ProcessId) -> Result<cps::Program, D
         current: Definition::Process(root),
         substitution: Vec::new(),
         bodies: Vec::new(),
+        meetings: Vec::new(),
     };
     let root = lowering.version(Definition::Process(root), &[]);
     while let Some((definition, substitution, id)) = lowering.unlowered.pop() {

@@ -39,7 +39,9 @@ pub fn complete(workspace: &Workspace, request: CompletionParams) -> Option<Comp
             .filter_map(|it| Some(item(it.name.strip_prefix(&prefix)?, it)))
             .collect()
     } else if wants_handle {
-        let handles = top_level.iter().filter(|it| it.kind == SymbolKind::Handle);
+        let handles = top_level
+            .iter()
+            .filter(|it| it.kind == SymbolKind::Handle && !it.name.contains('.'));
         cursor
             .handles()
             .unwrap_or_else(|| handles.map(|it| item(&it.name, it)).collect())
@@ -181,7 +183,9 @@ impl Cursor<'_> {
             .statement(draft.statements())
             .map_or(0, |it| self.phrase_start(it));
         let is_binder = |span: &Span, symbol: &Symbol| {
-            *span == symbol.definition && (start..self.offset()).contains(&span.start)
+            *span == symbol.definition
+                && !span.range().is_empty()
+                && (start..self.offset()).contains(&span.start)
         };
         let binders = draft
             .index()

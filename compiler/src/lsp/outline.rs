@@ -38,6 +38,7 @@ fn symbols(analysis: &Analysis, statements: &[Statement]) -> Vec<DocumentSymbol>
                 SymbolKind::METHOD,
                 it.signature.as_ref().map(|it| it.span),
             ),
+            StatementKind::Alias(it) => one(&it.name, SymbolKind::CLASS, Some(it.ty.span)),
             StatementKind::Type(it) => it
                 .clauses
                 .iter()

@@ -10,6 +10,7 @@ use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 
 const SERVICES: &str = include_str!("../../library/Services.campl");
+const FUNCTIONS: &str = include_str!("../../library/Functions.campl");
 const PRELUDE: &str = include_str!("../../library/Prelude.campl");
 
 /// Gives no modules at all if the root cannot be read.
@@ -32,6 +33,10 @@ pub fn load(
             loader.add(
                 Found::built_in(BUILT_IN, Origin::BuiltIn),
                 SERVICES.to_owned(),
+            );
+            loader.add(
+                Found::built_in(&format!("{BUILT_IN}/Functions.campl"), Origin::Functions),
+                FUNCTIONS.to_owned(),
             );
             let identity = files.identify(root).unwrap_or_else(|_| root.to_owned());
             loader.add(
@@ -199,7 +204,12 @@ fn cycle(links: &[(Found, Span)], closing: Span) -> Diagnostic {
 
 /// The statements of the built-in Prelude, for advice to a program that has not included it.
 pub fn prelude_statements() -> &'static [ast::Statement] {
-    static PARSED: LazyLock<ast::File> =
-        LazyLock::new(|| syntax::parse(FileId::from_u32(0), PRELUDE, &mut Vec::new()));
+    static PARSED: LazyLock<ast::File> = LazyLock::new(|| {
+        syntax::parse(
+            FileId::from_u32(0),
+            &[FUNCTIONS, PRELUDE].concat(),
+            &mut Vec::new(),
+        )
+    });
     &PARSED.statements
 }

@@ -36,4 +36,6 @@ pub enum Origin {
     Prelude,
     /// The types of the services. It is the first module, and no file has to include it.
     BuiltIn,
+    /// The types of lambdas. Every program has this module, and only the Prelude sees its names.
+    Functions,
 }

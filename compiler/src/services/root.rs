@@ -44,7 +44,7 @@ pub fn connect(program: &mut Program, run: ProcessId) -> ProcessId {
     }
     let (patterns, channels) = (Vec::new(), Vec::new());
     let body = ProcessBody { channels, block };
-    build.program.processes[root].phrases = vec![Phrase { patterns, body }];
+    build.program.processes[root].phrases = vec![Phrase::new(patterns, body)];
     root
 }
 

@@ -113,7 +113,7 @@ impl<'a> Servers<'a> {
         let block = body(self, id, port, channel);
         let channels = vec![channel];
         let body = ProcessBody { channels, block };
-        self.build.program.processes[id].phrases = vec![Phrase { patterns, body }];
+        self.build.program.processes[id].phrases = vec![Phrase::new(patterns, body)];
         id
     }
 

@@ -12,11 +12,17 @@ pub struct Name {
     pub span: Span,
 }
 
-/// A function or process: `name` or `Module.name`.
+/// A use of a name: `name` or `Module.name`.
 #[derive(Clone, Debug)]
 pub struct Path {
     pub module: Option<Name>,
     pub name: Name,
+}
+
+impl From<Name> for Path {
+    fn from(name: Name) -> Path {
+        Path { module: None, name }
+    }
 }
 
 #[derive(Clone, Debug, Default)]
@@ -36,6 +42,7 @@ pub enum StatementKind {
     Include(Include),
     Group(Group),
     Type(TypeDefinition),
+    Alias(Alias),
     Function(Function),
     Process(Process),
     /// At the top level, or directly in a group there.
@@ -64,6 +71,8 @@ pub struct Include {
     /// The string of `include "path" : Module`.
     pub path: Option<Name>,
     pub module: Name,
+    /// The list is `(..)`.
+    pub opens: bool,
     pub functions: Vec<Name>,
     pub processes: Vec<Name>,
 }
@@ -71,7 +80,7 @@ pub struct Include {
 /// `defn members where helpers`.
 #[derive(Clone, Debug)]
 pub struct Group {
-    /// Only types, functions and processes, which may be broken.
+    /// Only types, aliases, functions and processes, which may be broken.
     pub members: Vec<Statement>,
     pub helpers: Vec<Statement>,
 }
@@ -100,6 +109,14 @@ pub struct Clause {
     pub span: Span,
 }
 
+/// `type Name(parameters) = ty`.
+#[derive(Clone, Debug)]
+pub struct Alias {
+    pub name: Name,
+    pub parameters: Option<Arguments<Name>>,
+    pub ty: Type,
+}
+
 /// `(values)` or `(values | channels)` after the name of a type.
 #[derive(Clone, Debug)]
 pub struct Arguments<T> {
@@ -126,7 +143,7 @@ pub struct Type {
 #[derive(Clone, Debug)]
 pub enum TypeKind {
     /// A declared or built-in type, or a variable.
-    Named(Name, Option<Arguments<Type>>),
+    Named(Path, Option<Arguments<Type>>),
     /// `()`, or two or more parts.
     Tuple(Vec<Type>),
     List(Box<Type>),
@@ -159,10 +176,11 @@ pub struct Function {
     pub phrases: Vec<Phrase>,
 }
 
-/// `patterns -> body`.
+/// `patterns if guard -> body`.
 #[derive(Clone, Debug)]
 pub struct Phrase {
     pub patterns: Vec<Pattern>,
+    pub guard: Option<Expr>,
     pub body: Expr,
     pub span: Span,
 }
@@ -175,11 +193,12 @@ pub struct Process {
     pub phrases: Vec<ProcessPhrase>,
 }
 
-/// `patterns | inputs => outputs -> body`.
+/// `patterns | inputs => outputs if guard -> body`.
 #[derive(Clone, Debug)]
 pub struct ProcessPhrase {
     pub patterns: Vec<Pattern>,
     pub channels: Channels,
+    pub guard: Option<Expr>,
     pub body: Block,
     pub span: Span,
 }
@@ -200,6 +219,21 @@ pub struct Arm<Head, Body> {
     pub span: Span,
 }
 
+/// The head of an arm of a `case`: `pattern if guard`.
+#[derive(Clone, Debug)]
+pub struct Guarded {
+    pub pattern: Pattern,
+    pub guard: Option<Expr>,
+}
+
+/// An item of a `let` in an expression.
+#[derive(Clone, Debug)]
+pub enum Local {
+    /// As many as stand in a row.
+    Definitions(Vec<Statement>),
+    Binding(Pattern, Expr),
+}
+
 #[derive(Clone, Debug)]
 pub struct Expr {
     pub kind: ExprKind,
@@ -214,7 +248,11 @@ pub enum ExprKind {
     /// Also the prefix form of an operator, `(+)(a, b)` and `(:)(x, xs)` included.
     Call(Path, Vec<Expr>),
     /// A constructor (`True` and `False` too) or a destructor; `None` where there are no brackets.
-    Member(Name, Option<Vec<Expr>>),
+    Member(Path, Option<Vec<Expr>>),
+    /// A call of what is not a name: `f(a)(b)`.
+    Apply(Box<Expr>, Vec<Expr>),
+    /// `\patterns -> body`, which an operator in brackets is short for.
+    Lambda(Box<Phrase>),
     /// Any infix operator but `:`.
     Binary(Name, Box<[Expr; 2]>),
     /// `a : b : rest`.
@@ -227,8 +265,8 @@ pub enum ExprKind {
     Record(Vec<MemberPhrase>),
     /// `if … then … else if … then … else …`.
     If(Vec<Arm<Expr, Expr>>, Box<Expr>),
-    Let(Vec<Statement>, Box<Expr>),
-    Case(Box<Expr>, Vec<Arm<Pattern, Expr>>),
+    Let(Vec<Local>, Box<Expr>),
+    Case(Box<Expr>, Vec<Arm<Guarded, Expr>>),
     Switch(Vec<Arm<Expr, Expr>>),
     Fold(Box<Expr>, Vec<MemberPhrase>),
     /// The arms are `pattern of phrases`.
@@ -241,7 +279,7 @@ pub enum ExprKind {
 /// `D := patterns -> body` in a record, or `C : patterns -> body` in a `fold` or an `unfold`.
 #[derive(Clone, Debug)]
 pub struct MemberPhrase {
-    pub name: Name,
+    pub member: Path,
     pub phrase: Phrase,
     pub span: Span,
 }
@@ -265,20 +303,22 @@ pub struct Pattern {
 pub enum PatternKind {
     Wildcard,
     Variable(Name),
+    /// `name@pattern`.
+    Named(Name, Box<Pattern>),
     /// Never a Double.
     Literal(Literal),
     /// `True` and `False` too; `None` where there are no brackets.
-    Constructor(Name, Option<Vec<Pattern>>),
+    Constructor(Path, Option<Vec<Pattern>>),
     /// `()`, or two or more parts.
     Tuple(Vec<Pattern>),
     List(Vec<Pattern>),
     /// `a : b : rest`.
     Cons(Vec<Pattern>, Box<Pattern>),
-    Record(Vec<(Name, Pattern)>),
+    Record(Vec<(Path, Pattern)>),
     Bracketed(Box<Pattern>),
 }
 
-/// One command, or `do` and at least one. The parser does not check which of them may come last.
+/// One command, or `do` and any number. The parser does not check which of them may come last.
 #[derive(Clone, Debug)]
 pub struct Block {
     pub commands: Vec<Command>,
@@ -296,8 +336,8 @@ pub enum CommandKind {
     Put(Expr, Name),
     Get(Pattern, Name),
     /// The handle, then the channel.
-    PutHandle(Name, Name),
-    HandleCase(Name, Vec<Arm<Name, Block>>),
+    PutHandle(Path, Name),
+    HandleCase(Name, Vec<Arm<Path, Block>>),
     /// The parser does not count the new names, nor the phrases of a fork or a plug.
     Split(Name, Vec<Name>),
     Fork(Name, Vec<ForkPhrase>),
@@ -314,9 +354,9 @@ pub enum CommandKind {
     JoinNegated(Name, Name),
     Plug(Vec<PlugPhrase>),
     Race(Vec<Arm<Name, Block>>),
-    Case(Expr, Vec<Arm<Pattern, Block>>),
+    Case(Expr, Vec<Arm<Guarded, Block>>),
     /// `if … then … else if … then … else …`.
-    If(Vec<Arm<Expr, Block>>, Block),
+    If(Vec<Arm<Expr, Block>>, Option<Block>),
     Switch(Vec<Arm<Expr, Block>>),
 }
 

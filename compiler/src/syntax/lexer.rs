@@ -90,6 +90,12 @@ impl<'a> Lexer<'a> {
         } else {
             let (kind, length) = self.token(first);
             let (span, column, starts_line) = (self.span(length), self.column, self.fresh_line);
+            if let (Kind::Upper, false, Some(last)) =
+                (kind, starts_line, self.lexed.tokens.last_mut())
+                && &self.text[last.span.range()] == "type"
+            {
+                last.kind = Kind::Alias;
+            }
             self.lexed.tokens.push(Token {
                 kind,
                 span,

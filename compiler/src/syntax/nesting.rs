@@ -1,6 +1,6 @@
 //! Bounds the depth of the syntax tree before anything recurses over it.
 
-use super::token::{Kind, Token};
+use super::token::{Block, Kind, Token};
 use crate::diagnostic::{Code, Diagnostic};
 
 /// The compiler's stack is sized for this many levels in any stage.
@@ -18,6 +18,10 @@ struct Level {
     /// The operators since then, and the tallest bracket.
     operators: usize,
     inner: usize,
+    /// The bindings of this `let` block so far. Each holds all that follows it, the body too.
+    bindings: usize,
+    /// Between a `\` and its `->`, where a comma ends no item.
+    in_lambda: bool,
 }
 
 impl Level {
@@ -33,17 +37,26 @@ pub fn check(tokens: &[Token]) -> Result<(), Diagnostic> {
     let mut outer = Vec::new();
     let mut level = Level::default();
     let mut previous = Invalid;
-    for token in tokens {
+    for (at, token) in tokens.iter().enumerate() {
+        let opens_block = || matches!(tokens.get(at + 1), Some(Token { kind: Open(_), .. }));
         match token.kind {
-            kind if kind.opens() => outer.push(take(&mut level)),
+            kind if kind.opens() => {
+                level.operators += usize::from(kind == LeftParen && previous == RightParen);
+                outer.push(take(&mut level));
+            }
             kind if kind.closes() => {
-                let height = level.height() + 1;
+                let (height, bindings) = (level.height() + 1, level.bindings);
                 level = outer.pop().unwrap_or_default();
+                if kind == Close(Block::Locals) {
+                    level.spine += bindings;
+                }
                 level.inner = level.inner.max(height);
             }
+            Comma if level.in_lambda => {}
             Comma | Semicolon => {
                 level = Level {
                     earlier_items: level.height(),
+                    bindings: level.bindings,
                     ..Level::default()
                 }
             }
@@ -55,7 +68,13 @@ pub fn check(tokens: &[Token]) -> Result<(), Diagnostic> {
             Of => level.inner = level.inner.max(level.earlier_branches),
             If if previous == Else => {}
             If | Let | Case | Fold | Unfold => level.spine += 1 + take(&mut level.operators),
-            Operator | Minus => level.operators += 1,
+            Backslash => {
+                level.spine += 1 + take(&mut level.operators);
+                level.in_lambda = true;
+            }
+            Arrow => level.in_lambda = false,
+            Equals if !opens_block() => level.bindings += 1,
+            Operator | Minus | At => level.operators += 1,
             _ => {}
         }
         previous = token.kind;
@@ -64,7 +83,7 @@ pub fn check(tokens: &[Token]) -> Result<(), Diagnostic> {
                 Diagnostic::error(Code::NestedTooDeeply, "this is nested too deeply")
                     .label(token.span, format!("more than {MAX_NESTING} levels deep"))
                     .help(
-                        "Each bracket, block and operator adds a level; \
+                        "Each bracket, block, binding and operator adds a level; \
                      move some into functions of their own, or use a list.",
                     ),
             );

@@ -120,13 +120,17 @@ kinds! {
         LeftParen "(" RightParen ")" LeftSquare "[" RightSquare "]" LeftBrace "{" RightBrace "}"
         Comma "," Semicolon ";" Dot "." Colon ":" Colons "::" Assign ":=" Equals "=" Arrow "->"
         FatArrow "=>" Bar "|" BarEquals "|=" Join "|=|" Par "(+)" Tensor "(*)" Minus "-"
-        Underscore "_"
+        Underscore "_" Backslash "\\" At "@"
     }
     classes {
         Lower "<lower>" Upper "<upper>" Operator "<operator>"
         Int "<int>" Double "<double>" Char "<char>" String "<string>"
         /// A `:=` that `patterns ->` follows. Telling the two apart early saves backtracking.
         AssignPhrase "<:=phrase>"
+        /// An `if` after the patterns of a phrase, which has no `then` and no `else`.
+        Guard "<guard>"
+        /// The word `type` before a capital on its line. Anywhere else it is a name.
+        Alias "<alias>"
         /// Text whose fault has been reported.
         Invalid "<invalid>"
     }
@@ -142,7 +146,10 @@ impl Kind {
 
     pub fn starts_statement(self) -> bool {
         self.starts_type_definition()
-            || matches!(self, Kind::Fun | Kind::Proc | Kind::Defn | Kind::Include)
+            || matches!(
+                self,
+                Kind::Fun | Kind::Proc | Kind::Alias | Kind::Defn | Kind::Include
+            )
     }
 
     /// Whether only a command can start with this word.

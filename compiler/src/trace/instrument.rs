@@ -23,6 +23,7 @@ pub fn instrument(program: &mut Program, run: ProcessId, tracing: &mut Tracing) 
     let mut tracer = Tracer {
         build: Builder { program, span },
         sites: Vec::new(),
+        rebound: Vec::new(),
         int,
     };
     let signature = tracer.build.program.processes[run].signature.clone();
@@ -46,6 +47,8 @@ fn service_name(program: &Program, ty: Type) -> String {
 struct Tracer<'a> {
     build: Builder<'a>,
     sites: Vec<Site>,
+    /// The channels that the innermost branches bind anew where they meet.
+    rebound: Vec<(usize, ChannelId)>,
     int: Type,
 }
 
@@ -86,7 +89,7 @@ impl Tracer<'_> {
         process.signature.values.push(self.int);
         let (name, span) = (process.name.clone(), process.span);
         let mut phrases = take(&mut process.phrases);
-        for Phrase { patterns, body } in &mut phrases {
+        for Phrase { patterns, body, .. } in &mut phrases {
             self.build.span = span;
             let me = self.build.local("process", self.int);
             patterns.push(self.build.bind(me));
@@ -137,6 +140,12 @@ impl Tracer<'_> {
             &mut StepKind::Close(channel) => {
                 steps.extend([self.note(me, Command::Close(channel), ""), step]);
             }
+            StepKind::Branches(block, rebound) => {
+                let outer = replace(&mut self.rebound, rebound.clone());
+                self.block(block, me, None);
+                self.rebound = outer;
+                steps.push(step);
+            }
             StepKind::Let(..) | StepKind::Await(..) => steps.push(step),
         }
     }
@@ -180,6 +189,11 @@ impl Tracer<'_> {
                     let log = self.note(me, Command::Race(*winner, runners.clone()), "");
                     self.block(block, me, log);
                 }
+            }
+            LastKind::Resume(_) if self.rebound.is_empty() => {}
+            LastKind::Resume(open) => {
+                let pairs = self.rebound.iter().map(|&(at, new)| [open[at], new]);
+                steps.push(self.note(me, Command::Rename(pairs.collect()), ""));
             }
             LastKind::Case(..) | LastKind::If(..) | LastKind::Fail(_) => {
                 for block in last.kind.blocks_mut() {
@@ -290,13 +304,15 @@ fn phrase(block: &mut Block) -> site::Phrase {
             | StepKind::PutHandle(channel, _)
             | StepKind::Split(channel, _)
             | StepKind::Close(channel) => Some(channel),
-            StepKind::Let(..) | StepKind::Await(..) => None,
+            StepKind::Let(..) | StepKind::Branches(..) | StepKind::Await(..) => None,
         }));
         match &block.last.kind {
             LastKind::Halt(one) | LastKind::Fork(one, _) | LastKind::HandleCase(one, _) => {
                 channels.push(*one);
             }
-            LastKind::Call(_, _, all) | LastKind::Use(_, _, all) => channels.extend(all),
+            LastKind::Call(_, _, all) | LastKind::Use(_, _, all) | LastKind::Resume(all) => {
+                channels.extend(all)
+            }
             LastKind::Join(a, b) => channels.extend([a, b]),
             _ => {}
         }

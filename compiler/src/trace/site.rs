@@ -48,6 +48,8 @@ pub enum Command {
     /// The output and the input end of each new channel.
     Plug(Vec<[ChannelId; 2]>, Vec<Phrase>),
     Join(ChannelId, ChannelId),
+    /// Branches meet again, and the first channel of each pair goes on as the second.
+    Rename(Vec<[ChannelId; 2]>),
     Close(ChannelId),
     Halt(ChannelId),
     /// The winner, and all who ran.

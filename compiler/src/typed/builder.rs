@@ -99,7 +99,7 @@ impl Builder<'_> {
     /// One row of a `case`.
     pub fn arm<Body>(&self, kind: PatternKind, ty: Type, body: Body) -> Phrase<Body> {
         let patterns = vec![self.pattern(kind, ty)];
-        Phrase { patterns, body }
+        Phrase::new(patterns, body)
     }
 
     pub fn case(&self, subject: Expr, rows: Vec<Phrase<Expr>>) -> Expr {
@@ -176,7 +176,7 @@ impl Builder<'_> {
             service: false,
             generics: Vec::new(),
             signature,
-            phrases: vec![Phrase { patterns, body }],
+            phrases: vec![Phrase::new(patterns, body)],
         })
     }
 }

@@ -32,6 +32,9 @@ pub enum StepKind {
     Split(ChannelId, [ChannelId; 2]),
     Close(ChannelId),
     Let(Pattern, Expr),
+    /// Branches that meet again, at each [`LastKind::Resume`] in them. A channel that is not the
+    /// same one in all of them is bound anew: the pairs say from which position of the `Resume`.
+    Branches(Box<Block>, Vec<(usize, ChannelId)>),
     /// Starts a primitive that waits for the outside world, and sleeps until it is done.
     Await(Primitive, Vec<Expr>),
 }
@@ -60,6 +63,8 @@ pub enum LastKind {
     Case(Expr, Vec<Phrase<Block>>),
     /// The first block whose condition holds, or else the last one.
     If(Vec<(Expr, Block)>, Box<Block>),
+    /// Goes on after the innermost [`StepKind::Branches`], with these channels open.
+    Resume(Vec<ChannelId>),
     /// A run-time error with this message.
     Fail(String),
 }

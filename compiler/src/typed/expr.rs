@@ -75,6 +75,8 @@ pub struct Pattern {
 pub enum PatternKind {
     Wildcard,
     Bind(LocalId),
+    /// Binds the whole value, which must also match the pattern.
+    Named(LocalId, Box<Pattern>),
     Literal(Literal),
     Tuple(Vec<Pattern>),
     /// `[a, b]`, or with a tail `a : b : rest`.

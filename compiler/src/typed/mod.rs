@@ -1,7 +1,8 @@
 //! The typed tree: a whole program, checked, with every name resolved and every type known.
 //!
-//! Modules, `on` blocks, `switch`, `fold` and `unfold` are gone by now, and a program's own
-//! operators are plain calls. Every match covers all values and every channel is used linearly.
+//! Modules, aliases, `on` blocks, `switch`, `fold` and `unfold` are gone by now. A binding is a
+//! `case`, a lambda is a record, and a program's own operators are plain calls. Every match covers
+//! all values and every channel is used linearly.
 
 mod builder;
 mod command;
@@ -113,7 +114,20 @@ pub struct Process {
 #[derive(Clone, Debug)]
 pub struct Phrase<Body> {
     pub patterns: Vec<Pattern>,
+    /// A condition on the variables of the patterns. If it fails, the later rows are tried.
+    pub guard: Option<Expr>,
     pub body: Body,
+}
+
+impl<Body> Phrase<Body> {
+    pub fn new(patterns: Vec<Pattern>, body: Body) -> Self {
+        let guard = None;
+        Phrase {
+            patterns,
+            guard,
+            body,
+        }
+    }
 }
 
 /// A use of a polymorphic definition, with one type for each of its `generics`.

@@ -1,6 +1,6 @@
 //! Visits the parts of a typed tree, for the stages that rewrite it.
 
-use super::{Block, Definition, Expr, ExprKind, LastKind, Program, StepKind, Type};
+use super::{Block, Definition, Expr, ExprKind, LastKind, Phrase, Program, StepKind, Type};
 use crate::source::Span;
 use std::mem::take;
 
@@ -51,8 +51,7 @@ impl Definition {
         match self {
             Definition::Function(id) => {
                 let mut phrases = take(&mut program.functions[id].phrases);
-                for phrase in &mut phrases {
-                    let body = &mut phrase.body;
+                for body in phrases.iter_mut().flat_map(Phrase::exprs_mut) {
                     body.visit_mut(&mut |expr| visit(program, Part::Expr(expr)));
                 }
                 program.functions[id].phrases = phrases;
@@ -60,6 +59,9 @@ impl Definition {
             Definition::Process(id) => {
                 let mut phrases = take(&mut program.processes[id].phrases);
                 for phrase in &mut phrases {
+                    if let Some(guard) = &mut phrase.guard {
+                        guard.visit_mut(&mut |expr| visit(program, Part::Expr(expr)));
+                    }
                     phrase.body.block.visit_mut(&mut |block| {
                         for expr in block.exprs_mut() {
                             expr.visit_mut(&mut |expr| visit(program, Part::Expr(expr)));
@@ -70,6 +72,12 @@ impl Definition {
                 program.processes[id].phrases = phrases;
             }
         }
+    }
+}
+
+impl Phrase<Expr> {
+    fn exprs_mut(&mut self) -> impl Iterator<Item = &mut Expr> {
+        self.guard.iter_mut().chain([&mut self.body])
     }
 }
 
@@ -97,14 +105,14 @@ impl Expr {
             Record(fields) => fields
                 .iter_mut()
                 .flatten()
-                .map(|row| &mut row.body)
+                .flat_map(Phrase::exprs_mut)
                 .collect(),
             If(arms, otherwise) => {
                 let arms = arms.iter_mut().flat_map(|(test, body)| [test, body]);
                 arms.chain([&mut **otherwise]).collect()
             }
             Case(subject, rows) => {
-                let bodies = rows.iter_mut().map(|row| &mut row.body);
+                let bodies = rows.iter_mut().flat_map(Phrase::exprs_mut);
                 [&mut **subject].into_iter().chain(bodies).collect()
             }
         }
@@ -115,6 +123,11 @@ impl Block {
     /// Calls `visit` on this block and every block in it.
     pub fn visit_mut(&mut self, visit: &mut impl FnMut(&mut Block)) {
         visit(self);
+        for step in &mut self.steps {
+            if let StepKind::Branches(block, _) = &mut step.kind {
+                block.visit_mut(visit);
+            }
+        }
         for block in self.last.kind.blocks_mut() {
             block.visit_mut(visit);
         }
@@ -136,7 +149,10 @@ impl Block {
                 exprs.push(stored);
                 exprs.extend(arguments);
             }
-            LastKind::Case(subject, _) => exprs.push(subject),
+            LastKind::Case(subject, rows) => {
+                exprs.push(subject);
+                exprs.extend(rows.iter_mut().flat_map(|row| &mut row.guard));
+            }
             LastKind::If(arms, _) => exprs.extend(arms.iter_mut().map(|(test, _)| test)),
             _ => {}
         }
@@ -149,7 +165,7 @@ impl LastKind {
     pub fn blocks_mut(&mut self) -> Vec<&mut Block> {
         use LastKind::*;
         match self {
-            Halt(_) | Call(..) | Use(..) | Join(..) | Fail(_) => Vec::new(),
+            Halt(_) | Call(..) | Use(..) | Join(..) | Resume(_) | Fail(_) => Vec::new(),
             Plug(_, phrases) => phrases.iter_mut().collect(),
             Fork(_, halves) => halves.iter_mut().map(|(_, block)| block).collect(),
             HandleCase(_, arms) => arms.iter_mut().map(|(_, block)| block).collect(),

@@ -4,7 +4,7 @@
 //! (Maranget, "Warnings for pattern matching", 2007). It stays small for real programs because it
 //! enters a branch only while that can still show something new.
 
-use crate::typed::{Declaration, DeclarationId, Literal, MemberId, Pattern, PatternKind};
+use crate::typed::{Declaration, DeclarationId, Literal, MemberId, Pattern, PatternKind, Phrase};
 use cranelift_entity::PrimaryMap;
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
@@ -41,9 +41,9 @@ pub struct Coverage {
 }
 
 /// `None` if the search gave up. The rows are well typed, and each has `width` patterns.
-pub fn coverage(
+pub fn coverage<Body>(
     declarations: &PrimaryMap<DeclarationId, Declaration>,
-    rows: &[&[Pattern]],
+    rows: &[Phrase<Body>],
     width: usize,
 ) -> Option<Coverage> {
     let mut search = Search {
@@ -53,8 +53,9 @@ pub fn coverage(
         reached: vec![false; rows.len()],
         steps: 0,
     };
-    let start = |(number, patterns): (usize, &&[Pattern])| {
-        let nodes: Vec<_> = patterns
+    let start = |(number, row): (usize, &Phrase<Body>)| {
+        let nodes: Vec<_> = row
+            .patterns
             .iter()
             .map(|pattern| search.simplify(pattern))
             .collect();
@@ -62,6 +63,7 @@ pub fn coverage(
             number,
             columns: search.prepend(nodes.into_iter(), None),
             is_relevant: true,
+            is_guarded: row.guard.is_some(),
         }
     };
     let rows = rows.iter().enumerate().map(start).collect();
@@ -91,6 +93,8 @@ struct Row {
     columns: Option<usize>,
     /// False if another branch is sure to reach this row whenever this one does.
     is_relevant: bool,
+    /// It may refuse any value, so it covers none.
+    is_guarded: bool,
 }
 
 type ByHead = IndexMap<Head, Vec<usize>, FxBuildHasher>;
@@ -117,6 +121,7 @@ impl Search<'_> {
         };
         let (head, parts) = match &pattern.kind {
             PatternKind::Wildcard | PatternKind::Bind(_) => return None,
+            PatternKind::Named(_, whole) => return self.simplify(whole),
             PatternKind::Literal(Literal::Int(int)) => (Head::Int(*int), Vec::new()),
             PatternKind::Literal(Literal::Double(_)) => {
                 unreachable!("the parser refuses a Double in a pattern")
@@ -264,11 +269,18 @@ impl Search<'_> {
         if self.steps > MAX_STEPS || depth > MAX_DEPTH {
             return None;
         }
-        if let Some(open) = rows.iter().position(|row| self.is_open(row.columns)) {
+        if let Some(open) = rows
+            .iter()
+            .position(|row| !row.is_guarded && self.is_open(row.columns))
+        {
             rows.truncate(open + 1);
             wants_missing = false;
         }
-        // Some value matches any one row, and nothing stands before the first.
+        // Some value matches any one row, and nothing but guarded ones stands before the first.
+        let guarded = rows.iter().take_while(|row| row.is_guarded).count();
+        for row in rows.drain(..guarded) {
+            self.reached[row.number] = true;
+        }
         if let Some(first) = rows.first() {
             self.reached[first.number] = true;
         }

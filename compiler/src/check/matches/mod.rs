@@ -12,8 +12,8 @@ use super::types::Role;
 use super::wording::{count, keyword};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Span;
-use crate::syntax::ast::{self, Arm};
-use crate::typed::{Expr, ExprKind, Literal, Phrase, Type, TypeKind};
+use crate::syntax::ast::{self, Arm, Guarded};
+use crate::typed::{Expr, ExprKind, Literal, Pattern, Phrase, Type, TypeKind};
 use std::slice;
 
 impl<'a> Checker<'a> {
@@ -21,6 +21,7 @@ impl<'a> Checker<'a> {
     pub(super) fn phrase<Body>(
         &mut self,
         patterns: &'a [ast::Pattern],
+        guard: &'a Option<ast::Expr>,
         types: &[Type],
         body: impl FnOnce(&mut Self) -> Body,
     ) -> Phrase<Body> {
@@ -30,9 +31,40 @@ impl<'a> Checker<'a> {
             .zip(types)
             .map(|(pattern, &ty)| self.pattern(pattern, ty, mark))
             .collect();
+        let guard = guard.as_ref().map(|guard| {
+            let bool = self.solver.known(TypeKind::Bool, None);
+            self.expr(guard, Role::Condition.wants(bool))
+        });
         let body = body(self);
         self.scope.forget_since(mark);
-        Phrase { patterns, body }
+        Phrase {
+            patterns,
+            guard,
+            body,
+        }
+    }
+
+    /// `pattern = value` in a `let`, whose variables stay in scope.
+    pub(super) fn binding(
+        &mut self,
+        pattern: &'a ast::Pattern,
+        value: &'a ast::Expr,
+    ) -> (Pattern, Expr) {
+        let value = self.infer(value);
+        (self.irrefutable(pattern, value.ty, "let"), value)
+    }
+
+    pub(super) fn irrefutable(
+        &mut self,
+        written: &'a ast::Pattern,
+        ty: Type,
+        word: &str,
+    ) -> Pattern {
+        let pattern = self.pattern(written, ty, self.scope.mark());
+        let mut phrases = [Phrase::new(vec![pattern], ())];
+        let (subject, span) = (Subject::Single(word), written.span);
+        self.cover(subject, span, &[ty], &phrases, [span].into_iter());
+        phrases[0].patterns.remove(0)
     }
 
     /// One type for each pattern: the parameters of `owner`, if there are as many of those.
@@ -87,16 +119,19 @@ impl<'a> Checker<'a> {
     pub(super) fn case<Written, Body>(
         &mut self,
         subject: &'a ast::Expr,
-        arms: &'a [Arm<ast::Pattern, Written>],
+        arms: &'a [Arm<Guarded, Written>],
         span: Span,
         mut body: impl FnMut(&mut Self, &'a Written) -> Body,
     ) -> (Expr, Vec<Phrase<Body>>) {
         let place = keyword(span, "case").to(subject.span);
         let subject = self.infer(subject);
-        let check = |arm: &'a Arm<_, _>| {
-            self.phrase(slice::from_ref(&arm.head), &[subject.ty], |checker| {
-                body(checker, &arm.body)
-            })
+        let check = |arm: &'a Arm<Guarded, _>| {
+            self.phrase(
+                slice::from_ref(&arm.head.pattern),
+                &arm.head.guard,
+                &[subject.ty],
+                |checker| body(checker, &arm.body),
+            )
         };
         let phrases: Vec<_> = arms.iter().map(check).collect();
         self.cover(

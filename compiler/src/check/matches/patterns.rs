@@ -6,7 +6,7 @@ use crate::check::types::Role;
 use crate::check::wording::count;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Span;
-use crate::syntax::ast::{self, Name};
+use crate::syntax::ast::{self, Name, Path};
 use crate::typed::{Binding, DeclarationKind, Literal, LocalId, MemberId, Pattern, PatternKind};
 use crate::typed::{Type, TypeKind};
 use indexmap::IndexSet;
@@ -30,6 +30,12 @@ impl<'a> Checker<'a> {
                 let local = self.local(&name.text, span, ty);
                 self.bind(name, Meaning::Local(local), mark)
                     .then_some((PatternKind::Bind(local), ty))
+            }
+            ast::PatternKind::Named(name, whole) => {
+                let local = self.local(&name.text, name.span, ty);
+                let is_new = self.bind(name, Meaning::Local(local), mark);
+                let whole = Box::new(self.pattern(whole, ty, mark));
+                is_new.then_some((PatternKind::Named(local, whole), ty))
             }
             ast::PatternKind::Literal(literal) => {
                 let (literal, ty) = self.literal(literal, span);
@@ -127,13 +133,13 @@ impl<'a> Checker<'a> {
 
     fn constructor_pattern(
         &mut self,
-        name: &'a Name,
+        path: &'a Path,
         parts: &'a [ast::Pattern],
         hint: Type,
         span: Span,
         mark: usize,
     ) -> Inferred {
-        let meaning = self.resolve(Space::Member, name);
+        let (name, meaning) = (&path.name, self.resolve_path(Space::Member, path));
         let miscounted = |fields| {
             let message = format!(
                 "`{}` has {}, but this pattern has {}",
@@ -178,7 +184,7 @@ impl<'a> Checker<'a> {
 
     fn record_pattern(
         &mut self,
-        written: &'a [(Name, ast::Pattern)],
+        written: &'a [(Path, ast::Pattern)],
         hint: Type,
         span: Span,
         mark: usize,
@@ -197,7 +203,7 @@ impl<'a> Checker<'a> {
         });
         let (mut record, mut fields, mut is_sound) = (None, Vec::new(), true);
         let mut earlier = IndexSet::new();
-        for (&member, (name, pattern)) in members.iter().zip(written) {
+        for (&member, (Path { name, .. }, pattern)) in members.iter().zip(written) {
             let Some(member) = member.filter(|&it| self.is_new_field(it, name, &mut earlier))
             else {
                 self.pattern(pattern, self.solver.error, mark);

@@ -18,8 +18,8 @@ pub enum Subject<'s> {
     Folded(&'s str),
     /// `case`, `fold` or `unfold`.
     Keyword(&'s str),
-    /// `get` or `let`, which have just one pattern.
-    Command(&'s str),
+    /// `get`, `let` or `\`, which have just one phrase.
+    Single(&'s str),
 }
 
 impl Subject<'_> {
@@ -28,7 +28,7 @@ impl Subject<'_> {
             Subject::Definition(name) => (format!("`{name}`"), String::new()),
             Subject::Field(name) => (format!("the field `{name}`"), String::new()),
             Subject::Folded(name) => ("this `fold`".to_owned(), format!("{name} : ")),
-            Subject::Keyword(word) | Subject::Command(word) => {
+            Subject::Keyword(word) | Subject::Single(word) => {
                 (format!("this `{word}`"), String::new())
             }
         };
@@ -37,7 +37,7 @@ impl Subject<'_> {
             "and",
         );
         let help = match self {
-            Subject::Command(word) => format!(
+            Subject::Single(word) => format!(
                 "The pattern of a `{word}` must match every value. Bind a variable, and then \
                  use `case` on it."
             ),
@@ -80,7 +80,7 @@ impl Checker<'_> {
         {
             return;
         }
-        let Some(coverage) = coverage(&self.program.declarations, &rows, types.len()) else {
+        let Some(coverage) = coverage(&self.program.declarations, phrases, types.len()) else {
             return self.report(
                 Diagnostic::error(
                     Code::MatchTooIntricate,
@@ -96,7 +96,14 @@ impl Checker<'_> {
                 .iter()
                 .map(|values| self.show_values(values))
                 .collect();
-            self.report(subject.not_covered(span, &missing));
+            let mut diagnostic = subject.not_covered(span, &missing);
+            if let Some(guard) = phrases.iter().rev().find_map(|it| it.guard.as_ref()) {
+                diagnostic = diagnostic.label(guard.span, "this may not hold").help(
+                    "A phrase with a guard is not counted, since the guard may fail. Add one \
+                     without a guard, or take the guard off the last.",
+                );
+            }
+            self.report(diagnostic);
         }
         let places: Vec<_> = rows
             .iter()
@@ -106,7 +113,9 @@ impl Checker<'_> {
         let is_open = |pattern: &Pattern| {
             matches!(pattern.kind, PatternKind::Wildcard | PatternKind::Bind(_))
         };
-        let catch_all = rows.iter().position(|row| row.iter().all(is_open));
+        let catch_all = phrases
+            .iter()
+            .position(|it| it.guard.is_none() && it.patterns.iter().all(is_open));
         for position in (0..rows.len()).filter(|&position| !coverage.reached[position]) {
             let diagnostic =
                 Diagnostic::warning(Code::UnreachablePhrase, "this phrase is unreachable");
@@ -137,6 +146,7 @@ impl Checker<'_> {
         !self.solver.is_error(pattern.ty)
             && match &pattern.kind {
                 PatternKind::Wildcard | PatternKind::Bind(_) | PatternKind::Literal(_) => true,
+                PatternKind::Named(_, whole) => self.is_sound(whole),
                 PatternKind::Tuple(parts) => self.are_sound(parts),
                 PatternKind::Construct(member, parts) => {
                     !self.is_faulty(member.declaration) && self.are_sound(parts)

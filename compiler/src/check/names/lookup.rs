@@ -50,7 +50,9 @@ impl<'a> Checker<'a> {
     /// What a name means, if anything.
     pub(in crate::check) fn find(&mut self, space: Space, name: &'a Name) -> Option<Meaning> {
         let Some(entry) = self.scope.find(space, &name.text) else {
-            return self.built_in(space, &name.text);
+            return self
+                .built_in(space, &name.text)
+                .or_else(|| self.find_opened(space, name));
         };
         let latest = self.scope.latest(space, &name.text)?;
         if latest.definition != entry.definition {
@@ -102,27 +104,33 @@ impl<'a> Checker<'a> {
         })
     }
 
-    pub(in crate::check) fn resolve_path(&mut self, space: Space, path: &'a Path) -> Meaning {
+    /// What a path means. Only a name without a module may mean nothing and not be reported.
+    pub(in crate::check) fn find_path(&mut self, space: Space, path: &'a Path) -> Option<Meaning> {
         let Some(module) = &path.module else {
-            return self.resolve(space, &path.name);
+            return self.find(space, &path.name);
         };
-        let Meaning::Module(id) = self.resolve(Space::Module, module) else {
-            return Meaning::Broken;
+        let entry = match self.resolve(Space::Module, module) {
+            Meaning::Module(id) => self.offered(id, module, space, &path.name),
+            _ => None,
         };
-        match self.offered(id, module, space, &path.name) {
-            Some(entry) => self.use_entry(&path.name, entry),
-            None => Meaning::Broken,
-        }
+        Some(entry.map_or(Meaning::Broken, |entry| self.use_entry(&path.name, entry)))
+    }
+
+    pub(in crate::check) fn resolve_path(&mut self, space: Space, path: &'a Path) -> Meaning {
+        self.find_path(space, path).unwrap_or_else(|| {
+            self.unknown_name(space, &path.name);
+            Meaning::Broken
+        })
     }
 
     /// Resolves a name that must be a constructor (for `Data`) or a destructor (for `Codata`).
     pub(in crate::check) fn resolve_member(
         &mut self,
-        name: &'a Name,
+        path: &'a Path,
         wanted: DeclarationKind,
     ) -> Option<MemberId> {
-        let meaning = self.resolve(Space::Member, name);
-        self.member_of_kind(name, meaning, wanted)
+        let meaning = self.resolve_path(Space::Member, path);
+        self.member_of_kind(&path.name, meaning, wanted)
     }
 
     pub(in crate::check) fn member_of_kind(

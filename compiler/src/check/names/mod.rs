@@ -2,6 +2,7 @@
 
 mod lookup;
 mod modules;
+mod opened;
 mod scope;
 mod unknown;
 

@@ -6,17 +6,19 @@ use crate::check::wording::closest;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::modules::{Module, ModuleId, Origin};
 use crate::source::{FileId, Span};
-use crate::syntax::ast::{Include, Name, Statement, StatementKind};
+use crate::syntax::ast::{Include, Local, Name, Statement, StatementKind};
 use crate::typed::is_operator;
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 pub struct Interface<'a> {
-    /// Its own functions and processes.
+    /// All that it defines itself.
     pub definitions: IndexMap<(Space, &'a str), Entry<'a>, FxBuildHasher>,
     /// The types, members and operators of the module and of all that it includes, in order.
     unqualified: Vec<Entry<'a>>,
     is_incomplete: bool,
+    /// It is built into camplc.
+    pub is_library: bool,
     pub file: FileId,
 }
 
@@ -29,6 +31,10 @@ pub struct Surroundings<'a> {
     pub is_incomplete: bool,
     /// The lists of statements around the code, the innermost last.
     pub statements: Vec<&'a [Statement]>,
+    /// The `let`s whose items the code is in.
+    pub lets: Vec<&'a [Local]>,
+    /// The modules that are included with `(..)`.
+    pub opened: Vec<(&'a Name, Option<ModuleId>)>,
     /// The names that this definition has been told about already, since once is enough.
     pub reported: FxHashSet<(Space, &'a str)>,
     /// The last definition with a phrase of the wrong length: its others are likely the same.
@@ -61,6 +67,9 @@ impl<'a> Checker<'a> {
                 .or(is_prelude.then_some(module.file)),
             ..Surroundings::default()
         };
+        if let (true, Some(functions)) = (is_prelude, self.functions) {
+            self.bring_in(functions);
+        }
         for statement in statements {
             self.surroundings.reported.clear();
             match &statement.kind {
@@ -73,14 +82,22 @@ impl<'a> Checker<'a> {
         if module.origin == Origin::BuiltIn {
             self.scope.built_in = self.scope.mark();
         }
-        let interface = self.interface(module.file);
+        let interface = self.interface(module);
         if module.origin == Origin::Root
             && let Some(run) = interface.definitions.get(&(Space::Process, "run"))
             && let Meaning::Process(run) = run.meaning
         {
             self.program.run = Some(run);
         }
-        self.interfaces.push(interface);
+        let id = self.interfaces.push(interface);
+        if module.origin == Origin::Functions {
+            self.functions = Some(id);
+        }
+    }
+
+    /// The file that declares the types of lambdas, whose names count as the Prelude's.
+    fn functions_file(&self) -> Option<FileId> {
+        Some(self.interfaces[self.functions?].file)
     }
 
     /// Whether a member is for the library alone, as its primitives are.
@@ -88,10 +105,18 @@ impl<'a> Checker<'a> {
         member.starts_with("Prim") && self.surroundings.prelude == Some(definition.file)
     }
 
-    fn interface(&self, file: FileId) -> Interface<'a> {
+    fn interface(&self, module: &Module) -> Interface<'a> {
+        let file = module.file;
+        let adopted = self
+            .functions_file()
+            .filter(|_| module.origin == Origin::Prelude);
         let entries = || self.scope.since(self.scope.built_in);
         let is_definition = |entry: &Entry| {
-            entry.definition.file == file && matches!(entry.space, Space::Value | Space::Process)
+            (entry.definition.file == file || Some(entry.definition.file) == adopted)
+                && match entry.space {
+                    Space::Member => !self.is_private(entry.name, entry.definition),
+                    space => space != Space::Module,
+                }
         };
         let is_unqualified = |entry: &Entry| match entry.space {
             Space::Member => !self.is_private(entry.name, entry.definition),
@@ -106,6 +131,7 @@ impl<'a> Checker<'a> {
                 .collect(),
             unqualified: entries().filter(is_unqualified).collect(),
             is_incomplete: self.surroundings.is_incomplete,
+            is_library: !matches!(module.origin, Origin::Root | Origin::Included),
             file,
         }
     }
@@ -115,6 +141,9 @@ impl<'a> Checker<'a> {
         match target {
             Some(id) => self.bring_in(id),
             None => self.surroundings.is_incomplete = true,
+        }
+        if include.opens {
+            self.open(&include.module, target);
         }
         let functions = include.functions.iter().map(|name| (Space::Value, name));
         let processes = include.processes.iter().map(|name| (Space::Process, name));
@@ -147,12 +176,13 @@ impl<'a> Checker<'a> {
     }
 
     fn bring_in(&mut self, id: ModuleId) {
+        let functions = self.functions_file();
         let (interface, around) = (&self.interfaces[id], &mut self.surroundings);
         around.is_incomplete |= interface.is_incomplete;
         for &entry in &interface.unqualified {
             let file = entry.definition.file;
             // The Prelude grows, and that must not change what a program's own names mean.
-            let yields = Some(file) == around.prelude
+            let yields = [around.prelude, functions].contains(&Some(file))
                 && (self
                     .scope
                     .latest_since(self.scope.built_in, entry.space, entry.name))
@@ -210,7 +240,7 @@ impl<'a> Checker<'a> {
         });
     }
 
-    /// A function or process of a module. Reports it if there is none.
+    /// A definition of a module. Reports it if there is none.
     pub(super) fn offered(
         &mut self,
         id: ModuleId,
@@ -223,15 +253,19 @@ impl<'a> Checker<'a> {
         if let Some(&entry) = definitions.get(&(space, text)) {
             return Some(entry);
         }
-        let (noun, other_noun, other_space) = match space {
-            Space::Process => ("process", "function", Space::Value),
-            _ => ("function", "process", Space::Process),
+        let (noun, other) = match space {
+            Space::Value => ("function", Some(("process", Space::Process))),
+            Space::Process => ("process", Some(("function", Space::Value))),
+            Space::Member => ("constructor or destructor", None),
+            _ => (super::unknown::noun(space), None),
         };
         let candidates = definitions
             .keys()
             .filter(|key| key.0 == space)
             .map(|key| key.1);
-        let help = if definitions.contains_key(&(other_space, text)) {
+        let help = if let Some((other_noun, other_space)) = other
+            && definitions.contains_key(&(other_space, text))
+        {
             format!(
                 "`{text}` is a {other_noun}. An `include` lists functions before the `|`, and \
                  processes after it."
@@ -241,8 +275,7 @@ impl<'a> Checker<'a> {
         } else if Some(self.interfaces[id].file) == self.surroundings.prelude {
             "The manual's page on the Prelude lists all that it has.".to_owned()
         } else {
-            "A module offers the functions and processes that it defines at its top level."
-                .to_owned()
+            "A module offers what it defines itself, at its top level.".to_owned()
         };
         self.report(
             Diagnostic::error(

@@ -1,6 +1,7 @@
 //! The names in scope, as a stack with an index.
 
 use crate::abi::Primitive;
+use crate::check::types::AliasId;
 use crate::modules::ModuleId;
 use crate::source::Span;
 use crate::typed::{DeclarationId, FunctionId, LocalId, MemberId, ProcessId};
@@ -31,6 +32,7 @@ pub enum Meaning {
     Primitive(Primitive),
     Process(ProcessId),
     Type(DeclarationId),
+    Alias(AliasId),
     Member(MemberId),
     Bool(bool),
     Module(ModuleId),

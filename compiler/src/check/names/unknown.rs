@@ -7,7 +7,7 @@ use crate::check::wording::closest;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::modules::prelude_statements;
 use crate::source::Span;
-use crate::syntax::ast::{Name, Statement, StatementKind, TypeSort};
+use crate::syntax::ast::{Local, Name, Pattern, PatternKind, Statement, StatementKind, TypeSort};
 use crate::typed::is_operator;
 
 /// Advice searches the whole file, so a file that is nothing but faults gets it only so often.
@@ -18,6 +18,7 @@ pub fn defined_names(statement: &Statement) -> Vec<(Space, &Name)> {
     match &statement.kind {
         StatementKind::Function(function) => vec![(Space::Value, &function.name)],
         StatementKind::Process(process) => vec![(Space::Process, &process.name)],
+        StatementKind::Alias(alias) => vec![(Space::Type, &alias.name)],
         StatementKind::Group(group) => group.members.iter().flat_map(defined_names).collect(),
         StatementKind::Type(definition) => {
             let space = match definition.sort {
@@ -52,6 +53,7 @@ impl<'a> Checker<'a> {
             self.unknown_module(name)
         } else {
             (self.wrong_sort(space, name))
+                .or_else(|| self.bound_too_late(space, name))
                 .or_else(|| self.out_of_reach(space, name))
                 .unwrap_or_else(|| match self.advice(space, text) {
                     Some(help) => not_defined(space, name).help(help),
@@ -148,6 +150,39 @@ impl<'a> Checker<'a> {
         )
     }
 
+    /// The name is bound by this line of a `let`, or by a later one.
+    fn bound_too_late(&self, space: Space, name: &Name) -> Option<Diagnostic> {
+        let text = &name.text;
+        let mut locals = self.surroundings.lets.iter().rev().copied().flatten();
+        let later = locals.find_map(|local| match local {
+            Local::Binding(
+                Pattern {
+                    kind: PatternKind::Variable(it),
+                    ..
+                },
+                _,
+            ) => (space == Space::Value && it.text == *text).then_some(it.span),
+            Local::Binding(..) => None,
+            Local::Definitions(all) if all[0].span.start < name.span.start => None,
+            Local::Definitions(all) => definition_in(all.iter(), space, text).next(),
+        })?;
+        let help = match later.start < name.span.start {
+            true => format!(
+                "A binding does not see itself. For a function that calls itself, write `fun {text} = x -> …`."
+            ),
+            false => format!("Each line of a `let` sees only those above it. Move `{text}` up."),
+        };
+        Some(
+            Diagnostic::error(
+                Code::OutOfReach,
+                format!("`{text}` is used before it has a value"),
+            )
+            .label(name.span, "used here")
+            .label(later, "bound here")
+            .help(help),
+        )
+    }
+
     /// The name is defined further down, or in the `where` of another group.
     fn out_of_reach(&self, space: Space, name: &Name) -> Option<Diagnostic> {
         let text = &name.text;
@@ -224,13 +259,14 @@ impl<'a> Checker<'a> {
                 let module = entry.name;
                 return Some(format!(
                     "Write `{module}.{name}`, or add it to the list of the `include`: `include \
-                     {module} ({list})`."
+                     {module} ({list})`. `include {module} (..)` lists every name."
                 ));
             }
         }
         match (space, name) {
             (Space::Value, "true") => Some("Write `True`, with a capital.".to_owned()),
             (Space::Value, "false") => Some("Write `False`, with a capital.".to_owned()),
+            (Space::Value, "otherwise") => Some("A phrase without a guard is taken whenever its patterns match. A `switch` ends with `True`.".to_owned()),
             (Space::Value, "!=") => Some("\"Not equal\" is written `/=`.".to_owned()),
             (Space::Value, "**") => Some("A power is written `^`.".to_owned()),
             _ if is_operator(name) => Some(format!(
@@ -268,7 +304,11 @@ impl<'a> Checker<'a> {
             Space::Member => &["True", "False"],
             _ => &[],
         };
-        let visible = self.scope.visible().filter(|entry| entry.space == space);
+        let visible = self
+            .scope
+            .visible()
+            .chain(self.visible_opened())
+            .filter(|entry| entry.space == space);
         closest(
             name,
             visible
@@ -303,7 +343,7 @@ fn not_defined(space: Space, name: &Name) -> Diagnostic {
     .label(name.span, "not defined")
 }
 
-fn noun(space: Space) -> &'static str {
+pub fn noun(space: Space) -> &'static str {
     match space {
         Space::Value => "value",
         Space::Process => "process",

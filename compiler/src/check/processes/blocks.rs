@@ -1,6 +1,6 @@
-//! Blocks: commands in order, of which the last, and only the last, ends the block.
+//! Blocks: commands in order, of which the last ends the process, or leads out of a branch.
 
-use super::endings::{command_after_end, ending};
+use super::endings::{command_after_end, ending, is_choice};
 use super::frames::Entry;
 use super::{Action, Channel};
 use crate::check::Checker;
@@ -10,7 +10,7 @@ use crate::syntax::ast::{self, Command, CommandKind, Name};
 use crate::typed::{Block, Last, LastKind, Step, StepKind};
 
 /// What a command turns out to be. The contents are `None` after a reported fault.
-enum Checked {
+pub enum Checked {
     Step(Option<StepKind>),
     Last(Option<LastKind>),
 }
@@ -26,6 +26,9 @@ impl<'a> Checker<'a> {
             kind: LastKind::Fail(String::new()),
             span: block.span,
         };
+        if commands.is_empty() {
+            last = self.empty_branch(block.span, "this has no commands");
+        }
         for (position, &command) in commands.iter().enumerate() {
             if let CommandKind::On(name, _) = &command.kind {
                 if let Some(&channel) = self.frame().open.get(name.text.as_str()) {
@@ -40,7 +43,10 @@ impl<'a> Checker<'a> {
                 Checked::Step(kind) => {
                     steps.extend(kind.map(|kind| Step { kind, span }));
                     if next.is_none() {
-                        self.unfinished(command);
+                        match self.arrive(span) {
+                            Some(resume) => last = resume,
+                            None => self.unfinished(command),
+                        }
                     }
                 }
                 Checked::Last(kind) => {
@@ -63,10 +69,21 @@ impl<'a> Checker<'a> {
         self.block_in_frame(block)
     }
 
+    fn empty_branch(&mut self, span: Span, label: &str) -> Last {
+        self.arrive(span).unwrap_or_else(|| {
+            self.nothing_follows(span, label);
+            let kind = LastKind::Fail(String::new());
+            Last { kind, span }
+        })
+    }
+
     /// `next` is the place of the command after it.
-    fn command(&mut self, command: &'a Command, next: Option<Span>) -> Checked {
+    pub(super) fn command(&mut self, command: &'a Command, next: Option<Span>) -> Checked {
         let span = command.span;
         if let Some((next, ending)) = next.zip(ending(command)) {
+            if is_choice(command) {
+                return self.meeting(command, ending, next);
+            }
             self.report(command_after_end(command, ending, next));
             if let CommandKind::Halt(name) = &command.kind {
                 return Checked::Step(
@@ -88,11 +105,8 @@ impl<'a> Checker<'a> {
                     .map(|channel| StepKind::Close(channel.id)),
             ),
             CommandKind::Let(pattern, value) => {
-                let value = self.infer(value);
-                Checked::Step(Some(StepKind::Let(
-                    self.irrefutable(pattern, value.ty, "let"),
-                    value,
-                )))
+                let (pattern, value) = self.binding(pattern, value);
+                Checked::Step(Some(StepKind::Let(pattern, value)))
             }
             CommandKind::On(..) => unreachable!("its commands follow it"),
             CommandKind::Halt(name) => {
@@ -122,8 +136,20 @@ impl<'a> Checker<'a> {
                 Checked::Last(Some(LastKind::Case(subject, phrases)))
             }
             CommandKind::If(arms, otherwise) => {
+                let faults = self.faults;
                 let arms = self.conditions(arms, Self::branch);
-                Checked::Last(Some(LastKind::If(arms, Box::new(self.branch(otherwise)))))
+                // A branch that is still being written explains a missing `else`.
+                if otherwise.is_none() && self.faults > faults {
+                    self.lose_track();
+                }
+                let otherwise = match otherwise {
+                    Some(block) => self.branch(block),
+                    None => Block {
+                        steps: Vec::new(),
+                        last: self.empty_branch(keyword(span, "if"), "this has no `else`"),
+                    },
+                };
+                Checked::Last(Some(LastKind::If(arms, Box::new(otherwise))))
             }
             CommandKind::Switch(arms) => {
                 let switch = self.switch(arms, span, Self::branch);

@@ -8,6 +8,20 @@ use crate::source::Span;
 use crate::syntax::ast::{Command, CommandKind};
 
 impl Checker<'_> {
+    /// Reports a block that has no commands, or an `if` that has no `else`, with nothing after it.
+    pub(super) fn nothing_follows(&mut self, span: Span, label: &str) {
+        if !self.frame().is_unclear {
+            self.report(
+                Diagnostic::error(
+                    Code::UnfinishedBlock,
+                    "this branch stops without ending its process",
+                )
+                .label(span, label)
+                .help("A branch may do nothing only if more commands follow its choice."),
+            );
+        }
+    }
+
     /// Reports a block whose last command does not end it.
     pub(super) fn unfinished(&mut self, last: &Command) {
         if self.frame().is_unclear {
@@ -66,7 +80,16 @@ impl Checker<'_> {
     }
 }
 
-/// The place and the name of a command that ends a block.
+/// Whether a command runs one of several blocks.
+pub fn is_choice(command: &Command) -> bool {
+    use CommandKind::*;
+    matches!(
+        command.kind,
+        If(..) | Case(..) | Switch(_) | HandleCase(..) | Race(_)
+    )
+}
+
+/// The place and the name of a command that can end a block.
 pub fn ending(command: &Command) -> Option<(Span, &'static str)> {
     let word = match &command.kind {
         CommandKind::Halt(_) => return Some((command.span, "`halt`")),
@@ -104,15 +127,16 @@ pub fn command_after_end(command: &Command, (place, what): (Span, &str), next: S
              to the column of the other phrases."
         }
         _ => {
-            "Its branches never meet again. Move what follows into each of them, or into a \
-             process that they call; or indent it, if it belongs to the last one."
+            "Each of its branches ends the process. To go on after it, let a branch stop before \
+             that; or indent what follows, if it belongs to the last one."
         }
     };
-    Diagnostic::error(
-        Code::CommandAfterEnd,
-        format!("{what} must be the last command of its block"),
-    )
-    .label(place, "the block ends here")
-    .label(next, "so this could never run")
-    .help(help)
+    let message = match is_choice(command) {
+        true => format!("no branch of this {what} goes on to the next command"),
+        false => format!("{what} must be the last command of its block"),
+    };
+    Diagnostic::error(Code::CommandAfterEnd, message)
+        .label(place, "the block ends here")
+        .label(next, "so this could never run")
+        .help(help)
 }

@@ -1,5 +1,6 @@
 //! Which channels a block holds, and what became of the others.
 
+use super::meeting::Arrival;
 use super::misuse::hides;
 use crate::check::Checker;
 use crate::check::names::Space;
@@ -73,6 +74,10 @@ pub struct Frame<'a> {
     pub signature: Option<Span>,
     /// A fault has left it unclear which channels are meant to be open.
     pub is_unclear: bool,
+    /// If the block may stop without ending its process: the frame whose commands then go on.
+    pub meeting: Option<usize>,
+    /// The branches that have come to this frame so far.
+    pub arrivals: Vec<Arrival<'a>>,
 }
 
 impl Frame<'_> {
@@ -83,6 +88,8 @@ impl Frame<'_> {
             gone: Vec::new(),
             signature,
             is_unclear: false,
+            meeting: None,
+            arrivals: Vec::new(),
         }
     }
 }
@@ -101,6 +108,7 @@ impl<'a> Checker<'a> {
                 .map(|channel| (channel.name, channel))
                 .collect(),
             is_unclear: outer.is_unclear,
+            meeting: outer.meeting.filter(|_| matches!(entry, Entry::Branch)),
             ..Frame::new(entry, outer.signature)
         };
         self.frames.push(frame);

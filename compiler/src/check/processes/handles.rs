@@ -9,7 +9,7 @@ use crate::check::solver::Shape;
 use crate::check::wording::{closest, keyword, quoted_list};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Span;
-use crate::syntax::ast::{self, Arm, Name};
+use crate::syntax::ast::{self, Arm, Guarded, Name, Path};
 use crate::typed::{DeclarationId, LastKind, MemberId, StepKind, Type, TypeKind, TypeTable};
 use rustc_hash::FxHashMap;
 
@@ -19,7 +19,7 @@ type Protocol = (DeclarationId, Vec<Type>);
 impl<'a> Checker<'a> {
     pub(super) fn put_handle(
         &mut self,
-        handle: &'a Name,
+        handle: &'a Path,
         name: &'a Name,
         span: Span,
     ) -> Option<StepKind> {
@@ -28,7 +28,7 @@ impl<'a> Checker<'a> {
         let channel = channel?;
         self.note_handles(span, channel, None);
         let protocol = self.protocol(channel, member, Action::PutHandle, span);
-        let after = self.after_handle(protocol.as_ref(), member, handle);
+        let after = self.after_handle(protocol.as_ref(), member, &handle.name);
         self.frame().open[channel.name].ty = after.map_or(self.solver.error, |(_, ty)| ty);
         Some(StepKind::PutHandle(channel.id, after?.0))
     }
@@ -36,7 +36,7 @@ impl<'a> Checker<'a> {
     pub(super) fn handle_case(
         &mut self,
         name: &'a Name,
-        arms: &'a [Arm<Name, ast::Block>],
+        arms: &'a [Arm<Path, ast::Block>],
         span: Span,
     ) -> Option<LastKind> {
         let channel = self.acted_on(name, Action::HandleCase, span);
@@ -64,7 +64,7 @@ impl<'a> Checker<'a> {
         let mut first_arms: FxHashMap<MemberId, Span> = FxHashMap::default();
         let (mut checked, mut is_clear) = (Vec::new(), true);
         for (arm, member) in arms.iter().zip(members) {
-            let after = self.after_handle(protocol.as_ref(), member, &arm.head);
+            let after = self.after_handle(protocol.as_ref(), member, &arm.head.name);
             let open = self.open_channels();
             self.enter(Entry::Branch, open);
             if let Some(channel) = channel {
@@ -73,9 +73,9 @@ impl<'a> Checker<'a> {
             let block = self.block_in_frame(&arm.body);
             is_clear &= after.is_some();
             let Some((member, _)) = after else { continue };
-            match *first_arms.entry(member).or_insert(arm.head.span) {
-                first if first == arm.head.span => checked.push((member, block)),
-                first => self.report(repeated_arm(&arm.head, first)),
+            match *first_arms.entry(member).or_insert(arm.head.name.span) {
+                first if first == arm.head.name.span => checked.push((member, block)),
+                first => self.report(repeated_arm(&arm.head.name, first)),
             }
         }
         if let Some((id, _)) = protocol.filter(|_| is_clear) {
@@ -85,12 +85,13 @@ impl<'a> Checker<'a> {
     }
 
     /// Where the channel's protocol is known, its handles are the likely meanings of a misspelling.
-    fn resolve_handle(&mut self, handle: &'a Name, channel: Option<Channel>) -> Option<MemberId> {
+    fn resolve_handle(&mut self, path: &'a Path, channel: Option<Channel>) -> Option<MemberId> {
+        let handle = &path.name;
         let protocol = channel.and_then(|channel| match self.solver.kind(channel.ty) {
             Some(&TypeKind::Declared(id, _)) => Some(id),
             _ => None,
         });
-        match (self.find(Space::Handle, handle), protocol) {
+        match (self.find_path(Space::Handle, path), protocol) {
             (Some(Meaning::Member(member)), _) => return Some(member),
             (Some(_), _) => {}
             (None, None) => self.unknown_name(Space::Handle, handle),
@@ -197,11 +198,13 @@ impl<'a> Checker<'a> {
     pub(super) fn refuse_case_on_handles(
         &mut self,
         subject: &'a ast::Expr,
-        arms: &'a [Arm<ast::Pattern, ast::Block>],
+        arms: &'a [Arm<Guarded, ast::Block>],
         span: Span,
     ) {
-        let handle = |arm: &'a Arm<ast::Pattern, _>| match &arm.head.kind {
-            ast::PatternKind::Constructor(name, _) if self.is_only_handle(name) => Some(name),
+        let handle = |arm: &'a Arm<Guarded, _>| match &arm.head.pattern.kind {
+            ast::PatternKind::Constructor(Path { name, .. }, _) if self.is_only_handle(name) => {
+                Some(name)
+            }
             _ => None,
         };
         let handles: Vec<_> = arms.iter().filter_map(handle).collect();

@@ -1,5 +1,6 @@
 //! Finds the channels that a block needs from outside, which is how a `fork` shares them out.
 
+use super::endings::ending;
 use super::plug::channels_of;
 use super::{End, listed};
 use crate::source::Span;
@@ -42,20 +43,29 @@ impl<'a> Search<'a, '_> {
         }
     }
 
-    fn block(&mut self, block: &'a Block) {
+    /// If the block goes on to what follows it, gives the channels that it has bound.
+    fn block(&mut self, block: &'a Block) -> Option<IndexSet<&'a str>> {
         let outside = self.bound.len();
-        block
-            .commands
-            .iter()
-            .for_each(|command| self.command(command));
-        self.bound.truncate(outside);
+        let goes_on = self.commands(&block.commands);
+        Some(self.bound.split_off(outside)).filter(|_| goes_on)
     }
 
-    fn blocks(&mut self, blocks: impl IntoIterator<Item = &'a Block>) {
-        blocks.into_iter().for_each(|block| self.block(block));
+    fn commands(&mut self, commands: &'a [Command]) -> bool {
+        let mut goes_on = true;
+        for command in commands {
+            goes_on = self.command(command);
+        }
+        goes_on
     }
 
-    fn command(&mut self, command: &'a Command) {
+    fn branches(&mut self, blocks: impl IntoIterator<Item = &'a Block>) -> bool {
+        let arrivals = Vec::from_iter(blocks.into_iter().filter_map(|block| self.block(block)));
+        self.bound.extend(arrivals.iter().flatten());
+        !arrivals.is_empty()
+    }
+
+    /// Gives whether a later command can be reached from it.
+    fn command(&mut self, command: &'a Command) -> bool {
         match &command.kind {
             CommandKind::Let(..) => {}
             CommandKind::Put(_, name)
@@ -69,7 +79,7 @@ impl<'a> Search<'a, '_> {
                     .extend(parts.iter().map(|part| part.text.as_str()));
             }
             CommandKind::On(_, commands) => {
-                commands.iter().for_each(|command| self.command(command))
+                return self.commands(commands);
             }
             CommandKind::Call(.., channels) | CommandKind::Use(.., channels) => {
                 listed(channels).for_each(|(name, _)| self.mention(name))
@@ -80,7 +90,7 @@ impl<'a> Search<'a, '_> {
             }
             CommandKind::HandleCase(name, arms) => {
                 self.mention(name);
-                self.blocks(arms.iter().map(|arm| &arm.body));
+                return self.branches(arms.iter().map(|arm| &arm.body));
             }
             CommandKind::Fork(name, phrases) => {
                 self.mention(name);
@@ -99,14 +109,16 @@ impl<'a> Search<'a, '_> {
             CommandKind::Plug(phrases) => self.plug(phrases),
             CommandKind::Race(arms) => {
                 arms.iter().for_each(|arm| self.mention(&arm.head));
-                self.blocks(arms.iter().map(|arm| &arm.body));
+                return self.branches(arms.iter().map(|arm| &arm.body));
             }
-            CommandKind::Case(_, arms) => self.blocks(arms.iter().map(|arm| &arm.body)),
+            CommandKind::Case(_, arms) => return self.branches(arms.iter().map(|arm| &arm.body)),
             CommandKind::If(arms, otherwise) => {
-                self.blocks(arms.iter().map(|arm| &arm.body).chain([otherwise]))
+                return self.branches(arms.iter().map(|arm| &arm.body).chain(otherwise))
+                    || otherwise.is_none();
             }
-            CommandKind::Switch(arms) => self.blocks(arms.iter().map(|arm| &arm.body)),
+            CommandKind::Switch(arms) => return self.branches(arms.iter().map(|arm| &arm.body)),
         }
+        ending(command).is_none()
     }
 
     /// A name that has both its ends in the `plug` is new there. The phrases have no other channels

@@ -7,6 +7,7 @@ mod fork;
 mod frames;
 mod handles;
 mod join;
+mod meeting;
 mod mentions;
 mod misuse;
 mod parting;
@@ -65,7 +66,7 @@ impl<'a> Checker<'a> {
                 phrase.span,
             );
             let channel_types = self.channel_types(name, source, &signature, &phrase.channels);
-            self.phrase(&phrase.patterns, &types, |checker| {
+            self.phrase(&phrase.patterns, &phrase.guard, &types, |checker| {
                 checker.frames.push(Frame::new(Entry::Process, written));
                 checker.frame().is_unclear = is_misplaced;
                 let mut channels = Vec::new();

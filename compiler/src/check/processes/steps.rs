@@ -3,13 +3,12 @@
 use super::handles::handle_as_value;
 use super::{Action, Channel, End};
 use crate::check::Checker;
-use crate::check::matches::Subject;
 use crate::check::types::Role;
 use crate::check::wording::{count, keyword};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Span;
 use crate::syntax::ast::{self, Name};
-use crate::typed::{Pattern, Phrase, StepKind, Type};
+use crate::typed::{StepKind, Type};
 
 impl<'a> Checker<'a> {
     /// Passes one message, and gives the channel and the message's type.
@@ -34,9 +33,9 @@ impl<'a> Checker<'a> {
         span: Span,
     ) -> Option<StepKind> {
         if let ast::ExprKind::Member(handle, None) = &message.kind
-            && self.is_only_handle(handle)
+            && self.is_only_handle(&handle.name)
         {
-            self.report(handle_as_value(handle, keyword(span, "put"), "hput"));
+            self.report(handle_as_value(&handle.name, keyword(span, "put"), "hput"));
             return self.put_handle(handle, name, span);
         }
         let (channel, ty) = self.message(name, Action::Put, span);
@@ -53,27 +52,6 @@ impl<'a> Checker<'a> {
         let (channel, ty) = self.message(name, Action::Get, span);
         let pattern = self.irrefutable(pattern, ty, "get");
         Some(StepKind::Get(channel?.id, pattern))
-    }
-
-    pub(super) fn irrefutable(
-        &mut self,
-        written: &'a ast::Pattern,
-        ty: Type,
-        command: &str,
-    ) -> Pattern {
-        let pattern = self.pattern(written, ty, self.scope.mark());
-        let mut phrases = [Phrase {
-            patterns: vec![pattern],
-            body: (),
-        }];
-        self.cover(
-            Subject::Command(command),
-            written.span,
-            &[ty],
-            &phrases,
-            [written.span].into_iter(),
-        );
-        phrases[0].patterns.remove(0)
     }
 
     pub(super) fn close(&mut self, name: &'a Name, span: Span) -> Option<Channel<'a>> {

@@ -6,8 +6,10 @@ use crate::check::Checker;
 use crate::check::names::{Meaning, Space};
 use crate::check::solver::Sort;
 use crate::diagnostic::{Code, Diagnostic};
-use crate::syntax::ast::{self, Clause, Members, Name, TypeDefinition, TypeSort};
-use crate::typed::{Declaration, DeclarationId, DeclarationKind, Member, MemberId, TypeKind};
+use crate::syntax::ast::{self, Arguments, Clause, Members, Name, TypeDefinition, TypeSort};
+use crate::typed::{
+    Declaration, DeclarationId, DeclarationKind, Member, MemberId, TypeKind, TypeVariable,
+};
 
 /// A definition whose types have names, and whose members are still to be read.
 struct Announced<'a> {
@@ -22,11 +24,13 @@ impl<'a> Checker<'a> {
     pub(in crate::check) fn declare_types(
         &mut self,
         definitions: impl Iterator<Item = &'a TypeDefinition>,
+        aliases: impl Iterator<Item = &'a ast::Alias>,
         mark: usize,
     ) {
         let announced: Vec<_> = definitions
             .map(|definition| self.announce(definition, mark))
             .collect();
+        self.declare_aliases(aliases, mark);
         for mut definition in announced {
             for (id, clause) in definition.clauses.clone() {
                 if is_back_to_front(clause) {
@@ -49,33 +53,14 @@ impl<'a> Checker<'a> {
         };
         let first = &definition.clauses[0];
         let mut names = TypeNames::default();
-        let [values, channels] = parameters(first);
-        if let (Sort::Value, [channel, ..]) = (sort_of(kind), channels) {
-            self.report(
-                Diagnostic::error(
-                    Code::WrongSortOfType,
-                    format!(
-                        "`{}` is a value type, so it takes no channel types",
-                        first.name.text
-                    ),
-                )
-                .label(channel.span, "a parameter after `|` is a channel type")
-                .help("Only a `protocol` or a `coprotocol` has a `|` among its parameters."),
-            );
-        }
-        let mut arguments = Vec::new();
+        self.refuse_channel_parameters(&first.name, sort_of(kind), parameters(first)[1]);
         let [value_parameters, channel_parameters] =
-            [(values, Sort::Value), (channels, Sort::Channel)].map(|(list, sort)| {
-                let declare = |name: &'a Name| {
-                    let variable = self
-                        .solver
-                        .variable(name.text.clone(), Some((name.span, sort)));
-                    arguments.push(self.solver.known(TypeKind::Variable(variable), name.span));
-                    self.name_variable(&mut names, name, TypeKind::Variable(variable), sort);
-                    variable
-                };
-                list.iter().map(declare).collect::<Vec<_>>()
-            });
+            self.declare_parameters(parameters(first), &mut names);
+        let variables = value_parameters.iter().chain(&channel_parameters);
+        let arguments: Vec<_> = variables
+            .zip(parameters(first).into_iter().flatten())
+            .map(|(&variable, name)| self.solver.known(TypeKind::Variable(variable), name.span))
+            .collect();
         let family = self.program.declarations.next_key();
         let mut clauses = Vec::new();
         for clause in &definition.clauses {
@@ -88,7 +73,7 @@ impl<'a> Checker<'a> {
                 members: Vec::new(),
             });
             self.families.first_clause.push(family);
-            self.name_type(clause, id, mark);
+            self.name_type(&clause.name, Meaning::Type(id), mark);
             self.name_variable(
                 &mut names,
                 &clause.state,
@@ -101,10 +86,42 @@ impl<'a> Checker<'a> {
         Announced { clauses, names }
     }
 
-    fn name_type(&mut self, clause: &'a Clause, id: DeclarationId, mark: usize) {
-        let name = &clause.name;
+    pub(super) fn refuse_channel_parameters(&mut self, name: &Name, sort: Sort, channels: &[Name]) {
+        if let (Sort::Value, [channel, ..]) = (sort, channels) {
+            self.report(
+                Diagnostic::error(
+                    Code::WrongSortOfType,
+                    format!(
+                        "`{}` is a value type, so it takes no channel types",
+                        name.text
+                    ),
+                )
+                .label(channel.span, "a parameter after `|` is a channel type")
+                .help("Only a channel type has a `|` among its parameters."),
+            );
+        }
+    }
+
+    pub(super) fn declare_parameters(
+        &mut self,
+        [values, channels]: [&'a [Name]; 2],
+        names: &mut TypeNames<'a>,
+    ) -> [Vec<TypeVariable>; 2] {
+        [(values, Sort::Value), (channels, Sort::Channel)].map(|(list, sort)| {
+            let declare = |name: &'a Name| {
+                let variable = self
+                    .solver
+                    .variable(name.text.clone(), Some((name.span, sort)));
+                self.name_variable(names, name, TypeKind::Variable(variable), sort);
+                variable
+            };
+            list.iter().map(declare).collect()
+        })
+    }
+
+    pub(super) fn name_type(&mut self, name: &'a Name, meaning: Meaning, mark: usize) {
         if !is_fixed_type(&name.text) {
-            return self.define_once(mark, Space::Type, name, Meaning::Type(id));
+            return self.define_once(mark, Space::Type, name, meaning);
         }
         self.report(
             Diagnostic::warning(
@@ -284,9 +301,13 @@ impl<'a> Checker<'a> {
     }
 }
 
-/// The value parameters, and the channel parameters.
 fn parameters(clause: &Clause) -> [&[Name]; 2] {
-    match &clause.parameters {
+    parameter_lists(&clause.parameters)
+}
+
+/// The value parameters, and the channel parameters.
+pub fn parameter_lists(written: &Option<Arguments<Name>>) -> [&[Name]; 2] {
+    match written {
         Some(parameters) => [
             &parameters.values,
             parameters.channels.as_deref().unwrap_or_default(),
@@ -320,7 +341,7 @@ fn is_back_to_front(clause: &Clause) -> bool {
 
 fn bare_name(ty: &ast::Type) -> Option<&str> {
     match &ty.kind {
-        ast::TypeKind::Named(name, None) => Some(&name.text),
+        ast::TypeKind::Named(ast::Path { module: None, name }, None) => Some(&name.text),
         ast::TypeKind::Bracketed(inner) => bare_name(inner),
         _ => None,
     }

@@ -8,7 +8,9 @@ use crate::check::wording::quoted_list;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Span;
 use crate::syntax::ast::Name;
-use crate::typed::{DeclarationId, DeclarationKind, Member, MemberId, Type, TypeKind, TypeTable};
+use crate::typed::{
+    DeclarationId, DeclarationKind, Member, MemberId, Type, TypeKind, TypeTable, TypeVariable,
+};
 use cranelift_entity::PrimaryMap;
 use rustc_hash::FxHashMap;
 
@@ -92,19 +94,27 @@ impl Checker<'_> {
     /// A declared type with its parameters, as its definition writes it.
     pub(in crate::check) fn declared_form(&self, id: DeclarationId) -> String {
         let declaration = &self.program.declarations[id];
-        let [values, channels] = [
+        let parameters = [
             &declaration.value_parameters,
             &declaration.channel_parameters,
-        ]
-        .map(|list| {
+        ];
+        self.form(&declaration.name, sort_of(declaration.kind), parameters)
+    }
+
+    pub(super) fn form(
+        &self,
+        name: &str,
+        sort: Sort,
+        parameters: [&Vec<TypeVariable>; 2],
+    ) -> String {
+        let [values, channels] = parameters.map(|list| {
             list.iter()
                 .map(|&v| self.variable_name(v))
                 .collect::<Vec<_>>()
                 .join(", ")
         });
-        let name = &declaration.name;
-        match sort_of(declaration.kind) {
-            _ if values.is_empty() && channels.is_empty() => name.clone(),
+        match sort {
+            _ if values.is_empty() && channels.is_empty() => name.to_owned(),
             Sort::Value => format!("{name}({values})"),
             Sort::Channel => format!("{name}({})", format!("{values} | {channels}").trim()),
         }
@@ -155,7 +165,7 @@ impl Checker<'_> {
             .label(shadowed.span, "and it shadows this one")
             .help(
                 "A later definition shadows an earlier one of the same name. Rename one of the \
-                 two.",
+                 two, or put its module's name in front of the one that you mean.",
             )
         } else if owner.name == declaration.name {
             diagnostic

@@ -23,6 +23,7 @@ pub enum Role<'a> {
     Item,
     Rest,
     Seed,
+    Lambda,
     ResultOf(&'a str),
     /// The position counts from 0.
     Argument(&'a str, usize),
@@ -46,6 +47,7 @@ impl<'a> Role<'a> {
             Role::Condition => "a condition".to_owned(),
             Role::Item => "this item of the list".to_owned(),
             Role::Rest => "what follows the last `:`".to_owned(),
+            Role::Lambda => "the result of this function".to_owned(),
             Role::Seed => "the next seed".to_owned(),
             Role::ResultOf(name) => format!("the result of `{name}`"),
             Role::Argument(name, position) => format!("argument {} of `{name}`", position + 1),

@@ -1,12 +1,13 @@
 //! Reads a written type, checking the sort of each part and the number of its arguments.
 
+use super::AliasId;
 use crate::check::Checker;
-use crate::check::names::{Meaning, Space};
+use crate::check::names::{Entry, Meaning, Space};
 use crate::check::solver::{Namesake, Sort};
 use crate::check::wording::count;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Span;
-use crate::syntax::ast::{self, Arguments, Name};
+use crate::syntax::ast::{self, Arguments, Name, Path};
 use crate::typed::{DeclarationId, DeclarationKind, ProcessType, Type, TypeKind, TypeVariable};
 use rustc_hash::FxHashMap;
 
@@ -36,6 +37,7 @@ enum Head {
     Get,
     Neg,
     Declared(DeclarationId),
+    Alias(AliasId),
 }
 
 impl Head {
@@ -147,27 +149,66 @@ impl<'a> Checker<'a> {
         }
     }
 
+    /// The sort of a type that may have either, by its outermost part. Reports nothing.
+    pub(super) fn apparent_sort(&self, ty: &'a ast::Type, names: &TypeNames<'a>) -> Sort {
+        let Path { module, name } = match &ty.kind {
+            ast::TypeKind::Named(path, _) => path,
+            ast::TypeKind::Bracketed(inner) => return self.apparent_sort(inner, names),
+            ast::TypeKind::Tensor(_) | ast::TypeKind::Par(_) => return Sort::Channel,
+            _ => return Sort::Value,
+        };
+        let text = name.text.as_str();
+        let entry = match module
+            .as_ref()
+            .map(|it| self.scope.latest(Space::Module, &it.text))
+        {
+            None if let Some(&(_, sort, _)) = names.known.get(text) => return sort,
+            None => self.scope.find(Space::Type, text),
+            Some(Some(Entry {
+                meaning: Meaning::Module(id),
+                ..
+            })) => self.interfaces[id]
+                .definitions
+                .get(&(Space::Type, text))
+                .copied(),
+            Some(_) => None,
+        };
+        let head = match entry.map(|entry| entry.meaning) {
+            Some(Meaning::Type(id)) => Some(Head::Declared(id)),
+            Some(Meaning::Alias(id)) => Some(Head::Alias(id)),
+            _ => Head::fixed(text).or(Head::alias(text)),
+        };
+        head.map_or(Sort::Value, |head| self.head_signature(head).0)
+    }
+
     fn named(
         &mut self,
-        name: &'a Name,
+        path: &'a Path,
         arguments: Option<&'a Arguments<ast::Type>>,
         span: Span,
         sort: Sort,
         names: &mut TypeNames<'a>,
     ) -> Option<TypeKind> {
-        let text = name.text.as_str();
+        let (name, text) = (&path.name, path.name.text.as_str());
         let head = match (Head::fixed(text), arguments, names.known.get(text)) {
-            (Some(head), ..) => Some(head),
-            (None, None, Some((kind, actual, first))) => {
+            (Some(head), ..) if path.module.is_none() => Some(head),
+            (None, None, Some((kind, actual, first))) if path.module.is_none() => {
                 if *actual != sort {
                     let label = format!("here it is {}", sort_noun(*actual));
                     self.report(wrong_sort(&format!("`{text}`"), span, sort).label(*first, label));
                 }
                 return (*actual == sort).then(|| kind.clone());
             }
-            _ => match self.find(Space::Type, name) {
+            _ => match self.find_path(Space::Type, path) {
                 Some(Meaning::Type(id)) => Some(Head::Declared(id)),
+                Some(Meaning::Alias(id)) if self.is_complete(id, span) => Some(Head::Alias(id)),
                 Some(_) => return None,
+                // Without arguments, such a name is a variable.
+                None if arguments.is_some()
+                    && let Some(id) = self.function_type_named(text) =>
+                {
+                    Some(Head::Declared(id))
+                }
                 None => Head::alias(text),
             },
         };
@@ -272,6 +313,7 @@ impl<'a> Checker<'a> {
             Head::Get => TypeKind::Get(parts[0], parts[1]),
             Head::Neg => TypeKind::Neg(parts[0]),
             Head::Declared(id) => TypeKind::Declared(id, parts),
+            Head::Alias(id) => self.expand(id, &parts, span)?,
         })
     }
 
@@ -284,6 +326,10 @@ impl<'a> Checker<'a> {
             Head::TopBot => (Sort::Channel, [0, 0]),
             Head::Put | Head::Get => (Sort::Channel, [1, 1]),
             Head::Neg => (Sort::Channel, [0, 1]),
+            Head::Alias(id) => {
+                let alias = &self.aliases[id];
+                (alias.sort, alias.parameters.each_ref().map(Vec::len))
+            }
             Head::Declared(id) => {
                 let declaration = &self.program.declarations[id];
                 let counts = [
@@ -309,6 +355,7 @@ impl<'a> Checker<'a> {
             Head::Put | Head::Get => format!("{name}(Message | Rest)"),
             Head::Neg => "Neg(Channel)".to_owned(),
             Head::Declared(id) => self.declared_form(id),
+            Head::Alias(id) => self.alias_form(id),
             _ => name.to_owned(),
         };
         let help = if given[0] + given[1] == expected[0] + expected[1] && sort == Sort::Channel {
@@ -332,6 +379,7 @@ impl<'a> Checker<'a> {
             Head::Declared(id) => {
                 diagnostic.label(self.program.declarations[id].span, "declared here")
             }
+            Head::Alias(id) => diagnostic.label(self.aliases[id].name.span, "declared here"),
             _ => diagnostic,
         }
     }

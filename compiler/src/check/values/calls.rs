@@ -9,13 +9,16 @@ use crate::check::wording::count;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Span;
 use crate::syntax::ast::{self, Name, Path};
-use crate::typed::{DeclarationKind, Expr, ExprKind, Literal, LocalId, MemberId};
+use crate::typed::{DeclarationKind, Expr, ExprKind, Literal, MemberId};
 use crate::typed::{Type, TypeKind, TypeTable, is_operator};
 
-const FUNCTIONS_ARE_NOT_VALUES: &str = "Functions are not values in CaMPL. Wrap one in a \
-                                        record: with `codata S -> Fun(A, B) = App :: A, S -> \
-                                        B`, which the Prelude has, pass `(App := x -> f(x))` \
-                                        and call it as `App(x, wrapped)`.";
+/// A function, a constructor or a field, at the types of one use.
+struct Callee<'a> {
+    name: &'a Name,
+    definition: Span,
+    parameters: Vec<Type>,
+    result: Type,
+}
 
 impl<'a> Checker<'a> {
     /// `arguments` is `None` where there are no brackets.
@@ -47,75 +50,65 @@ impl<'a> Checker<'a> {
             Meaning::Local(local) if given.is_empty() => {
                 Some((ExprKind::Local(local), self.program.locals[local].ty))
             }
-            Meaning::Local(local) if !self.solver.is_error(self.program.locals[local].ty) => {
-                self.report(self.variable_called(name, local));
-                self.unchecked_arguments(given)
+            Meaning::Local(local) => {
+                let (kind, ty) = (ExprKind::Local(local), self.program.locals[local].ty);
+                self.call_value(
+                    Some(name),
+                    Expr {
+                        kind,
+                        ty,
+                        span: name.span,
+                    },
+                    given,
+                    span,
+                )
             }
             Meaning::Function(id) => {
                 let (instance, parameters, result) = self.function_instance(id, span);
+                let call = |arguments| ExprKind::Call(instance, arguments);
+                if parameters.is_empty() && !given.is_empty() && self.called_as(result).is_some() {
+                    let callee = Expr {
+                        kind: call(Vec::new()),
+                        ty: result,
+                        span: name.span,
+                    };
+                    return self.call_value(Some(name), callee, given, span);
+                }
                 if given.len() == parameters.len() {
                     self.solver.anticipate(want.ty, result);
                 }
                 let definition = self.program.functions[id].span;
-                let arguments =
-                    self.function_arguments(name, Some(definition), &parameters, arguments, span)?;
-                Some((ExprKind::Call(instance, arguments), result))
+                let callee = Callee {
+                    name,
+                    definition,
+                    parameters,
+                    result,
+                };
+                self.named_call(callee, arguments, want, span, call)
             }
             Meaning::Field(local, member) => {
                 let ty = self.program.locals[local].ty;
                 let (_, type_arguments) = self.declared(member.declaration, ty, span);
                 let (parameters, result) = self.member_type(member, &type_arguments);
                 let definition = self.member(member).span;
-                let mut arguments =
-                    self.function_arguments(name, Some(definition), &parameters, arguments, span)?;
-                arguments.push(Expr {
-                    kind: ExprKind::Local(local),
-                    ty,
-                    span: name.span,
-                });
-                Some((ExprKind::Destruct(member, arguments), result))
+                let callee = Callee {
+                    name,
+                    definition,
+                    parameters,
+                    result,
+                };
+                self.named_call(callee, arguments, want, span, |mut arguments| {
+                    arguments.push(Expr {
+                        kind: ExprKind::Local(local),
+                        ty,
+                        span: name.span,
+                    });
+                    ExprKind::Destruct(member, arguments)
+                })
             }
             Meaning::Primitive(primitive) => self.primitive(name, primitive, arguments, span),
             _ => self.unchecked_arguments(given),
         }
-    }
-
-    fn variable_called(&self, name: &Name, local: LocalId) -> Diagnostic {
-        let (text, binding) = (&name.text, &self.program.locals[local]);
-        let hides_function = self.gives_advice()
-            && self
-                .scope
-                .since(0)
-                .any(|entry| entry.name == text && matches!(entry.meaning, Meaning::Function(_)));
-        let help = match self.solver.kind(binding.ty) {
-            Some(&TypeKind::Declared(id, _))
-                if self.declaration(id).kind == DeclarationKind::Codata =>
-            {
-                let destructor = self
-                    .declaration(id)
-                    .members
-                    .first()
-                    .map_or("App", |member| &member.name);
-                format!(
-                    "`{text}` is a record. Ask it for a field, with the record last: \
-                     `{destructor}(…, {text})`."
-                )
-            }
-            Some(TypeKind::Store(_)) => {
-                format!("`{text}` is a stored process. End a block with `use({text})(… | … => …)`.")
-            }
-            _ if hides_function => {
-                format!("The variable hides the function `{text}`. Rename the variable.")
-            }
-            _ => FUNCTIONS_ARE_NOT_VALUES.to_owned(),
-        };
-        Diagnostic::error(
-            Code::FunctionAsValue,
-            format!("`{text}` is a variable, so it cannot be called"),
-        )
-        .label(name.span, "called here")
-        .label(binding.span, "bound here")
-        .help(help)
     }
 
     fn primitive(
@@ -141,19 +134,25 @@ impl<'a> Checker<'a> {
         let signature = primitive.signature();
         let parameters: Vec<_> = signature.parameters.iter().map(&mut type_of).collect();
         let result = type_of(&signature.result);
-        let arguments = self.function_arguments(name, None, &parameters, arguments, span)?;
+        let arguments = self.arguments(
+            &name.text,
+            None,
+            &parameters,
+            arguments.unwrap_or_default(),
+            span,
+        )?;
         Some((ExprKind::Primitive(primitive, arguments), result))
     }
 
     pub(super) fn member_call(
         &mut self,
-        name: &'a Name,
+        path: &'a Path,
         arguments: Option<&'a [ast::Expr]>,
         want: Want,
         span: Span,
     ) -> Inferred {
-        let given = arguments.unwrap_or_default();
-        match self.resolve(Space::Member, name) {
+        let (name, given) = (&path.name, arguments.unwrap_or_default());
+        match self.resolve_path(Space::Member, path) {
             Meaning::Bool(value) => {
                 self.arguments(&name.text, None, &[], given, span)?;
                 Some((
@@ -164,16 +163,29 @@ impl<'a> Checker<'a> {
             Meaning::Member(member)
                 if self.declaration(member.declaration).kind == DeclarationKind::Data =>
             {
-                let (ty, type_arguments) = self.declared(member.declaration, want.ty, span);
+                let is_value = arguments.is_none() && !self.member(member).arguments.is_empty();
+                let hint = if is_value { self.solver.error } else { want.ty };
+                let (result, type_arguments) = self.declared(member.declaration, hint, span);
                 let (parameters, _) = self.member_type(member, &type_arguments);
-                let arguments = self.arguments(
-                    &name.text,
-                    Some(self.member(member).span),
-                    &parameters,
-                    given,
-                    span,
-                )?;
-                Some((ExprKind::Construct(member, arguments), ty))
+                let definition = self.member(member).span;
+                let callee = Callee {
+                    name,
+                    definition,
+                    parameters,
+                    result,
+                };
+                self.named_call(callee, arguments, want, span, |fields| {
+                    ExprKind::Construct(member, fields)
+                })
+            }
+            Meaning::Member(member) if arguments.is_none() => {
+                let (record, type_arguments) =
+                    self.declared(member.declaration, self.solver.error, span);
+                let (mut parameters, result) = self.member_type(member, &type_arguments);
+                parameters.push(record);
+                self.function_value(name, (&parameters, result), want, span, |arguments| {
+                    ExprKind::Destruct(member, arguments)
+                })
             }
             Meaning::Member(member) => self.destruct(name, member, given, span),
             _ => self.unchecked_arguments(given),
@@ -216,39 +228,27 @@ impl<'a> Checker<'a> {
         Some((ExprKind::Destruct(member, arguments), result))
     }
 
-    fn function_arguments(
+    /// A call, or without brackets the callee as a value. `call` applies it to its arguments.
+    fn named_call(
         &mut self,
-        name: &'a Name,
-        definition: Option<Span>,
-        parameters: &[Type],
+        callee: Callee<'a>,
         arguments: Option<&'a [ast::Expr]>,
+        want: Want,
         span: Span,
-    ) -> Option<Vec<Expr>> {
-        if arguments.is_none() && !parameters.is_empty() {
-            let text = &name.text;
-            self.report(
-                Diagnostic::error(
-                    Code::FunctionAsValue,
-                    format!("the function `{text}` is used as a value"),
-                )
-                .label(
-                    span,
-                    format!(
-                        "it takes {}: `{text}(…)`",
-                        count(parameters.len(), "argument")
-                    ),
-                )
-                .help(FUNCTIONS_ARE_NOT_VALUES.replace("f(x)", &format!("{text}(x)"))),
-            );
-            return None;
-        }
-        self.arguments(
-            &name.text,
+        call: impl FnOnce(Vec<Expr>) -> ExprKind,
+    ) -> Inferred {
+        let Callee {
+            name,
             definition,
             parameters,
-            arguments.unwrap_or_default(),
-            span,
-        )
+            result,
+        } = callee;
+        if arguments.is_none() && !parameters.is_empty() {
+            return self.function_value(name, (&parameters, result), want, span, call);
+        }
+        let given = arguments.unwrap_or_default();
+        let arguments = self.arguments(&name.text, Some(definition), &parameters, given, span)?;
+        Some((call(arguments), result))
     }
 
     /// `None` if there are too many or too few.
@@ -301,14 +301,7 @@ impl<'a> Checker<'a> {
         arguments: &'a [ast::Expr],
     ) -> Option<T> {
         for argument in arguments {
-            // A function passed to nobody knows what is part of the same misunderstanding.
-            let is_function = |path: &'a Path| {
-                let entry = self.scope.find(Space::Value, &path.name.text);
-                entry.is_some_and(|entry| matches!(entry.meaning, Meaning::Function(_)))
-            };
-            if !matches!(&argument.kind, ast::ExprKind::Name(path) if is_function(path)) {
-                self.infer(argument);
-            }
+            self.infer(argument);
         }
         None
     }

@@ -42,7 +42,7 @@ impl<'a> Checker<'a> {
             Some(&TypeKind::Declared(id, _)) if self.families.are_joined(id, first) => id,
             _ => first,
         };
-        let (ty, arguments) = self.declared(start, subject.ty, phrases[0].name.span);
+        let (ty, arguments) = self.declared(start, subject.ty, phrases[0].member.name.span);
         self.require(subject.ty, Role::Expression.wants(ty), subject.span);
 
         let mut fold = Fold {
@@ -60,7 +60,8 @@ impl<'a> Checker<'a> {
                     fold.phrases.entry(member).or_default().push(phrase);
                 }
                 _ => {
-                    member.inspect(|&member| self.foreign_member(&phrase.name, member, start));
+                    member
+                        .inspect(|&member| self.foreign_member(&phrase.member.name, member, start));
                     self.stray_phrase(&phrase.phrase);
                     is_clear = false;
                 }
@@ -117,7 +118,7 @@ impl<'a> Checker<'a> {
         function: FunctionId,
     ) -> Phrase<Expr> {
         let (span, written) = (fold.place, &fold.phrases[&member]);
-        let name = written[0].name.text.as_str();
+        let name = written[0].member.name.text.as_str();
         let (fields, _) = self.member_type(member, &fold.arguments);
         let (mut binders, mut folded) = (Vec::new(), Vec::new());
         for (ty, state) in fields
@@ -159,7 +160,7 @@ impl<'a> Checker<'a> {
                 &phrase.patterns,
                 written.span,
             );
-            self.phrase(&phrase.patterns, &types, |checker| {
+            self.phrase(&phrase.patterns, &phrase.guard, &types, |checker| {
                 checker.expr(&phrase.body, Role::ResultOf("fold").wants(result))
             })
         };
@@ -196,6 +197,7 @@ impl<'a> Checker<'a> {
             }
         };
         Phrase {
+            guard: None,
             patterns: vec![Pattern {
                 kind: PatternKind::Construct(member, binders),
                 ty: data,

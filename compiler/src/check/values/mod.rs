@@ -2,6 +2,7 @@
 
 mod calls;
 mod fold;
+mod lambdas;
 mod operators;
 mod records;
 
@@ -11,7 +12,7 @@ use super::Checker;
 use super::types::{Role, Want};
 use crate::source::Span;
 use crate::syntax::ast;
-use crate::typed::{Expr, ExprKind, Literal, Type, TypeKind};
+use crate::typed::{Expr, ExprKind, Literal, Pattern, Phrase, Type, TypeKind};
 
 /// An expression and the type that it turned out to have, or `None` after a reported fault.
 type Inferred = Option<(ExprKind, Type)>;
@@ -23,7 +24,7 @@ impl<'a> Checker<'a> {
         let mut branch = |checker: &mut Self, body| checker.expr(body, want);
         let inferred = match &expr.kind {
             ast::ExprKind::Bracketed(inner) => return self.expr(inner, want),
-            ast::ExprKind::Let(statements, body) => return self.let_expr(statements, body, want),
+            ast::ExprKind::Let(locals, body) => return self.let_expr(locals, body, want),
             ast::ExprKind::Literal(literal) => {
                 let (literal, ty) = self.literal(literal, span);
                 Some((ExprKind::Literal(literal), ty))
@@ -32,6 +33,11 @@ impl<'a> Checker<'a> {
             ast::ExprKind::Call(path, arguments) => self.call(path, Some(arguments), want, span),
             ast::ExprKind::Member(name, arguments) => {
                 self.member_call(name, arguments.as_deref(), want, span)
+            }
+            ast::ExprKind::Lambda(phrase) => self.lambda(phrase, want, span),
+            ast::ExprKind::Apply(callee, arguments) => {
+                let callee = self.infer(callee);
+                self.call_value(None, callee, arguments, span)
             }
             ast::ExprKind::Binary(operator, operands) => {
                 self.binary(operator, operands, want, span)
@@ -133,4 +139,11 @@ impl<'a> Checker<'a> {
         let ty = self.solver.known(TypeKind::Tuple(parts.clone()), span);
         (self.solver.anticipate(hint, ty), parts)
     }
+}
+
+/// `body`, with a pattern that cannot fail bound to `value`.
+pub fn bound(pattern: Pattern, value: Expr, body: Expr) -> Expr {
+    let (ty, span) = (body.ty, body.span);
+    let kind = ExprKind::Case(Box::new(value), vec![Phrase::new(vec![pattern], body)]);
+    Expr { kind, ty, span }
 }

@@ -26,14 +26,14 @@ impl<'a> Checker<'a> {
     ) -> Resolved<'a> {
         phrases
             .iter()
-            .map(|phrase| (self.resolve_member(&phrase.name, kind), phrase))
+            .map(|phrase| (self.resolve_member(&phrase.member, kind), phrase))
             .collect()
     }
 
     /// Looks for faults inside a phrase that belongs to no known member.
     pub(super) fn stray_phrase(&mut self, phrase: &'a ast::Phrase) {
         let types = vec![self.solver.error; phrase.patterns.len()];
-        self.phrase(&phrase.patterns, &types, |checker| {
+        self.phrase(&phrase.patterns, &phrase.guard, &types, |checker| {
             checker.infer(&phrase.body)
         });
     }
@@ -75,8 +75,9 @@ impl<'a> Checker<'a> {
                     written[member.index as usize].push(phrase)
                 }
                 _ => {
-                    member
-                        .inspect(|&member| self.foreign_member(&phrase.name, member, declaration));
+                    member.inspect(|&member| {
+                        self.foreign_member(&phrase.member.name, member, declaration)
+                    });
                     self.stray_phrase(&phrase.phrase);
                     is_clear = false;
                 }
@@ -125,7 +126,7 @@ impl<'a> Checker<'a> {
         let Some(first) = written.first() else {
             return Vec::from_iter(self.default_field(member, arguments, span));
         };
-        let name = first.name.text.as_str();
+        let name = first.member.name.text.as_str();
         let (parameters, result) = self.member_type(member, arguments);
         let mut want = Role::Field(name).wants(result);
         let mut builder = None;
@@ -142,7 +143,7 @@ impl<'a> Checker<'a> {
                         format!("this `unfold` does not cover `{next}`"),
                     )
                     .label(
-                        first.name.span,
+                        first.member.name.span,
                         format!("this gives the seed of a `{next}`"),
                     )
                     .help(format!(
@@ -160,7 +161,7 @@ impl<'a> Checker<'a> {
                 &phrase.patterns,
                 written.span,
             );
-            self.phrase(&phrase.patterns, &types, |checker| {
+            self.phrase(&phrase.patterns, &phrase.guard, &types, |checker| {
                 let body = checker.expr(&phrase.body, want);
                 match builder {
                     Some(builder) => checker.helper_call(builder, body),
@@ -171,7 +172,7 @@ impl<'a> Checker<'a> {
         let phrases: Vec<_> = written.iter().map(check).collect();
         self.cover(
             Subject::Field(name),
-            first.name.span,
+            first.member.name.span,
             &parameters,
             &phrases,
             written.iter().map(|phrase| phrase.span),
@@ -190,8 +191,7 @@ impl<'a> Checker<'a> {
         self.is_private(&declared.name, declared.span).then(|| {
             let (_, ty) = self.member_type(member, arguments);
             let kind = ExprKind::List(Vec::new(), None);
-            let (patterns, body) = (Vec::new(), Expr { kind, ty, span });
-            Phrase { patterns, body }
+            Phrase::new(Vec::new(), Expr { kind, ty, span })
         })
     }
 
@@ -235,10 +235,18 @@ impl<'a> Checker<'a> {
             let function = &self.program.functions[builders[&clause]];
             let (seed, ty) = ([function.parameters[0]], function.result);
             let check = |&(arm, phrases): &(&'a Arm<_, _>, _)| {
-                self.phrase(std::slice::from_ref(&arm.head), &seed, |checker| Expr {
-                    kind: checker.fields(clause, &arguments, phrases, Some(&builders), arm.span),
-                    ty,
-                    span: arm.span,
+                self.phrase(std::slice::from_ref(&arm.head), &None, &seed, |checker| {
+                    Expr {
+                        kind: checker.fields(
+                            clause,
+                            &arguments,
+                            phrases,
+                            Some(&builders),
+                            arm.span,
+                        ),
+                        ty,
+                        span: arm.span,
+                    }
                 })
             };
             let phrases: Vec<_> = arms.iter().map(check).collect();

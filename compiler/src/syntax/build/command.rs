@@ -10,6 +10,7 @@ impl Builder<'_> {
         ProcessPhrase {
             patterns: self.each(&node.children[0], Self::pattern),
             channels: self.channels(node.get(Rule::channels)),
+            guard: self.guard(node),
             body: self.block(node.last()),
             span: node.span,
         }
@@ -25,9 +26,14 @@ impl Builder<'_> {
     }
 
     fn block(&mut self, node: &Node) -> Block {
-        let commands = match node.find(Rule::commands) {
-            Some(commands) => self.commands(commands, None),
-            None => self.line(node.last(), None),
+        self.block_on(node, None)
+    }
+
+    /// `on` is the channel of the `on` block whose choice this is a branch of.
+    fn block_on(&mut self, node: &Node, on: Option<&Node>) -> Block {
+        let commands = match node.find(Rule::DO) {
+            Some(_) => self.commands(node.last(), on, true),
+            None => self.line(node.last(), on),
         };
         Block {
             commands,
@@ -35,10 +41,11 @@ impl Builder<'_> {
         }
     }
 
-    fn commands(&mut self, block: &Node, on: Option<&Node>) -> Vec<Command> {
+    fn commands(&mut self, block: &Node, on: Option<&Node>, may_be_empty: bool) -> Vec<Command> {
         let line = |this: &mut Self, line: &Node| this.line(line, on);
         let lines = match self.is_draft {
             true => self.each(block, line),
+            false if may_be_empty => self.filled_unless_braced(block, "commands", line),
             false => self.filled(block, "commands", line),
         };
         lines.into_iter().flatten().collect()
@@ -69,12 +76,17 @@ impl Builder<'_> {
         use CommandKind::*;
         let (child, last) = (&node.children, node.last());
         let channel = |this: &Self| this.name(on.unwrap_or_else(|| node.get(Rule::LOWER)));
+        let branch = |this: &mut Self, body: &Node| this.block_on(body, on);
+        let conditional = |this: &mut Self, arm: &Node| this.arm(arm, Self::expr, branch);
         match node.rule {
             Rule::put | Rule::on_put => Put(self.expr(&child[1]), channel(self)),
             Rule::get | Rule::on_get => Get(self.pattern(&child[1]), channel(self)),
-            Rule::hput | Rule::on_hput => PutHandle(self.name(&child[1]), channel(self)),
+            Rule::hput | Rule::on_hput => PutHandle(self.path(&child[1]), channel(self)),
             Rule::hcase | Rule::on_hcase => {
-                HandleCase(channel(self), self.each(last, Self::named_arm))
+                let arm = |this: &mut Self, arm: &Node| {
+                    this.arm(arm, |this, it| this.path(it), Self::block)
+                };
+                HandleCase(channel(self), self.each(last, arm))
             }
             Rule::split | Rule::on_split => Split(channel(self), self.names(last)),
             Rule::fork | Rule::on_fork => Fork(
@@ -83,7 +95,7 @@ impl Builder<'_> {
             ),
             Rule::close | Rule::on_close => Close(channel(self)),
             Rule::halt | Rule::on_halt => Halt(channel(self)),
-            Rule::on => On(channel(self), self.commands(last, Some(&child[1]))),
+            Rule::on => On(channel(self), self.commands(last, Some(&child[1]), false)),
             Rule::join if child.len() == 3 => Join(channel(self), self.name(last)),
             Rule::join => JoinNegated(channel(self), self.name(last)),
             Rule::process_call | Rule::use_command => {
@@ -96,26 +108,22 @@ impl Builder<'_> {
             }
             Rule::plug => Plug(self.filled(last, "phrases", Self::plug_phrase)),
             Rule::race => Race(self.filled(last, "channels", Self::named_arm)),
-            Rule::case_command => Case(
-                self.expr(&child[1]),
-                self.case_arms(last, |this, arm| this.arm(arm, Self::pattern, Self::block)),
-            ),
-            Rule::if_command => {
-                let arms = node
-                    .all(Rule::if_command_arm)
-                    .map(|arm| self.conditional_arm(arm));
-                If(arms.collect(), self.block(last))
+            Rule::case_command | Rule::on_case => {
+                Case(self.expr(&child[1]), self.case_arms(last, branch))
             }
-            _ => Switch(self.filled(last, "conditions", Self::conditional_arm)),
+            Rule::if_command | Rule::on_if => {
+                let arms = node.all(child[0].rule).map(|arm| conditional(self, arm));
+                If(
+                    arms.collect(),
+                    (last.rule != child[0].rule).then(|| branch(self, last)),
+                )
+            }
+            _ => Switch(self.filled(last, "conditions", conditional)),
         }
     }
 
     fn named_arm(&mut self, node: &Node) -> Arm<Name, Block> {
         self.arm(node, |this, name| this.name(name), Self::block)
-    }
-
-    fn conditional_arm(&mut self, node: &Node) -> Arm<Expr, Block> {
-        self.arm(node, Self::expr, Self::block)
     }
 
     fn fork_phrase(&mut self, node: &Node) -> ForkPhrase {

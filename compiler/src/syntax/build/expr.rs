@@ -1,6 +1,7 @@
 //! Expressions, and the precedence of operators.
 
 use super::{Builder, tuple_or_bracketed};
+use crate::source::Span;
 use crate::syntax::ast::*;
 use crate::syntax::grammar::{Node, Rule};
 
@@ -33,9 +34,10 @@ impl Row {
 
 impl Builder<'_> {
     pub(super) fn phrase(&mut self, node: &Node) -> Phrase {
-        let patterns = self.each(&node.children[0], Self::pattern);
+        let patterns = self.each(node.get(Rule::patterns), Self::pattern);
         Phrase {
             patterns,
+            guard: self.guard(node),
             body: self.expr(node.last()),
             span: node.span,
         }
@@ -84,34 +86,22 @@ impl Builder<'_> {
     }
 
     fn operand(&mut self, node: &Node) -> Expr {
-        let Some(first) = node.children.first() else {
+        if node.children.is_empty() {
             return Expr {
                 kind: ExprKind::Literal(self.literal(node, false)),
                 span: node.span,
             };
-        };
+        }
         let kind = match node.rule {
-            Rule::call => match self.arguments(node) {
-                Some(arguments) => ExprKind::Call(self.path(first), arguments),
-                None => ExprKind::Name(self.path(first)),
-            },
-            Rule::member => ExprKind::Member(self.name(first), self.arguments(node)),
-            Rule::operator_call => {
-                let path = Path {
-                    module: None,
-                    name: self.name(first),
-                };
-                ExprKind::Call(path, self.arguments(node).unwrap_or_default())
+            Rule::call | Rule::member | Rule::operator_call | Rule::grouped => {
+                return self.calls(node);
             }
+            Rule::lambda => ExprKind::Lambda(Box::new(self.phrase(node))),
             Rule::record => ExprKind::Record(
                 node.all(Rule::field)
                     .map(|it| self.member_phrase(it))
                     .collect(),
             ),
-            Rule::tuple => {
-                let parts = self.each(&node.children[1], Self::expr);
-                tuple_or_bracketed(parts, ExprKind::Tuple, ExprKind::Bracketed)
-            }
             Rule::list => ExprKind::List(self.each(&node.children[1], Self::expr)),
             Rule::negation => match node.last().rule {
                 Rule::INT | Rule::DOUBLE => ExprKind::Literal(self.literal(node.last(), true)),
@@ -129,6 +119,46 @@ impl Builder<'_> {
         }
     }
 
+    /// A name or brackets, and any number of lists of arguments.
+    fn calls(&mut self, node: &Node) -> Expr {
+        let first = &node.children[0];
+        let lists = node.all(Rule::tuple);
+        let lists = lists.map(|it| (self.each(&it.children[1], Self::expr), it.span));
+        let mut lists = Vec::from_iter(lists).into_iter();
+        let (arguments, end) = lists.next().unzip();
+        let kind = match (node.rule, arguments) {
+            (Rule::member, arguments) => ExprKind::Member(self.path(first), arguments),
+            (Rule::call, None) => ExprKind::Name(self.path(first)),
+            (Rule::call, Some(arguments)) => ExprKind::Call(self.path(first), arguments),
+            (_, None) => operator_value(self.name(first)),
+            (Rule::grouped, Some(parts)) => {
+                tuple_or_bracketed(parts, ExprKind::Tuple, ExprKind::Bracketed)
+            }
+            (_, Some(arguments)) => ExprKind::Call(self.name(first).into(), arguments),
+        };
+        let span = first.span.to(end.unwrap_or(first.span));
+        lists.fold(Expr { kind, span }, |callee, (arguments, end)| Expr {
+            kind: ExprKind::Apply(Box::new(callee), arguments),
+            span: span.to(end),
+        })
+    }
+
+    fn locals(&mut self, block: &Node) -> Vec<Local> {
+        let mut locals = Vec::new();
+        self.filled(block, "definitions", |this, item| {
+            if item.rule == Rule::binding {
+                let pattern = this.pattern(&item.children[0]);
+                return locals.push(Local::Binding(pattern, this.expr(item.last())));
+            }
+            let statement = this.inner_statement(item);
+            match locals.last_mut() {
+                Some(Local::Definitions(earlier)) => earlier.push(statement),
+                _ => locals.push(Local::Definitions(vec![statement])),
+            }
+        });
+        locals
+    }
+
     fn operand_with_block(&mut self, node: &Node) -> ExprKind {
         let (second, last) = (&node.children[1], node.last());
         match node.rule {
@@ -138,13 +168,10 @@ impl Builder<'_> {
                     .map(|arm| self.arm(arm, Self::expr, Self::expr));
                 ExprKind::If(arms.collect(), Box::new(self.expr(last)))
             }
-            Rule::let_expression => ExprKind::Let(
-                self.filled(second, "definitions", Self::inner_statement),
-                Box::new(self.expr(last)),
-            ),
+            Rule::let_expression => ExprKind::Let(self.locals(second), Box::new(self.expr(last))),
             Rule::case_expression => ExprKind::Case(
                 Box::new(self.expr(second)),
-                self.case_arms(last, |this, arm| this.arm(arm, Self::pattern, Self::expr)),
+                self.case_arms(last, Self::expr),
             ),
             Rule::switch_expression => {
                 ExprKind::Switch(self.filled(last, "conditions", |this, arm| {
@@ -161,17 +188,19 @@ impl Builder<'_> {
         }
     }
 
-    /// A type with no constructors is matched by `{}`; without the braces, no arms is a slip.
-    pub(super) fn case_arms<T>(&mut self, block: &Node, arm: fn(&mut Self, &Node) -> T) -> Vec<T> {
-        match block.span.range().is_empty() {
-            true => self.filled(block, "phrases", arm),
-            false => self.each(block, arm),
-        }
-    }
-
-    fn arguments(&mut self, call: &Node) -> Option<Vec<Expr>> {
-        call.find(Rule::tuple)
-            .map(|tuple| self.each(&tuple.children[1], Self::expr))
+    pub(super) fn case_arms<Body>(
+        &mut self,
+        block: &Node,
+        body: impl Fn(&mut Self, &Node) -> Body,
+    ) -> Vec<Arm<Guarded, Body>> {
+        let arm = |this: &mut Self, arm: &Node| {
+            let head = |this: &mut Self, pattern: &Node| Guarded {
+                pattern: this.pattern(pattern),
+                guard: this.guard(arm),
+            };
+            this.arm(arm, head, &body)
+        };
+        self.filled_unless_braced(block, "phrases", arm)
     }
 
     fn member_phrases(&mut self, block: &Node) -> Vec<MemberPhrase> {
@@ -183,12 +212,13 @@ impl Builder<'_> {
             phrase if phrase.rule == Rule::phrase => self.phrase(phrase),
             body => Phrase {
                 patterns: Vec::new(),
+                guard: None,
                 body: self.expr(body),
                 span: body.span,
             },
         };
         MemberPhrase {
-            name: self.name(&node.children[0]),
+            member: self.path(&node.children[0]),
             phrase,
             span: node.span,
         }
@@ -201,4 +231,28 @@ fn binary(left: Expr, operator: Name, right: Expr) -> Expr {
         kind: ExprKind::Binary(operator, Box::new([left, right])),
         span,
     }
+}
+
+/// `(+)` is `\a, b -> a + b`, with names that no program can write, at a place that takes no room.
+fn operator_value(operator: Name) -> ExprKind {
+    let (span, nowhere) = (
+        operator.span,
+        Span::at(operator.span.file, operator.span.start),
+    );
+    let names = ["left operand", "right operand"].map(|text| Name {
+        text: text.to_owned(),
+        span: nowhere,
+    });
+    let patterns = names.clone().map(PatternKind::Variable);
+    let operands = names.map(|name| ExprKind::Name(name.into()));
+    let kind = ExprKind::Call(
+        operator.into(),
+        operands.map(|kind| Expr { kind, span }).into(),
+    );
+    ExprKind::Lambda(Box::new(Phrase {
+        patterns: patterns.map(|kind| Pattern { kind, span }).into(),
+        guard: None,
+        body: Expr { kind, span },
+        span,
+    }))
 }

@@ -48,6 +48,7 @@ impl Builder<'_> {
             Rule::include => StatementKind::Include(self.include(node)),
             Rule::group => StatementKind::Group(self.group(node)),
             Rule::type_definition => StatementKind::Type(self.type_definition(node)),
+            Rule::alias => StatementKind::Alias(self.alias(node)),
             Rule::function => StatementKind::Function(Function {
                 name: self.name(&node.children[1]),
                 signature: node
@@ -101,6 +102,7 @@ impl Builder<'_> {
         Include {
             path,
             module: self.name(node.get(Rule::UPPER)),
+            opens: node.last().find(Rule::DOT).is_some(),
             functions: lists.next().unwrap_or_default(),
             processes: lists.next().unwrap_or_default(),
         }
@@ -153,6 +155,19 @@ impl Builder<'_> {
         self.each(block, item)
     }
 
+    /// The items of a block that may be `{}`; without the braces, no items is a slip.
+    fn filled_unless_braced<T>(
+        &mut self,
+        block: &Node,
+        what: &str,
+        item: impl FnMut(&mut Self, &Node) -> T,
+    ) -> Vec<T> {
+        match block.span.range().is_empty() {
+            true => self.filled(block, what, item),
+            false => self.each(block, item),
+        }
+    }
+
     fn name(&self, node: &Node) -> Name {
         let written = &self.text[node.span.range()];
         match &node.children[..] {
@@ -177,9 +192,13 @@ impl Builder<'_> {
 
     fn path(&self, node: &Node) -> Path {
         Path {
-            module: node.find(Rule::UPPER).map(|it| self.name(it)),
+            module: node.find(Rule::DOT).map(|_| self.name(&node.children[0])),
             name: self.name(node.last()),
         }
+    }
+
+    fn guard(&mut self, phrase: &Node) -> Option<Expr> {
+        Some(self.expr(phrase.find(Rule::guard)?.last()))
     }
 
     /// `head -> body`, `head of body` or `if head then body`.

@@ -21,16 +21,21 @@ impl Builder<'_> {
 
     fn simple_pattern(&mut self, node: &Node) -> Pattern {
         let kind = match node.rule {
-            Rule::LOWER => PatternKind::Variable(self.name(node)),
+            Rule::named_pattern => match &node.children[..] {
+                [name, _, whole] => {
+                    PatternKind::Named(self.name(name), Box::new(self.simple_pattern(whole)))
+                }
+                _ => PatternKind::Variable(self.name(node.last())),
+            },
             Rule::UNDERSCORE => PatternKind::Wildcard,
             Rule::constructor_pattern => PatternKind::Constructor(
-                self.name(&node.children[0]),
+                self.path(&node.children[0]),
                 node.find(Rule::tuple_pattern)
                     .map(|it| self.each(&it.children[1], Self::pattern)),
             ),
             Rule::record_pattern => {
                 let fields = node.all(Rule::field_pattern);
-                let field = |it: &Node| (self.name(&it.children[0]), self.pattern(it.last()));
+                let field = |it: &Node| (self.path(&it.children[0]), self.pattern(it.last()));
                 PatternKind::Record(fields.map(field).collect())
             }
             Rule::tuple_pattern => {
@@ -45,7 +50,7 @@ impl Builder<'_> {
             self.faults.push(
                 Diagnostic::error(Code::Syntax, "a Double cannot be a pattern")
                     .label(node.span, "")
-                    .help("Bind it to a name, and compare that in an `if`."),
+                    .help("Bind it to a name, and compare that in a guard: `x if x == 0.5 -> …`."),
             );
         }
         Pattern {

@@ -21,6 +21,23 @@ impl Builder<'_> {
         TypeDefinition { sort, clauses }
     }
 
+    pub(super) fn alias(&mut self, node: &Node) -> Alias {
+        let head = node.get(Rule::clause_side);
+        Alias {
+            name: self.name(&head.children[0]),
+            parameters: self.parameters(head),
+            ty: self.ty(node.last()),
+        }
+    }
+
+    fn parameters(&self, side: &Node) -> Option<Arguments<Name>> {
+        let mut lists = side.find(Rule::parameters)?.all(Rule::upper_names);
+        Some(Arguments {
+            values: self.names(lists.next()?),
+            channels: lists.next().map(|it| self.names(it)),
+        })
+    }
+
     fn clause(&mut self, node: &Node, sort: TypeSort) -> Clause {
         let (left, right) = (&node.children[0], &node.children[2]);
         let (name, state) = match sort {
@@ -28,15 +45,7 @@ impl Builder<'_> {
             TypeSort::Codata | TypeSort::Coprotocol => (right, left),
         };
         self.arrow(&node.children[1], sort);
-        let parameters = |side: &Node| {
-            let mut lists = side.find(Rule::parameters)?.all(Rule::upper_names);
-            let values = self.names(lists.next()?);
-            Some(Arguments {
-                values,
-                channels: lists.next().map(|it| self.names(it)),
-            })
-        };
-        let (parameters, of_state) = (parameters(name), parameters(state));
+        let (parameters, of_state) = (self.parameters(name), self.parameters(state));
         if of_state.is_some_and(|it| it.values.len() + it.channels.map_or(0, |it| it.len()) > 0) {
             self.malformed(
                 state,
@@ -150,7 +159,7 @@ impl Builder<'_> {
                         channels: lists.next(),
                     }
                 });
-                TypeKind::Named(self.name(&node.children[0]), arguments)
+                TypeKind::Named(self.path(&node.children[0]), arguments)
             }
             Rule::tuple_type => {
                 let parts = self.each(&node.children[1], Self::ty);

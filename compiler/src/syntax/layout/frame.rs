@@ -7,6 +7,10 @@ pub struct Frame {
     pub shape: Shape,
     /// The `if`s of the current item that still lack their `else`.
     pub open_ifs: u32,
+    /// The current item is a definition, so its `=` is not a binding's.
+    pub defines: bool,
+    /// Between a `\` and its `->`, whose commas and arrow mean nothing to this frame.
+    pub in_lambda: bool,
 }
 
 pub enum Shape {
@@ -38,6 +42,23 @@ pub struct Indented {
 }
 
 impl Frame {
+    pub fn new(shape: Shape) -> Self {
+        Frame {
+            shape,
+            open_ifs: 0,
+            defines: false,
+            in_lambda: false,
+        }
+    }
+
+    /// Whether the current item is `pattern = value`.
+    pub fn binds(&self) -> bool {
+        match self.block() {
+            Some(Block::Locals) => !self.defines,
+            block => block == Some(Block::Bindings),
+        }
+    }
+
     pub fn indented(&self) -> Option<&Indented> {
         match &self.shape {
             Shape::Indented(block) => Some(block),

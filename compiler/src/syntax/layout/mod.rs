@@ -22,7 +22,7 @@ pub fn lay_out(tokens: &[Token], diagnostics: &mut Vec<Diagnostic>) -> Vec<Chunk
         chunk: Chunk::default(),
         frames: Vec::new(),
         opening: None,
-        in_type_definition: false,
+        definition: Kind::Invalid,
         diagnostics,
     };
     for at in 0..tokens.len() {
@@ -44,7 +44,8 @@ struct Layout<'a> {
     frames: Vec<Frame>,
     /// The block that the token before opens.
     opening: Option<Block>,
-    in_type_definition: bool,
+    /// The word that started the latest definition.
+    definition: Kind,
     diagnostics: &'a mut Vec<Diagnostic>,
 }
 
@@ -73,30 +74,53 @@ impl Layout<'_> {
             kind if kind.opens() => self.open_bracket(token),
             kind if kind.closes() => self.close_bracket(token),
             _ => {
-                self.note(rest);
+                if token.kind == Kind::If && self.is_after_patterns() {
+                    token.kind = Kind::Guard;
+                }
+                self.note(token.kind, &rest[1..]);
                 self.chunk.tokens.push(token);
             }
         }
     }
 
+    fn previous(&self) -> Kind {
+        self.chunk
+            .tokens
+            .last()
+            .map_or(Kind::Invalid, |token| token.kind)
+    }
+
+    fn is_after_patterns(&self) -> bool {
+        let is_head =
+            |top: &Indented| !top.in_body && matches!(top.block, Block::Phrases | Block::Arms);
+        (self.previous().ends_value() || self.previous() == Kind::FatArrow)
+            && self
+                .frames
+                .last()
+                .and_then(Frame::indented)
+                .is_none_or(is_head)
+    }
+
     /// Records what a token means for those after it.
-    fn note(&mut self, rest: &[Token]) {
-        let (kind, position) = (rest[0].kind, self.chunk.tokens.len());
+    fn note(&mut self, kind: Kind, after: &[Token]) {
+        let position = self.chunk.tokens.len();
         if kind.starts_statement() {
-            self.in_type_definition = kind.starts_type_definition();
+            self.definition = kind;
         }
         self.chunk.broken |= kind == Kind::Invalid;
-        self.opening = self.block_opened_by(rest);
+        self.opening = self.block_opened_by(kind, after);
         let Some(frame) = self.frames.last_mut() else {
             return;
         };
+        frame.defines = kind.starts_statement() || (frame.defines && kind != Kind::Semicolon);
+        let binds = frame.binds();
         match (kind, &mut frame.shape) {
             (Kind::If, _) => frame.open_ifs += 1,
             (Kind::Else, _) => frame.open_ifs = frame.open_ifs.saturating_sub(1),
+            (Kind::Backslash, _) => frame.in_lambda = true,
+            (Kind::Arrow, _) if frame.in_lambda => frame.in_lambda = false,
             (Kind::Arrow, Shape::Indented(block)) => block.in_body = true,
-            (Kind::Equals, Shape::Indented(block)) => {
-                block.in_body |= block.block == Block::Bindings
-            }
+            (Kind::Equals, Shape::Indented(block)) => block.in_body |= binds,
             (Kind::Semicolon, Shape::Indented(block)) => block.in_body = false,
             (Kind::Assign, Shape::Bracket { field, .. }) => *field = Some(position),
             (Kind::Arrow, Shape::Bracket { field, .. }) => {
@@ -108,20 +132,23 @@ impl Layout<'_> {
         }
     }
 
-    fn block_opened_by(&self, rest: &[Token]) -> Option<Block> {
-        Some(match rest[0].kind {
+    fn block_opened_by(&self, kind: Kind, after: &[Token]) -> Option<Block> {
+        let is_command = || {
+            self.innermost_block() == Some(Block::Commands)
+                && matches!(self.previous(), Kind::Open(_) | Kind::Semicolon)
+                && !after
+                    .iter()
+                    .take(2)
+                    .any(|next| next.kind.starts_statement())
+        };
+        Some(match kind {
             Kind::Defn => Block::Group,
             Kind::Where => Block::Helpers,
-            Kind::Let => match rest[1..]
-                .iter()
-                .take(2)
-                .any(|next| next.kind.starts_statement())
-            {
-                true => Block::Locals,
-                false => Block::Bindings,
-            },
-            Kind::Equals if self.innermost_block() == Some(Block::Bindings) => return None,
-            Kind::Equals if self.in_type_definition => Block::Members,
+            Kind::Let if is_command() => Block::Bindings,
+            Kind::Let => Block::Locals,
+            Kind::Equals if self.frames.last().is_some_and(Frame::binds) => return None,
+            Kind::Equals if self.definition == Kind::Alias => return None,
+            Kind::Equals if self.definition.starts_type_definition() => Block::Members,
             Kind::Equals => Block::Phrases,
             Kind::Of | Kind::Switch => Block::Arms,
             Kind::Do => Block::Commands,
@@ -154,7 +181,7 @@ impl Layout<'_> {
             in_body: false,
             ends_at_comma: ends_at_comma && block == Block::Arms,
         });
-        self.frames.push(Frame { shape, open_ifs: 0 });
+        self.frames.push(Frame::new(shape));
         true
     }
 
@@ -167,8 +194,7 @@ impl Layout<'_> {
     /// Returns whether it thereby takes up an earlier construct again.
     fn close_blocks_before(&mut self, token: Token) -> bool {
         let top = self.frames.last().and_then(Frame::indented);
-        let previous = self.chunk.tokens.last().map(|token| token.kind);
-        let up_to = |block: Block| match previous == Some(Kind::Close(block)) {
+        let up_to = |block: Block| match self.previous() == Kind::Close(block) {
             true => Some(self.frames.len()),
             false => self.nearest(|frame| frame.indented().is_some_and(|it| it.block == block)),
         };
@@ -180,6 +206,7 @@ impl Layout<'_> {
             Kind::Semicolon if top.is_some_and(|top| top.block == Block::Bindings) => {
                 Some(self.frames.len() - 1)
             }
+            Kind::Comma if self.frames.last().is_some_and(|top| top.in_lambda) => None,
             Kind::Comma if top.is_some_and(|top| top.ends_at_comma && top.in_body) => self
                 .nearest(|frame| frame.indented().is_none())
                 .map(|at| at + 1),
@@ -208,12 +235,15 @@ impl Layout<'_> {
         while let Some(Frame {
             shape: Shape::Indented(top),
             open_ifs,
+            defines: item_defines,
+            ..
         }) = self.frames.last_mut()
         {
             let previous = self.chunk.tokens.last().map_or(Invalid, |token| token.kind);
             let is_within_outer = top.inline && token.column > top.outer_bound;
-            if is_within_outer && previous == Arrow && token.column <= top.first.column && !defines
-            {
+            let awaits_body = matches!(previous, Arrow | In)
+                || (previous == Equals && top.block == Block::Locals);
+            if is_within_outer && awaits_body && token.column <= top.first.column && !defines {
                 top.hang = Some(token.column);
                 return;
             }
@@ -221,15 +251,18 @@ impl Layout<'_> {
                 return;
             }
             let is_left = token.column < top.hang.unwrap_or(top.first.column);
-            if is_left || (defines && top.hang.is_some()) {
+            if is_left || (defines && top.hang.is_some() && top.block != Block::Locals) {
                 self.abandon_frame();
                 continue;
             }
             top.bounds = true;
-            let may_start_item =
-                || top.hang.is_none() || (top.in_body && previous.ends_value() && has_head(rest));
+            let may_start_item = || {
+                top.hang.is_none()
+                    || defines
+                    || (top.in_body && previous.ends_value() && has_head(rest))
+            };
             if token.column == top.first.column && !continues && may_start_item() {
-                (top.in_body, *open_ifs) = (false, 0);
+                (top.in_body, *open_ifs, *item_defines) = (false, 0, false);
                 top.hang = top.hang.filter(|_| top.block == Block::Bindings);
                 self.imply(Semicolon);
             }
@@ -269,13 +302,10 @@ impl Layout<'_> {
     }
 
     fn open_bracket(&mut self, opener: Token) {
-        self.frames.push(Frame {
-            shape: Shape::Bracket {
-                opener,
-                field: None,
-            },
-            open_ifs: 0,
-        });
+        self.frames.push(Frame::new(Shape::Bracket {
+            opener,
+            field: None,
+        }));
         self.chunk.tokens.push(opener);
     }
 
@@ -349,14 +379,17 @@ fn starts_definition(rest: &[Token]) -> bool {
     rest[0].kind == Defn || (rest[0].kind.starts_statement() && rest.get(1).is_none_or(is_named))
 }
 
-/// Whether the line starts with patterns and a `->` or `=`, as a phrase or a binding does.
+/// Whether the line starts with patterns and a `->`, a guard or `=`, as a phrase or a binding does.
 fn has_head(rest: &[Token]) -> bool {
     use Kind::*;
-    let is_further = |next: &&Token| !next.starts_line || next.column > rest[0].column;
-    let mut head = rest[..1]
-        .iter()
-        .chain(rest[1..].iter().take_while(is_further));
-    let end =
-        head.find(|next| next.kind.is_keyword() || matches!(next.kind, Arrow | Equals | Operator));
-    end.is_some_and(|end| matches!(end.kind, Arrow | Equals))
+    let is_further = |pair: &&[Token]| !pair[1].starts_line || pair[1].column > rest[0].column;
+    let pairs = rest.windows(2).take_while(is_further);
+    let pairs = pairs.map(|pair| (pair[0].kind, pair[1].kind));
+    let mut head = [(Invalid, rest[0].kind)].into_iter().chain(pairs);
+    match head.find(|(_, next)| {
+        next.is_keyword() || matches!(next, Arrow | Equals | Operator | Backslash)
+    }) {
+        Some((before, If)) => before.ends_value() || before == FatArrow,
+        end => matches!(end, Some((_, Arrow | Equals))),
+    }
 }

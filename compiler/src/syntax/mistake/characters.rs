@@ -24,13 +24,8 @@ pub fn stray_character(character: char, span: Span) -> Diagnostic {
     };
     let help = match character {
         '#' => "A comment starts with `--`.",
-        '\\' | 'λ' => {
-            "There are no anonymous functions; declare `codata S -> Fun(A, B) = App :: A, S -> B`, \
-             and write the record `(App := x -> …)`."
-        }
         '`' => "Call a function as `f(a, b)`; `/` divides and `%` gives the remainder.",
         '$' => "Arguments stand in brackets: `f(g(x))`.",
-        '@' => "A pattern cannot also be named; bind the name, then take it apart with `case`.",
         _ => "It may stand in a string or a comment.",
     };
     Diagnostic::error(Code::StrayCharacter, format!("{shown} has no meaning here"))

@@ -50,7 +50,7 @@ impl Scene<'_> {
         }
         let optional: &[&str] = match self.expects(OPERATOR) || self.expects(ARROW) {
             true => &["`:`", "`(`", LINE_END],
-            false if self.expects(COLON) && self.expected.len() > 1 => &["`:`", LINE_END],
+            false if self.expects(COLON) && !self.expects_only_colon() => &["`:`", LINE_END],
             false => &[LINE_END],
         };
         wanted.retain(|it| !optional.contains(&it.as_str()));
@@ -61,6 +61,11 @@ impl Scene<'_> {
             return vec![DEFINITION.to_owned()];
         }
         wanted
+    }
+
+    /// As after the name in a phrase of a `fold`, which a module's name may also start.
+    pub(super) fn expects_only_colon(&self) -> bool {
+        self.expects(COLON) && self.expected.iter().all(|it| matches!(it, COLON | DOT))
     }
 
     pub(super) fn expects_value(&self) -> bool {
@@ -110,13 +115,14 @@ fn describe(rule: Rule) -> Option<String> {
     let words = match rule {
         expression | if_arm | switch_arm | switch_command_arm | call | member | operator_call
         | record | list | negation | store | if_expression | let_expression | case_expression
-        | switch_expression | fold | unfold | FOLD | UNFOLD | STORE => EXPRESSION,
-        pattern | phrase | process_phrase | case_arm | case_command_arm | unfold_arm | binding
-        | UNDERSCORE => PATTERN,
-        block | plug_phrase | process_call | PUT | GET | HPUT | HCASE | SPLIT | FORK | HALT
-        | CLOSE_CHANNEL | PLUG | RACE | USE => COMMAND,
+        | switch_expression | fold | unfold | grouped | lambda | BACKSLASH | on_if_arm
+        | on_switch_arm | FOLD | UNFOLD | STORE => EXPRESSION,
+        pattern | phrase | process_phrase | case_arm | case_command_arm | on_case_arm
+        | unfold_arm | binding | UNDERSCORE => PATTERN,
+        block | on_block | plug_phrase | process_call | PUT | GET | HPUT | HCASE | SPLIT | FORK
+        | HALT | CLOSE_CHANNEL | PLUG | RACE | USE => COMMAND,
         any_type | function_type | process_type | STORE_TYPE => TYPE,
-        type_definition | INCLUDE | DEFN | FUN | PROC => DEFINITION,
+        type_definition | INCLUDE | ALIAS | DEFN | FUN | PROC => DEFINITION,
         LOWER | path | channels => NAME,
         UPPER => CAPITAL,
         SEMICOLON | CLOSE | EOI => LINE_END,

@@ -56,7 +56,7 @@ impl Scene<'_> {
             "import" | "open" | "require" => "include",
             "fn" | "func" | "function" | "def" => "fun",
             "process" => "proc",
-            "type" | "newtype" | "enum" | "struct" | "datatype" => "data",
+            "newtype" | "enum" | "struct" | "datatype" => "data",
             "send" | "write" => "put",
             "recv" | "receive" | "read" => "get",
             "match" => "case",
@@ -110,10 +110,7 @@ impl Scene<'_> {
         let is_after_type = self.expects(Rule::TENSOR);
 
         Some(match found {
-            Where => "`where` belongs to `defn`; for local definitions write `let fun … in …`.",
-            _ if self.misreads_block() && self.is_in(Block::Bindings) => {
-                "In an expression, `let` defines functions: write `let fun x = -> value in …`, or `case value of x -> …`."
-            }
+            Where => "`where` belongs to `defn`; for local definitions write `let … in …`.",
             _ if self.misreads_block() => {
                 "Among commands, `let` binds a value: `let x = value`; define functions outside the process."
             }
@@ -123,14 +120,27 @@ impl Scene<'_> {
             Upper | LeftSquare if is_after_type && self.kind(-1) == Upper => {
                 "The arguments of a type stand in brackets, as in `Maybe(Int)`, and commas separate types."
             }
+            Bar if self.definition() == Some(Alias) => {
+                "An alias names one type. For a choice of constructors, write `data Name -> S =`, and under it lines like `Constructor :: A -> S`."
+            }
+            Colons if self.is_in(Block::Locals) && self.expects(Rule::EQUALS) => {
+                "A binding takes no signature: write `let name = value`."
+            }
+            _ if self.is_in(Block::Locals) && self.expects(Rule::AT) && found.starts_value() => {
+                "A local function is `let fun name = x, y -> result`, or `let name = \\x, y -> result`."
+            }
             _ if self.expects_definition() && !self.is_in_heading() => {
-                "A definition starts with `fun`, `proc`, `data`, `codata`, `protocol`, `coprotocol`, `defn` or `include`."
+                "A definition starts with `fun`, `proc`, `data`, `codata`, `protocol`, `coprotocol`, `type`, `defn` or `include`."
             }
             _ if sort.is_some() && (self.is_in_heading() || self.is_in(Block::Members)) => {
                 type_definition_shape(sort?)
             }
-            Arrow if is_after_type && self.definition() == Some(Fun) => {
-                "Commas separate the parameters, as in `A, B -> C`; a function is not a value, so it cannot be one of them."
+            Arrow
+                if is_after_type
+                    && (self.expects(Rule::RIGHT_PAREN)
+                        || matches!(self.definition(), Some(Fun | Alias))) =>
+            {
+                "Commas separate the parameters, as in `A, B -> C`. A function as a value is a `Fun(A, B)` or a `Fun2(A, B, C)`."
             }
             Equals if is_after_type && self.expects(Rule::ARROW) => {
                 "The type of a function with no parameters is `-> Result`."
@@ -156,7 +166,7 @@ impl Scene<'_> {
             _ if self.spelt(-1) == "match" || (found == With && is_after_operand) => {
                 "Write `case value of`, and under it `pattern -> …`."
             }
-            _ if self.expected == [Rule::COLON] && previous == Upper => {
+            _ if self.expects_only_colon() && previous == Upper => {
                 "A phrase of a `fold` or an `unfold` is `Name : patterns -> result`, with no brackets."
             }
             _ if self.is_in(Block::Arms)
@@ -196,28 +206,28 @@ impl Scene<'_> {
             Bar if starts_item && self.is_in(Block::Arms) => {
                 "No `|` stands before a pattern: each starts a line of its own."
             }
+            Bar if self.is_in(Block::Arms) && self.expects(Rule::ARROW) => {
+                "A guard is written `pattern if condition -> …`, and each pattern has a phrase of its own."
+            }
             Bar if self.definition() == Some(Fun) && (starts_item || self.expects(Rule::ARROW)) => {
-                "A function has no guards and no channels: test with `if` or `switch`, or define a process with `proc`."
+                "A guard is written `patterns if condition -> result`. Only a `proc` has channels."
             }
             Bar if is_after_operand && self.expects(Rule::RIGHT_SQUARE) => {
-                "There are no list comprehensions; write a function that builds the list."
+                "There are no list comprehensions; use the Prelude's `map` and `filter`."
             }
             Dot if self.kind(1) == Dot => {
-                "There are no ranges; write a function that builds the list."
+                "There are no ranges; use the Prelude's `range(low, high)`."
             }
             Dot if previous == Int => "A Double has digits on both sides of its point: `1.0`.",
             Dot if self.kind(1) == Int => "A Double has digits on both sides of its point: `0.5`.",
             Dot if is_after_operand => {
                 "A destructor takes the record as its last argument: `Field(record)`."
             }
-            Upper if previous == Dot => {
-                "Only functions and processes take the module's name; write the rest without it."
-            }
             LeftBrace if self.expects_expression() => {
                 "A record stands in round brackets: `(Field := value, Other := value)`."
             }
             Fun if self.expects_expression() => {
-                "There are no anonymous functions; name one with `let fun … in …`."
+                "A function without a name is written `\\x -> result`."
             }
             Semicolon if self.expects(Rule::RIGHT_SQUARE) => "Commas separate the items of a list.",
             Do if self.expects_expression() => {
@@ -226,8 +236,13 @@ impl Scene<'_> {
             kind if kind.starts_command() && kind != On && self.expects_expression() => {
                 "A command gives no value, and belongs in a `proc`; `get x on channel` names what it receives."
             }
-            RightParen if self.kind(-2) == LeftParen && previous == Operator => {
-                "An operator is not a value."
+            _ if (self.kind(-2) == LeftParen && previous == Operator)
+                || (previous == Operator && found == RightParen) =>
+            {
+                "An operator takes both its operands or none: write `\\x -> x + 1`, or `(+)`."
+            }
+            _ if self.is_in(Block::Locals) && self.is_at_end() && self.expects(Rule::EQUALS) => {
+                "Each line of a `let` is `pattern = value` or a definition, and `in` comes before the result."
             }
             kind if kind.starts_value()
                 && matches!(previous, Lower | Upper)

@@ -68,12 +68,7 @@ impl<'a> Scene<'a> {
 
     /// Whether the whole block is of the wrong kind, so that its other items tell nothing.
     pub fn misreads_block(&self) -> bool {
-        self.at == self.item.start
-            && match self.block {
-                Some((Block::Bindings, _)) => self.expects_definition(),
-                Some((Block::Locals, _)) => !self.expects_definition(),
-                _ => false,
-            }
+        self.at == self.item.start && self.is_in(Block::Locals) && self.kind(0).starts_statement()
     }
 
     fn reserved_word(&self) -> Option<Diagnostic> {

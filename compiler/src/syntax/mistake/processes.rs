@@ -89,7 +89,7 @@ impl Scene<'_> {
                 ));
         let fault = if self.at == self.item.start {
             self.fault(
-                format!("only commands on `{name}` and `let` can stand in this block"),
+                format!("only commands on `{name}`, `let` and choices can stand in this block"),
                 "",
             )
             .help(format!(
@@ -116,14 +116,18 @@ impl Scene<'_> {
                     "A process starts `proc name =` or `proc name :: values | inputs => outputs =`.",
                 ),
                 Include => Some(
-                    "Write `include Module`, `include Module (functions | processes)` or `include \"path\" : Module`.",
+                    "Write `include Module`, `include Module (functions | processes)`, `include Module (..)` or `include \"path\" : Module`.",
                 ),
+                Alias => Some("An alias is `type Name = Type` or `type Name(A, B) = Type`."),
                 _ => None,
             };
         }
         let is_landmark = |kind: &Kind| {
             kind.starts_command() && *kind != On
-                || matches!(kind, Arrow | Bar | If | Case | Fold | Unfold | Join)
+                || matches!(
+                    kind,
+                    Arrow | Bar | Backslash | Guard | If | Case | Fold | Unfold | Join
+                )
         };
         let before = self.tokens[self.item.start..self.at]
             .iter()
@@ -140,9 +144,13 @@ impl Scene<'_> {
             Some(Fork) => "Write `fork channel as`, and under it two phrases `name -> commands`.",
             Some(CloseChannel) => "Write `close channel`, once for each channel.",
             Some(Halt) => "Write `halt channel`, after a `close` for each of the other channels.",
+            Some(Backslash) => "Write `\\x -> result`, or `\\x, y -> result`.",
+            Some(Guard) => "A guard stands before the arrow: `patterns if condition -> …`.",
             Some(Use) => "Write `use(stored)(values | inputs => outputs)`.",
             Some(Join) => "Write `a |=| b` or `a |=| neg b`.",
-            Some(If) => "Write `if condition then … else …`; the `else` is never left out.",
+            Some(If) => {
+                "Write `if condition then … else …`; only a command may leave out the `else`."
+            }
             Some(Case) => {
                 "Write `case value of`, and under it `pattern -> …`; match several values as a tuple."
             }
@@ -157,6 +165,9 @@ impl Scene<'_> {
             Some(_) => return None,
             None if before.clone().next() == Some(On) => {
                 "Write `on channel do`, and the commands under it."
+            }
+            None if self.is_in(Block::Locals) => {
+                "Write `let name = value in …`; a local function is `let fun name = x -> result in …`."
             }
             None if self.is_in(Block::Phrases) && self.definition() == Some(Proc) => PHRASE,
             None if self.is_in(Block::Phrases) => {

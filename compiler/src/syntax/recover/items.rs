@@ -73,14 +73,13 @@ pub fn remains(tokens: &[Token], text: &str) -> Option<Remains> {
     None
 }
 
-/// A stand-in for the block or the `else` that has not been typed yet, so that what leads up to it
-/// can stay.
-fn still_to_come(scene: &Scene, stuck: &Stuck) -> Option<&'static [Kind]> {
-    use Kind::{Close, Do, Else, Open};
-    const EMPTY_ELSE: &[Kind] = &[Else, Do, Open(Block::Commands), Close(Block::Commands)];
-    match scene.is_at_end() {
-        true if stuck.expected.contains(&Rule::ELSE) => Some(EMPTY_ELSE),
-        true if stuck.expected.contains(&Rule::block) => Some(&EMPTY_ELSE[1..]),
-        _ => None,
-    }
+/// A stand-in for the block that has not been typed yet, so that what leads up to it can stay.
+fn still_to_come(scene: &Scene, stuck: &Stuck) -> Option<[Kind; 3]> {
+    use Kind::{Close, Do, Open};
+    let is_block = |rule: &Rule| matches!(rule, Rule::block | Rule::on_block);
+    (scene.is_at_end() && stuck.expected.iter().any(is_block)).then_some([
+        Do,
+        Open(Block::Commands),
+        Close(Block::Commands),
+    ])
 }

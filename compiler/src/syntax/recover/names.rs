@@ -30,6 +30,7 @@ pub fn sound_start_of_include(tokens: &[Token], text: &str) -> Option<Include> {
     Some(Include {
         path,
         module,
+        opens: false,
         functions: Vec::new(),
         processes: Vec::new(),
     })

@@ -71,6 +71,7 @@ impl<'a> Replay<'a> {
             }
             Command::Plug(new, phrases) => self.plug(process, new, phrases),
             Command::Join(a, b) => self.join(process, [*a, *b]),
+            Command::Rename(pairs) => self.rename_channels(process, pairs),
             Command::Close(channel) => self.close(process, *channel, false),
             Command::Halt(channel) => self.close(process, *channel, true),
             Command::Race(winner, runners) => self.race(process, *winner, runners),
@@ -78,13 +79,26 @@ impl<'a> Replay<'a> {
         process
     }
 
-    /// Plays the calls with which a process next calls itself. They are no steps.
+    /// Plays what comes next and is no step: branches that meet, and a process that calls itself.
     pub fn go_round(&mut self, process: ProcessIndex) {
-        while let Some(second) = self.network.processes[process].events.get(1)
-            && matches!(&second.site.command, Command::Enter(name, _) if name == self.network.name(process))
-        {
-            self.call(process);
-            self.places.clear();
+        loop {
+            let events = &self.network.processes[process].events;
+            match [0, 1].map(|at| events.get(at).map(|event| &event.site.command)) {
+                [Some(Command::Rename(pairs)), _] => self.rename_channels(process, pairs),
+                [_, Some(Command::Enter(name, _))] if name == self.network.name(process) => {
+                    self.call(process);
+                    self.places.clear();
+                }
+                _ => return,
+            }
+        }
+    }
+
+    fn rename_channels(&mut self, process: ProcessIndex, pairs: &[[ChannelId; 2]]) {
+        self.network.processes[process].events.pop_front();
+        for &[old, new] in pairs {
+            let end = self.network.take(process, old);
+            self.network.give(end, process, Some(new));
         }
     }
 
