@@ -15,6 +15,7 @@ mod instances;
 mod matches;
 mod names;
 mod obligations;
+mod packed;
 mod processes;
 mod solver;
 mod types;

@@ -1,6 +1,7 @@
 //! Rules about a type that can be judged only once inference has found that type.
 
 use super::Checker;
+use super::packed::Sequence;
 use super::processes::Channel;
 use super::solver::Shape;
 use crate::diagnostic::{Code, Diagnostic};
@@ -11,6 +12,8 @@ pub enum Obligation<'a> {
     Operands(Operands<'a>),
     /// The operands of `==` or `/=` hold no record and no stored process.
     Comparable(Type, Span),
+    /// A string literal or a `++` is of a packed type, or else a list.
+    Sequence(Sequence, Type, Span),
     /// A raced channel is about to receive.
     Receives(Channel<'a>, Span),
     /// A match with no phrases is over a type with no values.
@@ -34,8 +37,10 @@ impl<'a> Checker<'a> {
     /// this `is_final`, code that is still to be checked may decide the others.
     pub(super) fn settle_obligations(&mut self, mark: usize, is_final: bool) {
         let is_unknown = |checker: &Self, ty| matches!(checker.solver.shape(ty), Shape::Unknown);
+        self.settle_sequences(mark, is_final);
         for obligation in self.obligations.split_off(mark) {
             match obligation {
+                Obligation::Sequence(..) => self.obligations.push(obligation),
                 // Uses of the definition may still decide, so it must not generalise this.
                 Obligation::Operands(operands) if !is_final && is_unknown(self, operands.ty) => {
                     self.solver.limit_level(operands.ty, self.solver.level - 1);
@@ -81,7 +86,7 @@ impl<'a> Checker<'a> {
                 let char = self.solver.known(TypeKind::Char, span);
                 self.solver.unify(item, char).is_ok()
             }
-            Shape::Known(_) => false,
+            Shape::Known(kind) => orders && kind.is_slice(),
         };
         if !fits {
             let takes = if orders {

@@ -83,6 +83,15 @@ impl Emitter<'_, '_> {
                 });
                 self.call_runtime(Routine::Power, &[a, b])[0]
             }
+            (Checked::Index, _) => {
+                let is_outside = self.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, a, b);
+                self.divert_if(is_outside, |this| {
+                    let place = this.place(span);
+                    this.call_runtime(Routine::FailIndex, &[place, a, b]);
+                    this.unreachable();
+                });
+                a
+            }
             (Checked::Equal, _) => {
                 let place = self.place(span);
                 self.call_runtime(Routine::Equal, &[place, a, b])[0]

@@ -2,11 +2,12 @@
 
 use super::Fault;
 use super::unit::Unit;
-use crate::abi::{self, FRAME_HEADER_WORDS, Header, Resumption, STRING_CELL, Shape, WORD};
+use crate::abi::{
+    self, Contents, FRAME_HEADER_WORDS, Header, Item, Resumption, STRING_CELL, Shape, WORD,
+};
 use crate::cps::{Atom, FunctionId, FunctionKind, LayoutId, LayoutKind, Repr, StaticId};
 use crate::source::Span;
 use cranelift_module::{DataDescription, DataId, FuncId, Linkage, Module};
-use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 use std::mem::offset_of;
 
@@ -40,7 +41,7 @@ struct Section {
 
 pub struct Tables {
     sections: [Section; 3],
-    shapes: IndexSet<Shape>,
+    shapes: FxHashMap<Shape, usize>,
     headers: FxHashMap<LayoutId, u64>,
     statics: FxHashMap<StaticId, Address>,
     texts: FxHashMap<String, Address>,
@@ -50,7 +51,7 @@ pub struct Tables {
 }
 
 impl Tables {
-    pub fn declare(module: &mut impl Module) -> Result<Tables, Fault> {
+    pub fn declare(module: &mut impl Module, has_packed_data: bool) -> Result<Tables, Fault> {
         let mut section = |name| {
             let id = module.declare_data(name, Linkage::Local, false, false);
             id.map(|id| Section {
@@ -66,7 +67,7 @@ impl Tables {
                 section("campl_shapes")?,
                 section("campl_methods")?,
             ],
-            shapes: IndexSet::new(),
+            shapes: FxHashMap::default(),
             headers: FxHashMap::default(),
             statics: FxHashMap::default(),
             texts: FxHashMap::default(),
@@ -74,6 +75,12 @@ impl Tables {
             overflow: None,
         };
         tables.shape(STRING_CELL);
+        if has_packed_data {
+            tables.shape(abi::SLICE);
+            Item::ALL
+                .iter()
+                .for_each(|_| _ = tables.add_shape(abi::ARRAY));
+        }
         Ok(tables)
     }
 
@@ -110,31 +117,23 @@ impl Tables {
     }
 
     fn shape(&mut self, shape: Shape) -> usize {
-        let (index, is_new) = self.shapes.insert_full(shape);
-        if is_new {
-            let address = self.reserve(Table::Shapes, size_of::<Shape>());
-            self.write(
-                address,
-                offset_of!(Shape, pointers),
-                &shape.pointers.to_le_bytes(),
-            );
-            self.write(
-                address,
-                offset_of!(Shape, floats),
-                &shape.floats.to_le_bytes(),
-            );
-            self.write(
-                address,
-                offset_of!(Shape, words),
-                &shape.words.to_le_bytes(),
-            );
-            self.write(
-                address,
-                offset_of!(Shape, opaque),
-                &shape.opaque.to_le_bytes(),
-            );
-        }
+        let known = self.shapes.get(&shape).copied();
+        let index = known.unwrap_or_else(|| self.add_shape(shape));
+        self.shapes.insert(shape, index);
         index
+    }
+
+    fn add_shape(&mut self, shape: Shape) -> usize {
+        let address = self.reserve(Table::Shapes, size_of::<Shape>());
+        for (offset, value) in [
+            (offset_of!(Shape, pointers), shape.pointers),
+            (offset_of!(Shape, floats), shape.floats),
+            (offset_of!(Shape, words), shape.words),
+            (offset_of!(Shape, contents), shape.contents as u32),
+        ] {
+            self.write(address, offset, &value.to_le_bytes());
+        }
+        address.1 / size_of::<Shape>()
     }
 
     /// Describes a frame with these variables, which `code` goes on from at `entry`.
@@ -249,7 +248,11 @@ impl Unit<'_> {
             pointers: count(&layout.fields, Repr::Pointer) as u32,
             floats: count(&layout.fields, Repr::Float) as u32,
             words: layout.words() as u32,
-            opaque: matches!(layout.kind, LayoutKind::Record(_)).into(),
+            contents: match layout.kind {
+                LayoutKind::Record(_) => Contents::Captures,
+                _ if layout.is_slice => Contents::Slice,
+                _ => Contents::Fields,
+            },
         });
         for (number, what) in [(tag, counted), (shape, "shapes of object")] {
             if number > u16::MAX.into() {

@@ -4,6 +4,7 @@
 //! native function that takes a frame, and can be entered at each place where it may have to wait.
 
 mod arithmetic;
+mod array;
 mod channel;
 mod constant;
 mod control;

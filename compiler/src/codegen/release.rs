@@ -1,11 +1,14 @@
 //! The stub that frees a structure. It is generated rather than part of the runtime, because it
 //! then saves only the few registers that it uses, and most structures are a cell or two.
 
+use super::array::{ITEMS, LENGTH, ROOM};
 use super::data::{Address, Table};
 use super::emitter::Emitter;
 use super::heap::{COUNT, list_offset};
 use super::poll::STACK_LIMIT;
-use crate::abi::{Family, Header, LISTS_PER_FAMILY, MAX_CELL_WORDS, Routine, STATIC, Shape, WORD};
+use crate::abi::{
+    Family, Header, Item, LISTS_PER_FAMILY, MAX_CELL_WORDS, Routine, STATIC, Shape, WORD,
+};
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I16, I32, I64};
 use cranelift_codegen::ir::{Block, InstBuilder, Value};
@@ -43,6 +46,13 @@ impl Emitter<'_, '_> {
         self.scan_later_fields(object, scan, scanned);
 
         self.enter(childless);
+        if self.unit.program.constants.has_packed_data {
+            let (words, array, plain) = (self.size_of(shape).0, self.block([]), self.block([]));
+            self.branch(words, plain, array);
+            self.enter(array);
+            self.release_array(object, waiting, take_next);
+            self.enter(plain);
+        }
         self.free_as(shape, object);
         self.jump(take_next, &[waiting]);
 
@@ -122,10 +132,7 @@ impl Emitter<'_, '_> {
         let field = self.load(I64, address, 0);
         let go_on = self.block([I64]);
         self.give_up_field(field, go_on, &[waiting]);
-        let shape = self.shape_bits(field);
-        let header = self.ins().bor(shape, waiting);
-        self.store(header, field, 0);
-        self.jump(go_on, &[field]);
+        self.add_to_waiting(field, waiting, go_on);
 
         let [waiting] = self.enter_with(go_on);
         let position = self.ins().iadd_imm_s(position, -1);
@@ -135,6 +142,51 @@ impl Emitter<'_, '_> {
             (scan, &[position, waiting]),
             (scanned, &[object, waiting]),
         );
+    }
+
+    fn add_to_waiting(&mut self, object: Value, waiting: Value, then: Block) {
+        let shape = self.shape_bits(object);
+        let header = self.ins().bor(shape, waiting);
+        self.store(header, object, 0);
+        self.jump(then, &[object]);
+    }
+
+    /// Gives up the items of a dead array, frees it, and goes on with all that are waiting.
+    fn release_array(&mut self, array: Value, waiting: Value, then: Block) {
+        let (turn, item, go_on) = (self.block([I64; 2]), self.block([]), self.block([I64]));
+        let emptied = self.block([I64]);
+        let shape = self.load_wide(I16, array, offset_of!(Header, shape));
+        let has_values = self.compare(IntCC::Equal, shape, Item::Pointer.shape().into());
+        let length = self.load(I64, array, LENGTH);
+        self.branch_with(
+            has_values,
+            (turn, &[length, waiting]),
+            (emptied, &[waiting]),
+        );
+
+        let [left, waiting] = self.enter_with(turn);
+        self.branch_with(left, (item, &[]), (emptied, &[waiting]));
+        self.enter(item);
+        let index = self.ins().iadd_imm_s(left, -1);
+        let value = self.load_item(Item::Pointer, array, index);
+        self.give_up_field(value, go_on, &[waiting]);
+        self.add_to_waiting(value, waiting, go_on);
+        let [waiting] = self.enter_with(go_on);
+        self.breathe();
+        self.jump(turn, &[index, waiting]);
+
+        let [waiting] = self.enter_with(emptied);
+        let room = self.load(I64, array, ROOM);
+        let bytes = self.ins().iadd_imm_u(room, ITEMS as i64);
+        let words = self.ins().ushr_imm_u(bytes, i64::from(WORD.ilog2()));
+        let is_large = self.compare(IntCC::UnsignedGreaterThan, words, MAX_CELL_WORDS as i64);
+        self.divert_if(is_large, |this| {
+            this.call_quietly(Routine::FreeArray, &[array]);
+            this.jump(then, &[waiting]);
+        });
+        let lists = self.free_list_of(words);
+        self.push_cell(array, lists, OBJECT_LISTS);
+        self.jump(then, &[waiting]);
     }
 
     fn give_up_field(&mut self, field: Value, survives: Block, arguments: &[Value]) {

@@ -17,6 +17,8 @@ use std::mem::offset_of;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Stub {
     Quiet(Routine),
+    /// The same, but leaves the routine's result in the place of the first argument.
+    Answering(Routine),
     RetainShared,
     /// Gives up a count that is the last one, or atomic.
     Release,
@@ -26,7 +28,9 @@ impl Stub {
     pub fn declare(self, unit: &mut Unit) -> FuncId {
         *unit.stubs.entry(self).or_insert_with(|| {
             let symbol = match self {
-                Stub::Quiet(routine) => format!("{}_quietly", routine.signature().0),
+                Stub::Quiet(routine) | Stub::Answering(routine) => {
+                    format!("{}_quietly", routine.signature().0)
+                }
                 Stub::RetainShared => "campl_retain_shared".to_owned(),
                 Stub::Release => "campl_release".to_owned(),
             };
@@ -58,6 +62,11 @@ impl Stub {
                 if let [context] = emitter.call_runtime(routine, &arguments)[..] {
                     emitter.ins().set_pinned_reg(context);
                 }
+            }
+            Stub::Answering(routine) => {
+                let arguments: Vec<Value> = (0..routine.signature().1).map(argument).collect();
+                let answer = emitter.call_runtime(routine, &arguments)[0];
+                emitter.store(answer, context, offset_of!(Context, stub_arguments));
             }
             Stub::RetainShared => {
                 let object = argument(0);

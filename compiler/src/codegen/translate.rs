@@ -230,6 +230,10 @@ impl<'a> Translator<'_, '_, 'a> {
                 self.fill(cell, was, layout, fields.iter().copied())
             }
             Op::Field(layout, object, index) => self.field(layout, object, index),
+            Op::Array(op, item, ref operands) => {
+                let operands = self.values_of(operands);
+                self.out.array(op, item, &operands)
+            }
             Op::Hole(layout, object, index) => {
                 let (object, offset) = (self.value(object), self.field_offset(layout, index));
                 self.out.ins().iadd_imm_u(object, offset as i64)

@@ -85,7 +85,7 @@ impl<'a> Unit<'a> {
         let mut unit = Unit {
             program,
             sources,
-            tables: Tables::declare(&mut module)?,
+            tables: Tables::declare(&mut module, program.constants.has_packed_data)?,
             module,
             functions: FxHashMap::default(),
             stubs: IndexMap::new(),

@@ -1,7 +1,7 @@
 //! What a continuation does.
 
 use super::{ContId, FunctionId, LayoutId, StaticId, Var};
-use crate::abi::Primitive;
+use crate::abi::{Item, Primitive, Slot};
 use crate::source::Span;
 
 #[derive(Clone, Debug, Default)]
@@ -111,6 +111,7 @@ pub enum Op {
         fields: Vec<Option<Atom>>,
     },
     Field(LayoutId, Atom, usize),
+    Array(ArrayOp, Item, Vec<Atom>),
 
     /// The object that holds a function's value, or [`NOT_REMEMBERED`]. It needs no count.
     Recall(FunctionId),
@@ -158,15 +159,75 @@ pub enum Checked {
     Power,
     /// Of two pointers, by structure.
     Equal,
+    /// Gives an index, unless it is out of range for a length.
+    Index,
+}
+
+/// Each is listed with its operands. None checks an index, so none but `Length` may be moved.
+///
+/// Those from `Set` on are updates. They give a new array, in the place of the old if it is unshared.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum ArrayOp {
+    /// The number of items to leave room for.
+    New,
+    /// A length and an item.
+    Replicate,
+    /// An array.
+    Length,
+    /// An array and an index.
+    Get,
+    /// An array, an index and an item.
+    Set,
+    /// The same for a slice and one of its bytes.
+    SetInSlice,
+    /// An array and an item.
+    Push,
+    /// An array that is not empty.
+    Pop,
+    /// Two arrays, and the first index and the number of the items to take from the second.
+    Extend,
 }
 
 impl Op {
+    /// The array or slice whose count it takes, to update that in place.
+    pub fn updated(&self) -> Option<Atom> {
+        use ArrayOp::*;
+        match self {
+            Op::Array(Set | SetInSlice | Push | Pop | Extend, _, operands) => Some(operands[0]),
+            Op::Primitive(primitive, arguments, _) => {
+                let is_front = primitive.signature().parameters.first() == Some(&Slot::Front);
+                is_front.then(|| arguments[0])
+            }
+            _ => None,
+        }
+    }
+
+    /// The item that it puts into an array.
+    pub fn stored(&self) -> Option<Atom> {
+        match self {
+            Op::Array(ArrayOp::Replicate | ArrayOp::Set | ArrayOp::Push, _, operands) => {
+                operands.last().copied()
+            }
+            _ => None,
+        }
+    }
+
+    /// The object or array that it reads a part of.
+    pub fn holder(&self) -> Option<Atom> {
+        match self {
+            Op::Field(_, object, _) => Some(*object),
+            Op::Array(ArrayOp::Get, _, operands) => Some(operands[0]),
+            _ => None,
+        }
+    }
+
     /// Whether it can be dropped or moved: it has no effect, and cannot fail.
     pub fn is_pure(&self) -> bool {
         match *self {
             Op::Checked(Checked::Divide | Checked::Remainder, _, Atom::Word(divisor), _) => {
                 divisor > 0
             }
+            Op::Array(op, ..) => op == ArrayOp::Length,
             Op::Recall(_) | Op::Claim(_) | Op::Checked(..) | Op::Primitive(..) => false,
             _ => true,
         }

@@ -10,6 +10,8 @@ pub struct Constants {
     pub statics: Interner<StaticId, (LayoutId, Vec<Atom>)>,
     /// For each method, its version for [`Callee::BorrowingMethod`].
     pub borrowing: FxHashMap<FunctionId, FunctionId>,
+    /// Whether there may be arrays or slices at run time.
+    pub has_packed_data: bool,
 }
 
 /// One kind of heap object.
@@ -19,6 +21,8 @@ pub struct Layout {
     pub fields: Vec<Repr>,
     /// For each field, the word of the object that holds it.
     pub positions: Vec<usize>,
+    /// It is a [`crate::abi::Slice`]: a tuple to all but the runtime, which compares it by its bytes.
+    pub is_slice: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -44,6 +48,15 @@ impl Layout {
             kind,
             positions: positions(&fields, 1),
             fields,
+            is_slice: false,
+        }
+    }
+
+    pub fn slice() -> Layout {
+        let fields = vec![Repr::Pointer, Repr::Word, Repr::Word];
+        Layout {
+            is_slice: true,
+            ..Layout::new(LayoutKind::Product, fields)
         }
     }
 

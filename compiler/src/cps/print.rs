@@ -135,6 +135,15 @@ impl Display for Op {
                 write!(out, "{layout}({}) in {cell}", list(fields))
             }
             Op::Field(layout, object, index) => write!(out, "{object}.{index} as {layout}"),
+            Op::Array(op, item, operands) => {
+                write!(
+                    out,
+                    "array of {}s: {} {}",
+                    word(item),
+                    word(op),
+                    list(operands)
+                )
+            }
             Op::Hole(layout, object, index) => write!(out, "hole at {object}.{index} as {layout}"),
             Op::Recall(id) => write!(out, "recall {id}"),
             Op::Claim(id) => write!(out, "claim {id}"),

@@ -13,7 +13,7 @@ macro_rules! visitors {
                         visit(b);
                     }
                     Op::Unary(_, a) | Op::Field(_, a, _) | Op::Hole(_, a, _) | Op::Filled(a) => visit(a),
-                    Op::Primitive(_, atoms, _) | Op::Construct(_, atoms) => atoms.into_iter().for_each(visit),
+                    Op::Primitive(_, atoms, _) | Op::Construct(_, atoms) | Op::Array(_, _, atoms) => atoms.into_iter().for_each(visit),
                     Op::Reuse { cell, fields, .. } => {
                         visit(cell);
                         fields.into_iter().flatten().for_each(visit);

@@ -10,6 +10,10 @@ impl Deriver<'_> {
         let same = build.int(0);
         match build.program.types[ty] {
             TypeKind::Int | TypeKind::Char | TypeKind::List(_) => self.by_order(operands, same),
+            ref kind if kind.is_slice() => {
+                let operands = operands.map(|local| build.read(local));
+                build.primitive(Primitive::CompareBytes, operands.into())
+            }
             // NaN, which alone differs from itself, equals itself here and comes after all numbers.
             TypeKind::Double => {
                 let is_nan = operands.map(|it| self.test(Operator::NotEqual, [it, it]));

@@ -2,6 +2,7 @@
 
 use super::needs::Need;
 use crate::abi::{Primitive, Slot};
+use crate::source::FileId;
 use crate::typed::*;
 use rustc_hash::FxHashMap;
 
@@ -49,7 +50,7 @@ pub struct Deriver<'a> {
 impl Operation {
     pub fn of(primitive: Primitive) -> Option<Self> {
         match primitive {
-            Primitive::Show => Some(Operation::Show),
+            Primitive::Show | Primitive::ShowInto => Some(Operation::Show),
             Primitive::Compare => Some(Operation::Compare),
             _ => None,
         }
@@ -65,6 +66,7 @@ impl Operation {
 
 fn form_of(program: &Program, ty: Type) -> Option<Form> {
     match program.types[ty] {
+        ref kind if kind.is_slice() => None,
         TypeKind::List(_) => Some(Form::List),
         TypeKind::Tuple(ref parts) => Some(Form::Tuple(parts.len())),
         TypeKind::Declared(id, _) if program.declarations[id].kind == DeclarationKind::Data => {
@@ -80,11 +82,20 @@ pub fn dictionary_parts(program: &Program, ty: Type) -> Vec<Type> {
 }
 
 impl<'a> Deriver<'a> {
-    pub fn new(build: Builder<'a>) -> Self {
+    /// The module of `arrays` has their functions, as `showArray` and `compareArray`.
+    pub fn new(build: Builder<'a>, arrays: Option<FileId>) -> Self {
+        let functions = build.program.functions.iter();
+        let functions = functions.filter(|(_, function)| Some(function.span.file) == arrays);
+        let for_arrays = functions.filter_map(|(id, function)| {
+            let name = function.name.strip_suffix("Array")?;
+            let mut operations = [Operation::Show, Operation::Compare].into_iter();
+            let operation = operations.find(|it| it.name() == name)?;
+            Some(((operation, Form::Data(Packed::Array.declaration())), id))
+        });
         Deriver {
+            functions: for_arrays.collect(),
             build,
             dictionaries: FxHashMap::default(),
-            functions: FxHashMap::default(),
             closed: FxHashMap::default(),
             closed_dictionaries: FxHashMap::default(),
         }

@@ -14,6 +14,7 @@ mod show;
 
 use crate::abi::{Primitive, Slot};
 use crate::modules::{Modules, Origin};
+use crate::source::FileId;
 use crate::typed::*;
 use dictionary::{Deriver, Operation, Scope};
 use needs::Needs;
@@ -23,12 +24,15 @@ use std::mem::take;
 
 pub fn expand(program: &mut Program, modules: &Modules) {
     let first_derived = program.functions.next_key();
-    expand_operations(program);
-
     let origins: FxHashMap<_, _> = modules.values().map(|it| (it.file, it.origin)).collect();
+    let arrays = modules
+        .values()
+        .find(|it| it.origin == Origin::Library(Packed::Array.name()));
+    expand_operations(program, arrays.map(|it| it.file));
+
     let library = program.definitions().filter(|&definition| {
         matches!(definition, Definition::Function(id) if id >= first_derived)
-            || origins[&definition.span(program).file] == Origin::Prelude
+            || origins[&definition.span(program).file].is_library()
     });
     let library = library.collect();
     let services = modules.values().find(|it| it.origin == Origin::BuiltIn);
@@ -37,14 +41,15 @@ pub fn expand(program: &mut Program, modules: &Modules) {
     blame::blame_callers(program, risks);
 }
 
-fn expand_operations(program: &mut Program) {
+/// `arrays` is the file of the library's module for them, if the program has it.
+fn expand_operations(program: &mut Program, arrays: Option<FileId>) {
     let needs = Needs::find(program);
     let Some(&first) = needs.affected.first() else {
         return;
     };
     let span = first.span(program);
     let mut expander = Expander {
-        deriver: Deriver::new(Builder { program, span }),
+        deriver: Deriver::new(Builder { program, span }, arrays),
         needs: &needs,
     };
     for &definition in &needs.affected {
@@ -127,25 +132,32 @@ impl Expander<'_> {
             ExprKind::Store(stored) => self.store(stored, expr.ty, scope),
             ExprKind::Primitive(primitive, arguments) => {
                 if let Some(operation) = Operation::of(*primitive) {
-                    *expr = self.operation(operation, take(arguments), scope);
+                    let gives_text = *primitive == Primitive::Show;
+                    *expr = self.operation(operation, gives_text, take(arguments), scope);
                 }
             }
             _ => {}
         }
     }
 
-    fn operation(&mut self, operation: Operation, arguments: Vec<Expr>, scope: &Scope) -> Expr {
+    fn operation(
+        &mut self,
+        operation: Operation,
+        gives_text: bool,
+        arguments: Vec<Expr>,
+        scope: &Scope,
+    ) -> Expr {
         let deriver = &mut self.deriver;
         let Ok([value, mut second]) = <[Expr; 2]>::try_from(arguments) else {
             unreachable!("both operations take two arguments");
         };
-        if operation == Operation::Show {
+        if gives_text {
             second = deriver.build.primitive(Primitive::ShowBegin, vec![second]);
         }
         let operands = [&value, &second].map(|expr| deriver.build.local("operand", expr.ty));
         let mut result = deriver.apply(operation, value.ty, operands, scope);
         let build = &mut deriver.build;
-        if operation == Operation::Show {
+        if gives_text {
             let text = build.primitive(Primitive::ShowEnd, vec![build.read(operands[1])]);
             let bool = build.slot_type(Slot::Bool);
             let whole = build.local("whole", bool);

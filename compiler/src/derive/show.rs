@@ -11,6 +11,10 @@ impl Deriver<'_> {
         let text = match build.program.types[ty] {
             TypeKind::Char => return self.emit(Primitive::ShowChar, sink, value),
             TypeKind::List(_) => return self.emit(Primitive::ShowString, sink, value),
+            ref kind if kind.packed() == Some(Packed::Text) => {
+                return self.emit(Primitive::ShowPackedText, sink, value);
+            }
+            ref kind if kind.is_slice() => return self.emit(Primitive::ShowBytes, sink, value),
             TypeKind::Int => build.primitive(Primitive::IntToString, vec![value]),
             TypeKind::Double => build.primitive(Primitive::DoubleToString, vec![value]),
             TypeKind::Bool => {

@@ -24,6 +24,9 @@ impl Lowering<'_> {
     pub(super) fn expr(&mut self, expr: &Expr) -> Atom {
         let repr = self.repr(expr.ty);
         match &expr.kind {
+            ExprKind::Literal(Literal::String(text)) if self.source.types[expr.ty].is_slice() => {
+                self.slice_literal(text)
+            }
             ExprKind::Literal(literal) => self.literal(literal),
             ExprKind::Local(local) => self.local(*local),
             ExprKind::Call(callee, arguments) => {
@@ -39,7 +42,8 @@ impl Lowering<'_> {
                 self.call(Callee::Method(member.index as usize), arguments, repr)
             }
             ExprKind::Primitive(primitive, arguments) => {
-                self.primitive(*primitive, arguments, repr, expr.span)
+                let on_array = self.array_primitive(expr, *primitive, arguments);
+                on_array.unwrap_or_else(|| self.primitive(*primitive, arguments, repr, expr.span))
             }
             ExprKind::Binary(Operator::And | Operator::Or, ..)
             | ExprKind::If(..)
@@ -154,7 +158,7 @@ impl Lowering<'_> {
     ) -> Atom {
         let arguments = self.exprs(arguments);
         match primitive {
-            Primitive::CharToInt => arguments[0],
+            Primitive::CharToInt | Primitive::IntToChar => arguments[0],
             Primitive::Fail => {
                 self.bind(result, Op::Primitive(primitive, arguments, span));
                 self.exit(Exit::Unreachable);
@@ -168,6 +172,7 @@ impl Lowering<'_> {
             Primitive::SquareRoot => {
                 self.bind(Repr::Float, Op::Unary(Unary::SquareRoot, arguments[0]))
             }
+            _ if let Some(value) = self.packed_primitive(primitive, &arguments, span) => value,
             _ => self.bind(result, Op::Primitive(primitive, arguments, span)),
         }
     }

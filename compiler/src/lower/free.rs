@@ -91,10 +91,11 @@ impl Walk<'_> {
         }
     }
 
-    /// Appending lists and storing a process depend on what stands one level inside the type.
+    /// Appending lists, using arrays and storing a process depend on what stands one level inside the type.
     fn inner_types(&mut self, ty: Type) {
         match &self.program.types[ty] {
             TypeKind::List(element) => self.ty(*element),
+            kind if let Some(item) = kind.array_item() => self.ty(item),
             TypeKind::Store(signature) => signature.values.iter().for_each(|&ty| self.ty(ty)),
             _ => {}
         }
@@ -154,8 +155,12 @@ impl Walk<'_> {
                 self.instance(Definition::Function(callee.id), &callee.type_arguments);
                 self.exprs(arguments);
             }
-            ExprKind::Primitive(_, parts)
-            | ExprKind::Tuple(parts)
+            ExprKind::Primitive(_, arguments) => {
+                let operands = arguments.iter().chain([expr]);
+                operands.for_each(|operand| self.inner_types(operand.ty));
+                self.exprs(arguments);
+            }
+            ExprKind::Tuple(parts)
             | ExprKind::Construct(_, parts)
             | ExprKind::Destruct(_, parts) => {
                 self.exprs(parts);

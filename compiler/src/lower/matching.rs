@@ -5,6 +5,7 @@
 //! A row with a guard is never copied, so its guard is lowered once, at its only leaf.
 
 use super::Lowering;
+use super::packed::LENGTH;
 use super::represent::list_domain;
 use crate::abi::{CONS_TAG, NIL_TAG};
 use crate::cps::{
@@ -27,6 +28,8 @@ entity_impl!(PathId);
 enum Path {
     Subject(Atom),
     Field(PathId, LayoutId, usize),
+    /// Of a slice whose length has been tested.
+    Byte(PathId, usize),
     /// What a record's method gives.
     Ask(PathId, usize, Repr),
 }
@@ -282,6 +285,10 @@ impl Match<'_> {
                     Op::Field(layout, object, index),
                 )
             }
+            Path::Byte(parent, index) => {
+                let slice = self.load(lowering, parent);
+                lowering.byte(slice, Atom::Word(index as i64))
+            }
             Path::Ask(parent, method, repr) => {
                 let record = self.load(lowering, parent);
                 lowering.call(Callee::Method(method), vec![record], repr)
@@ -316,6 +323,17 @@ impl Flattener<'_> {
             }
             PatternKind::Literal(Literal::Double(_)) => {
                 unreachable!("the checker refuses a Double as a pattern")
+            }
+            PatternKind::Literal(Literal::String(text))
+                if lowering.source.types[pattern.ty].is_slice() =>
+            {
+                let length = Path::Field(path, lowering.slice_layout(), LENGTH);
+                let length = self.paths.intern(length);
+                self.test(length, text.len() as i64, Domain::Word, None);
+                for (index, byte) in text.bytes().enumerate() {
+                    let place = self.paths.intern(Path::Byte(path, index));
+                    self.test(place, byte.into(), Domain::Word, None);
+                }
             }
             PatternKind::Literal(Literal::String(text)) => {
                 for char in text.chars() {

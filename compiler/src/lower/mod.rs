@@ -12,8 +12,10 @@ mod fork;
 mod free;
 mod matching;
 mod operator;
+mod packed;
 mod represent;
 
+use crate::abi::Item;
 use crate::cps::{self, Atom, Function, FunctionId, FunctionKind, Repr};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::typed::{self, Definition, ProcessId, Type, TypeVariable};
@@ -26,7 +28,7 @@ use rustc_hash::FxHashMap;
 const MAX_VERSIONS: usize = 1000;
 
 /// The representations of the type variables that a definition mentions, in their order.
-type Substitution = Vec<(TypeVariable, Repr)>;
+type Substitution = Vec<(TypeVariable, Item)>;
 
 struct Lowering<'a> {
     source: &'a typed::Program,
@@ -37,6 +39,7 @@ struct Lowering<'a> {
     unlowered: Vec<(Definition, Substitution, FunctionId)>,
     appenders: FxHashMap<Repr, FunctionId>,
     domains: FxHashMap<typed::DeclarationId, cps::Domain>,
+    has_arrays: bool,
     /// The definition being lowered, and the version of it.
     current: Definition,
     substitution: Substitution,
@@ -57,6 +60,7 @@ pub fn lower(source: &typed::Program, root: ProcessId) -> Result<cps::Program, D
         unlowered: Vec::new(),
         appenders: FxHashMap::default(),
         domains: FxHashMap::default(),
+        has_arrays: (source.locals.values()).any(|it| source.types[it.ty].array_item().is_some()),
         current: Definition::Process(root),
         substitution: Vec::new(),
         bodies: Vec::new(),
@@ -100,8 +104,8 @@ impl Lowering<'_> {
         let substitution: Substitution = mentioned
             .into_iter()
             .map(|variable| match arguments.get(&variable) {
-                Some(&&ty) => (variable, self.repr(ty)),
-                None => (variable, self.variable_repr(variable)),
+                Some(&&ty) => (variable, self.item(ty)),
+                None => (variable, self.variable_item(variable)),
             })
             .collect();
         if let Some(&id) = self

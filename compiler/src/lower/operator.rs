@@ -1,6 +1,7 @@
 //! The strict built-in operators, which the representation of their operands selects.
 
 use super::Lowering;
+use crate::abi::Primitive;
 use crate::cps::{Arithmetic, Atom, Callee, Checked, Comparison, Op, Repr};
 use crate::source::Span;
 use crate::typed::{Expr, Operator, TypeKind};
@@ -14,6 +15,19 @@ impl Lowering<'_> {
     ) -> Atom {
         let repr = self.repr(left.ty);
         let (a, b) = (self.expr(left), self.expr(right));
+        let kind = &self.source.types[left.ty];
+        let (a, b) = match operator {
+            Operator::Append if kind.packed().is_some() => return self.join(left.ty, a, b, span),
+            _ if !kind.is_slice() => (a, b),
+            Operator::Equal | Operator::NotEqual => {
+                let same = Op::Primitive(Primitive::SameBytes, vec![a, b], span);
+                (self.bind(Repr::Word, same), Atom::Word(1))
+            }
+            _ => {
+                let sign = Op::Primitive(Primitive::CompareBytes, vec![a, b], span);
+                (self.bind(Repr::Word, sign), Atom::Word(0))
+            }
+        };
         let op = match operator {
             Operator::Add => Op::Arithmetic(Arithmetic::Add, a, b),
             Operator::Subtract => Op::Arithmetic(Arithmetic::Subtract, a, b),

@@ -1,7 +1,8 @@
 //! How the values of each type are held.
 
 use super::Lowering;
-use crate::abi::{CONS_TAG, NIL_TAG};
+use super::packed::repr_of;
+use crate::abi::{CONS_TAG, Item, NIL_TAG};
 use crate::cps::{Atom, DataType, Domain, Layout, LayoutId, LayoutKind, Op, Repr};
 use crate::typed::{DeclarationId, DeclarationKind, MemberId, Type, TypeKind, TypeVariable};
 use cranelift_entity::EntityRef;
@@ -17,7 +18,11 @@ pub fn list_domain() -> Domain {
 impl Lowering<'_> {
     pub(super) fn repr(&mut self, ty: Type) -> Repr {
         match self.source.types[ty] {
-            TypeKind::Variable(variable) => self.variable_repr(variable),
+            ref kind if kind.packed().is_some() => {
+                self.constants.has_packed_data = true;
+                Repr::Pointer
+            }
+            TypeKind::Variable(variable) => repr_of(self.variable_item(variable)),
             TypeKind::Int | TypeKind::Char | TypeKind::Bool => Repr::Word,
             TypeKind::Double => Repr::Float,
             TypeKind::Tuple(ref parts) if parts.is_empty() => Repr::Word,
@@ -33,11 +38,11 @@ impl Lowering<'_> {
     }
 
     /// A variable that nothing constrains has no values, so any representation will do.
-    pub(super) fn variable_repr(&self, variable: TypeVariable) -> Repr {
+    pub(super) fn variable_item(&self, variable: TypeVariable) -> Item {
         let position = self
             .substitution
             .binary_search_by_key(&variable, |&(variable, _)| variable);
-        position.map_or(Repr::Word, |position| self.substitution[position].1)
+        position.map_or(Item::Word, |position| self.substitution[position].1)
     }
 
     /// A data type whose constructors have no fields is just a number.

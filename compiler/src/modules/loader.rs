@@ -1,5 +1,6 @@
 //! Finds the file that each `include` means.
 
+use super::library::{self, FUNCTIONS, SERVICES};
 use super::{Module, ModuleId, Modules, Origin, read_text};
 use crate::abi::BUILT_IN;
 use crate::diagnostic::{Code, Diagnostic};
@@ -8,10 +9,6 @@ use crate::syntax::{self, ast};
 use rustc_hash::FxHashMap;
 use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
-
-const SERVICES: &str = include_str!("../../library/Services.campl");
-const FUNCTIONS: &str = include_str!("../../library/Functions.campl");
-const PRELUDE: &str = include_str!("../../library/Prelude.campl");
 
 /// Gives no modules at all if the root cannot be read.
 pub fn load(
@@ -123,7 +120,7 @@ impl Loader<'_> {
             return Err(cycle(&self.chain[first..], span));
         }
         let text = match found.origin {
-            Origin::Prelude => PRELUDE.to_owned(),
+            Origin::Library(name) => library::text(name).to_owned(),
             _ => read_text(self.files, &found.path)
                 .map_err(|fault| fault.label(span, "included here"))?,
         };
@@ -142,10 +139,19 @@ impl Loader<'_> {
                     .collect(),
             }
         };
-        let is_prelude = include.path.is_none() && name == "Prelude";
+        let built_in = library::find(name).filter(|_| include.path.is_none());
+        let built_in = built_in.map(|name| {
+            Found::built_in(&format!("{BUILT_IN}/{name}.campl"), Origin::Library(name))
+        });
+        if let Some(found) = built_in.as_ref().filter(|_| from.origin.is_library()) {
+            return Ok(found.clone());
+        }
         // A file that is a symbolic link may have its neighbours at either end of the link.
         let mut candidates = [beside(&from.path), beside(&from.identity)].concat();
-        if is_prelude {
+        if built_in
+            .as_ref()
+            .is_some_and(|it| it.origin == Origin::PRELUDE)
+        {
             candidates.extend(beside(&self.chain[0].0.path));
         }
         let on_disk = candidates.into_iter().find_map(|path| {
@@ -155,8 +161,6 @@ impl Loader<'_> {
                 origin: Origin::Included,
             })
         });
-        let built_in = is_prelude
-            .then(|| Found::built_in(&format!("{BUILT_IN}/Prelude.campl"), Origin::Prelude));
         on_disk.or(built_in).ok_or_else(|| {
             let tried: Vec<_> = beside(&from.path)
                 .iter()
@@ -207,7 +211,7 @@ pub fn prelude_statements() -> &'static [ast::Statement] {
     static PARSED: LazyLock<ast::File> = LazyLock::new(|| {
         syntax::parse(
             FileId::from_u32(0),
-            &[FUNCTIONS, PRELUDE].concat(),
+            &[FUNCTIONS, library::text("Prelude")].concat(),
             &mut Vec::new(),
         )
     });

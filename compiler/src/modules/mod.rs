@@ -1,5 +1,6 @@
 //! Follows `include`s from the root file, and parses each file once.
 
+mod library;
 mod loader;
 mod read;
 
@@ -32,10 +33,18 @@ pub struct Module {
 pub enum Origin {
     Root,
     Included,
-    /// The library that is built into camplc.
-    Prelude,
+    /// One of the modules that are built into camplc, by its name.
+    Library(&'static str),
     /// The types of the services. It is the first module, and no file has to include it.
     BuiltIn,
     /// The types of lambdas. Every program has this module, and only the Prelude sees its names.
     Functions,
+}
+
+impl Origin {
+    pub const PRELUDE: Origin = Origin::Library("Prelude");
+
+    pub fn is_library(self) -> bool {
+        matches!(self, Origin::Library(_))
+    }
 }

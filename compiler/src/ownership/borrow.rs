@@ -18,7 +18,7 @@ pub fn is_borrowed(borrowed: &Borrowed, callee: Callee, position: usize) -> bool
 }
 
 /// Starts from everything borrowed, and makes owned what has to be.
-pub fn infer(program: &Program, mentions: &Mentions) -> Borrowed {
+pub fn infer(program: &Program, mentions: &Mentions, has_updates: bool) -> Borrowed {
     let mut borrowed = Borrowed::new();
     for id in mentions.reachable() {
         let function = &program.functions[id];
@@ -44,7 +44,7 @@ pub fn infer(program: &Program, mentions: &Mentions) -> Borrowed {
         let function = &program.functions[id];
         let mut owned: Vec<(FunctionId, usize)> = Vec::new();
         if borrowed[id].contains(&true) && !fixed.contains(&id) {
-            let wanted = worth_owning(function, &program.constants, &borrowed);
+            let wanted = worth_owning(function, &program.constants, &borrowed, has_updates);
             let params = function.params().iter().enumerate();
             owned.extend(
                 params
@@ -105,7 +105,12 @@ fn always_given_new(program: &Program, mentions: &Mentions) -> Vec<(FunctionId, 
 }
 
 /// The variables that are kept or passed on, or whose cells the function could build in.
-fn worth_owning(function: &Function, constants: &Constants, borrowed: &Borrowed) -> FxHashSet<Var> {
+fn worth_owning(
+    function: &Function,
+    constants: &Constants,
+    borrowed: &Borrowed,
+    has_updates: bool,
+) -> FxHashSet<Var> {
     // A cell that merely happens to fit an object of another type is not worth the counting.
     let cell_of = |layout: LayoutId| {
         let layout = &constants.layouts[layout];
@@ -120,6 +125,7 @@ fn worth_owning(function: &Function, constants: &Constants, borrowed: &Borrowed)
         })
         .collect();
     // What is only stored must be owned itself. What may be rebuilt is unshared only if its holder is owned too.
+    // In a program with updates, whatever is stored or returned may hold an array for one.
     let mut wanted: Vec<(Atom, bool)> = Vec::new();
     let mut holder = SecondaryMap::<Var, Option<Atom>>::new();
     let incoming = function.incoming();
@@ -129,9 +135,11 @@ fn worth_owning(function: &Function, constants: &Constants, borrowed: &Borrowed)
     };
     for statement in function.statements() {
         for_each_consumed(statement, |atom| wanted.push((atom, false)));
-        if let Statement::Let(var, Op::Field(layout, object, _)) = *statement {
-            holder[var] = Some(object);
-            if built.contains(&cell_of(layout)) {
+        if let Statement::Let(var, ref op) = *statement {
+            holder[var] = op.holder();
+            if let Op::Field(layout, object, _) = *op
+                && built.contains(&cell_of(layout))
+            {
                 wanted.push((object, true));
             }
         }
@@ -162,7 +170,7 @@ fn worth_owning(function: &Function, constants: &Constants, borrowed: &Borrowed)
             let sources = incoming[var]
                 .iter()
                 .copied()
-                .chain(holder[var].filter(|_| with_holder));
+                .chain(holder[var].filter(|_| with_holder || has_updates));
             wanted.extend(sources.map(|source| (source, with_holder)));
         }
     }

@@ -8,12 +8,17 @@ use super::keep;
 use super::origin::Origins;
 use crate::cps::*;
 use cranelift_entity::SecondaryMap;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 const MAX_COPIED_SIZE: usize = 600;
 const MAX_COPIES: usize = 3;
 
-pub fn copy_for_lenders(program: &mut Program, mentions: &Mentions, borrowed: &mut Borrowed) {
+pub fn copy_for_lenders(
+    program: &mut Program,
+    mentions: &Mentions,
+    updaters: &FxHashSet<FunctionId>,
+    borrowed: &mut Borrowed,
+) {
     let mut lendable = SecondaryMap::<FunctionId, Vec<usize>>::new();
     for id in mentions.reachable() {
         let function = &program.functions[id];
@@ -28,9 +33,12 @@ pub fn copy_for_lenders(program: &mut Program, mentions: &Mentions, borrowed: &m
     let mut changes = Vec::new();
     let mut pending: Vec<_> = mentions.reachable().map(|id| (id, id)).collect();
     while let Some((caller, original)) = pending.pop() {
-        // What a loop keeps it can lend, so that comes first.
+        // What a loop keeps it can lend, so that comes first. But it could not update that in place.
         let function = &mut program.functions[caller];
-        if function.calls(original) && borrowed[caller].contains(&true) {
+        if function.calls(original)
+            && borrowed[caller].contains(&true)
+            && !updaters.contains(&original)
+        {
             step(function, |it| keep::add_keepers(it, &borrowed[caller]));
         }
         for (cont, callee, lent) in
@@ -69,8 +77,8 @@ fn params_looked_into(function: &Function) -> impl Iterator<Item = usize> {
     let incoming = function.incoming();
     let mut pending: Vec<Atom> = function
         .statements()
-        .filter_map(|statement| match *statement {
-            Statement::Let(_, Op::Field(_, object, _)) => Some(object),
+        .filter_map(|statement| match statement {
+            Statement::Let(_, op) => op.holder(),
             _ => None,
         })
         .collect();

@@ -11,14 +11,16 @@ mod lend;
 mod methods;
 mod origin;
 mod reuse;
+mod updates;
 
 use crate::cps::{Mentions, Program, step, verify};
 
 pub fn count_references(program: &mut Program) {
     methods::add_borrowing_versions(program);
     let mentions = Mentions::new(program);
-    let mut borrowed = borrow::infer(program, &mentions);
-    lend::copy_for_lenders(program, &mentions, &mut borrowed);
+    let updaters = updates::updaters(program, &mentions);
+    let mut borrowed = borrow::infer(program, &mentions, !updaters.is_empty());
+    lend::copy_for_lenders(program, &mentions, &updaters, &mut borrowed);
     for id in Mentions::new(program).reachable() {
         step(&mut program.functions[id], |function| {
             count::insert(id, function, &program.constants, &borrowed);

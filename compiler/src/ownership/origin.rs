@@ -11,7 +11,8 @@ pub enum Origin {
     /// It outlives this call: a constant, or a parameter that the caller only lends.
     Lent,
     Field(Var, LayoutId, usize),
-    /// A continuation's parameter that is always some part of this variable, as when a loop walks a list.
+    /// An item of this array, or a continuation's parameter that is always some part of this
+    /// variable, as when a loop walks a list.
     Within(Var),
 }
 
@@ -35,10 +36,13 @@ impl Origins {
             origins[param] = Origin::Lent;
         }
         for statement in function.statements() {
-            if let Statement::Let(var, Op::Field(layout, object, index)) = *statement {
-                origins[var] = object
-                    .var()
-                    .map_or(Origin::Lent, |object| Origin::Field(object, layout, index));
+            if let Statement::Let(var, ref op) = *statement
+                && let Some(holder) = op.holder()
+            {
+                origins[var] = holder.var().map_or(Origin::Lent, |holder| match *op {
+                    Op::Field(layout, _, index) => Origin::Field(holder, layout, index),
+                    _ => Origin::Within(holder),
+                });
             }
             if let Statement::Let(var, Op::Recall(_) | Op::Claim(_)) = *statement {
                 origins[var] = Origin::Lent;
@@ -187,6 +191,9 @@ pub fn for_each_consumed(statement: &Statement, mut visit: impl FnMut(Atom)) {
         | Statement::Spawn(_, atoms) => {
             atoms.iter().copied().for_each(visit);
         }
+        // The runtime counts each copy itself.
+        Statement::Let(_, Op::Array(ArrayOp::Replicate, ..)) => {}
+        Statement::Let(_, op) => op.stored().into_iter().chain(op.updated()).for_each(visit),
         Statement::Fill(_, value) => visit(*value),
         _ => {}
     }

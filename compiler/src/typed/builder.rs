@@ -22,7 +22,9 @@ impl Builder<'_> {
             Slot::Double => TypeKind::Double,
             Slot::String => TypeKind::List(self.ty(TypeKind::Char)),
             Slot::Unit | Slot::Signal => TypeKind::Tuple(Vec::new()),
-            Slot::Any => unreachable!("no primitive gives a value of any type"),
+            Slot::Bytes | Slot::Front => Packed::Bytes.of(None),
+            Slot::Text => Packed::Text.of(None),
+            Slot::Any | Slot::Array => unreachable!("only the library calls such a primitive"),
         };
         self.ty(kind)
     }

@@ -35,10 +35,21 @@ pub const LIST_CELL_WORDS: usize = 3;
 pub struct Shape {
     pub pointers: u32,
     pub floats: u32,
-    /// The size of the object, with its header.
+    /// The size of the object, with its header. Zero for an array, which knows its own.
     pub words: u32,
-    /// Not zero for records and stored processes, which cannot be compared.
-    pub opaque: u32,
+    pub contents: Contents,
+}
+
+#[repr(u32)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Contents {
+    Fields,
+    /// The fields of a record or a stored process, which cannot be compared.
+    Captures,
+    /// The fields of a [`super::Slice`].
+    Slice,
+    /// The items of an [`super::Array`].
+    Items,
 }
 
 /// The first shape of every program, so that the runtime can build strings.
@@ -46,7 +57,7 @@ pub const STRING_CELL: Shape = Shape {
     pointers: 1,
     floats: 0,
     words: LIST_CELL_WORDS as u32,
-    opaque: 0,
+    contents: Contents::Fields,
 };
 
 /// What a cell of memory is used for. Each use has its own free lists, which is how a leak is

@@ -1,9 +1,11 @@
 //! What generated code and the runtime agree on.
 
 mod layout;
+mod packed;
 mod primitive;
 mod routine;
 
 pub use layout::*;
+pub use packed::*;
 pub use primitive::*;
 pub use routine::*;

@@ -1,4 +1,4 @@
-//! The operations of the runtime that services and the Prelude are written over.
+//! The operations of the runtime that services and the library are written over.
 
 /// The CaMPL type of a primitive's argument or result, which decides how it is passed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -12,10 +12,17 @@ pub enum Slot {
     Double,
     /// A `Value`: borrowed as an argument, owned as a result.
     String,
+    /// A [`super::Slice`], as `Text` is too: borrowed as an argument, owned as a result.
+    Bytes,
+    Text,
+    /// `Bytes` whose count the primitive takes, so that it can build its result in their place.
+    Front,
     /// A `*mut End` on which one word arrives when the wait is over. Only as a result.
     Signal,
     /// Any type, the same throughout a signature. The compiler expands such a primitive itself.
     Any,
+    /// An array of that type.
+    Array,
 }
 
 /// The runtime exports `extern "C" fn symbol(worker: *mut Worker, [place: Place,] arguments…)`.
@@ -114,8 +121,6 @@ primitives! {
 
     /// A run-time error with this message.
     Fail = "campl_fail_here" (String) -> Unit, can_fail: true;
-    /// The Int must be a scalar value.
-    IntToChar = "campl_int_to_char" (Int) -> Char, can_fail: false;
     /// A Char's [`CharClass`].
     CharClass = "campl_char_class" (Char) -> Int, can_fail: false;
     ToUpper = "campl_to_upper" (Char) -> Char, can_fail: false;
@@ -137,24 +142,93 @@ primitives! {
     Cos = "cos" (Double) -> Double, can_fail: false;
     Atan = "atan" (Double) -> Double, can_fail: false;
 
-    // The compiler's `lower` stage writes these three inline, so they have no symbol.
+    // The compiler's `lower` stage writes these four inline, so they have no symbol.
+    /// The Int must be a scalar value.
+    IntToChar = "" (Int) -> Char, can_fail: false;
     /// A Char's scalar value.
     CharToInt = "" (Char) -> Int, can_fail: false;
     IntToDouble = "" (Int) -> Double, can_fail: false;
     SquareRoot = "" (Double) -> Double, can_fail: false;
 
-    // The compiler's `derive` stage expands these two.
+    // `lower` also writes these inline. Only the first checks an index, or anything else.
+    /// Gives an index, unless it is out of range for this length.
+    Index = "" (Int, Int) -> Int, can_fail: true;
+    /// An empty array with room for so many items.
+    NewArray = "" (Int) -> Array, can_fail: false;
+    Replicate = "" (Int, Any) -> Array, can_fail: false;
+    Length = "" (Array) -> Int, can_fail: false;
+    Item = "" (Int, Array) -> Any, can_fail: false;
+    SetItem = "" (Int, Any, Array) -> Array, can_fail: false;
+    /// Lets go of an item, whose place must be set before it is read again.
+    Vacate = "" (Int, Array) -> Array, can_fail: false;
+    Push = "" (Any, Array) -> Array, can_fail: false;
+    Pop = "" (Array) -> Array, can_fail: false;
+    /// The first array, and after it the items of the second from an index on, so many of them.
+    Extend = "" (Array, Array, Int, Int) -> Array, can_fail: false;
+    Size = "" (Bytes) -> Int, can_fail: false;
+    Byte = "" (Int, Bytes) -> Int, can_fail: false;
+    SetByte = "" (Int, Int, Bytes) -> Bytes, can_fail: false;
+    /// From an index on, so many bytes.
+    Slice = "" (Int, Int, Bytes) -> Bytes, can_fail: false;
+    AsBytes = "" (Text) -> Bytes, can_fail: false;
+    /// The bytes must be UTF-8.
+    AsText = "" (Bytes) -> Text, can_fail: false;
+    /// Does nothing, but keeps the bytes alive until here.
+    Hold = "" (Bytes) -> Unit, can_fail: false;
+    /// The same for values that are `==`. It is keyed with a secret that is new in each run.
+    Hash = "" (Any) -> Int, can_fail: false;
+
+    HashWord = "campl_hash_word" (Int) -> Int, can_fail: false;
+    HashDouble = "campl_hash_double" (Double) -> Int, can_fail: false;
+    /// For any pointer.
+    HashValue = "campl_hash_value" (Any) -> Int, can_fail: false;
+
+    /// No bytes, with room for so many.
+    NewBytes = "campl_new_bytes" (Int) -> Bytes, can_fail: false;
+    Append = "campl_append" (Front, Bytes) -> Bytes, can_fail: false;
+    AppendByte = "campl_append_byte" (Front, Int) -> Bytes, can_fail: false;
+    /// So many times one byte.
+    AppendRun = "campl_append_run" (Front, Int, Int) -> Bytes, can_fail: false;
+    AppendChar = "campl_append_char" (Front, Char) -> Bytes, can_fail: false;
+    AppendString = "campl_append_string" (Front, String) -> Bytes, can_fail: false;
+    AppendInt = "campl_append_int" (Front, Int) -> Bytes, can_fail: false;
+    AppendDouble = "campl_append_double" (Front, Double) -> Bytes, can_fail: false;
+    /// With so many decimals.
+    AppendFixed = "campl_append_fixed" (Front, Int, Double) -> Bytes, can_fail: false;
+    SameBytes = "campl_same_bytes" (Bytes, Bytes) -> Bool, can_fail: false;
+    /// Negative, zero or positive.
+    CompareBytes = "campl_compare_bytes" (Bytes, Bytes) -> Int, can_fail: false;
+    /// Where the first bytes stand in the second, at an index or after it, or else -1.
+    Find = "campl_find" (Bytes, Int, Bytes) -> Int, can_fail: false;
+    FindLast = "campl_find_last" (Bytes, Bytes) -> Int, can_fail: false;
+    /// How many of the bytes, from the first on, are UTF-8.
+    ValidUtf8 = "campl_valid_utf8" (Bytes) -> Int, can_fail: false;
+    /// How many of the bytes, which start with no character, stand for one that is broken.
+    InvalidUtf8 = "campl_invalid_utf8" (Bytes) -> Int, can_fail: false;
+    CountChars = "campl_count_chars" (Text) -> Int, can_fail: false;
+    TextToString = "campl_text_to_string" (Text) -> String, can_fail: false;
+    /// To upper case if the Bool is true, and else to lower.
+    ChangeCase = "campl_change_case" (Bool, Text) -> Text, can_fail: false;
+    IsDoubleText = "campl_is_double_text" (Text) -> Bool, can_fail: false;
+    /// NaN unless `IsDoubleText`.
+    TextToDouble = "campl_text_to_double" (Text) -> Double, can_fail: false;
+
+    // The compiler's `derive` stage expands these three.
     /// Negative, zero or positive, as the first value comes before, with or after the second.
     Compare = "" (Any, Any) -> Int, can_fail: false;
     /// A value as text, cut short after a number of bytes.
     Show = "" (Any, Int) -> String, can_fail: false;
+    /// Adds a value to a sink, and tells whether that takes any more.
+    ShowInto = "" (Any, Int) -> Bool, can_fail: false;
 
     /// A new sink for the text of a value, which takes a number of bytes.
     ShowBegin = "campl_show_begin" (Int) -> Int, can_fail: false;
-    /// Adds text to a sink. Like the next two, it tells whether the sink takes any more.
+    /// Adds text to a sink. Like the next four, it tells whether the sink takes any more.
     ShowText = "campl_show_text" (Int, String) -> Bool, can_fail: false;
     ShowChar = "campl_show_char" (Int, Char) -> Bool, can_fail: false;
     ShowString = "campl_show_string" (Int, String) -> Bool, can_fail: false;
+    ShowPackedText = "campl_show_packed_text" (Int, Text) -> Bool, can_fail: false;
+    ShowBytes = "campl_show_bytes" (Int, Bytes) -> Bool, can_fail: false;
     /// Gives up a sink for its text.
     ShowEnd = "campl_show_end" (Int) -> String, can_fail: false;
 

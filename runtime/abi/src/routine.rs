@@ -36,6 +36,13 @@ routines! {
     RefillFresh = ("campl_refill_fresh", 0, false);
     AllocateLarge = ("campl_allocate_large", 2, true);
     FreeLarge = ("campl_free_large", 3, false);
+    NewArray = ("campl_new_array", 2, true);
+    Replicate = ("campl_replicate", 3, true);
+    Extend = ("campl_extend", 4, true);
+    OwnArray = ("campl_own_array", 2, true);
+    OwnBytes = ("campl_own_bytes", 1, true);
+    FreeArray = ("campl_free_array", 1, false);
+    FailIndex = ("campl_fail_index", 3, false);
     Equal = ("campl_equal", 3, true);
     CompareStrings = ("campl_compare_strings", 2, true);
     Claim = ("campl_claim", 1, true);

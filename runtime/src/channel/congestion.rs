@@ -88,7 +88,7 @@ impl Channels {
         let backlog = backlogs.entry(end).or_insert_with(fresh);
         backlog.writer = Some(writer);
         if let Some(mark) = backlog.heap_mark.take().filter(|_| end.carries_pointers()) {
-            backlog.heap_bytes += self.pool().bytes_in_use().saturating_sub(mark);
+            backlog.heap_bytes += self.bytes_in_use().saturating_sub(mark);
         }
         self.congestion
             .review_by(backlog.patience.restart(len, now));
@@ -139,7 +139,7 @@ impl Channels {
                     continue;
                 }
                 end.resize(self, (2 * end.len()).max(end.allowance()), 0);
-                backlog.heap_mark = Some(self.pool().bytes_in_use());
+                backlog.heap_mark = Some(self.bytes_in_use());
             }
             backlog.writer = None;
             self.queue.push_back(writer);

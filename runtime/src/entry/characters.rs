@@ -16,11 +16,6 @@ fn map_case<Mapped: ExactSizeIterator<Item = char>>(code: i64, map: fn(char) -> 
 }
 
 #[unsafe(no_mangle)]
-extern "C" fn campl_int_to_char(_: &Worker, code: i64) -> i64 {
-    scalar(code).unwrap_or(char::REPLACEMENT_CHARACTER) as i64
-}
-
-#[unsafe(no_mangle)]
 extern "C" fn campl_char_class(_: &Worker, code: i64) -> i64 {
     let class = match scalar(code) {
         Some(char) if char.is_lowercase() => CharClass::Lower,

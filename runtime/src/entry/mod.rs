@@ -1,11 +1,15 @@
 //! What generated code calls, apart from the services: `main`'s start, the routines behind the
 //! language's own operations, and the primitives that CaMPL cannot write for itself.
 
+mod arrays;
+mod bytes;
 mod characters;
 mod errors;
+mod hashes;
 mod numbers;
 mod routines;
 mod show;
+mod text;
 
 use crate::abi::Program;
 use crate::schedule::{Chores, Settings, Shared, Worker};

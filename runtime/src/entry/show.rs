@@ -1,6 +1,6 @@
 //! Sinks, which collect the text of a value while the compiler's code walks over it.
 
-use crate::heap::Value;
+use crate::heap::{Slice, Text, Value};
 use crate::schedule::Worker;
 use std::fmt::Write;
 
@@ -67,6 +67,28 @@ extern "C" fn campl_show_char(_: &Worker, sink: &mut Sink, code: i64) -> i64 {
 #[unsafe(no_mangle)]
 extern "C" fn campl_show_string(worker: &'static Worker, sink: &mut Sink, text: Value) -> i64 {
     pour(sink, |sink| sink.quoted(worker.chars(text), '"'))
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn campl_show_packed_text(worker: &'static Worker, sink: &mut Sink, text: Text) -> i64 {
+    let chars = text.as_str().chars().inspect(|_| worker.breathe());
+    pour(sink, |sink| sink.quoted(chars, '"'))
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn campl_show_bytes(worker: &'static Worker, sink: &mut Sink, bytes: Slice) -> i64 {
+    pour(sink, |sink| {
+        sink.text += "Bytes.fromList([";
+        for (index, &byte) in bytes.bytes().iter().enumerate() {
+            if sink.is_full() {
+                return;
+            }
+            worker.breathe();
+            sink.text += if index == 0 { "" } else { ", " };
+            sink.text += itoa::Buffer::new().format(byte);
+        }
+        sink.text += "])";
+    })
 }
 
 #[unsafe(no_mangle)]

@@ -1,11 +1,14 @@
 //! Equality by structure, and the order of strings.
 
-use super::{Heap, Value};
-use crate::abi::STRING_CELL;
+use super::value::View;
+use super::{Array, Heap, Value, scan};
+use crate::abi::{Contents, Item, STRING_CELL};
 use std::cmp::Ordering;
 use std::ops::ControlFlow::{self, Break, Continue};
 
 type Pair = (Value, Value);
+/// The items of two arrays that are still to be compared: as many of each, and at least one.
+type Row = (&'static [u64], &'static [u64]);
 
 impl Heap {
     /// Whether two values of one type are equal, or `None` if that needs records or stored
@@ -37,9 +40,12 @@ impl Heap {
 
     #[inline(never)]
     fn equal_objects(&self, pair: Pair, breathe: impl Fn()) -> Option<bool> {
-        let mut pending = Vec::new();
+        let (mut pending, mut rows) = (Vec::new(), Vec::new());
         let mut next = Some(pair);
-        while let Some(pair) = next.take().or_else(|| pending.pop()) {
+        while let Some(pair) = (next.take())
+            .or_else(|| pending.pop())
+            .or_else(|| next_in_rows(&mut rows, &breathe))
+        {
             let (one, other) = match self.pass_equal_cells(pair) {
                 Break(true) => continue,
                 Break(false) => return Some(false),
@@ -47,8 +53,16 @@ impl Heap {
             };
             breathe();
             let shape = one.shape(self);
-            if shape.opaque != 0 {
-                return None;
+            if shape.contents != Contents::Fields {
+                let same = match (one.view(self), other.view(self)) {
+                    (View::Slice(a), View::Slice(b)) => scan::same(a.bytes(), b.bytes(), &breathe),
+                    (View::Array(a), View::Array(b)) => same_scalars(a, b, &mut rows, &breathe),
+                    _ => return None,
+                };
+                match same {
+                    true => continue,
+                    false => return Some(false),
+                }
             }
             if one.tag() != other.tag() {
                 return Some(false);
@@ -74,6 +88,32 @@ impl Heap {
             }
         }
         Some(true)
+    }
+}
+
+#[inline]
+fn next_in_rows(rows: &mut Vec<Row>, breathe: impl Fn()) -> Option<Pair> {
+    let (left, right) = rows.pop()?;
+    breathe();
+    rows.extend((left.len() > 1).then(|| (&left[1..], &right[1..])));
+    Some((Value(left[0]), Value(right[0])))
+}
+
+/// Compares two arrays, except that items which are values are left in `rows`.
+fn same_scalars(left: Array, right: Array, rows: &mut Vec<Row>, breathe: impl Fn()) -> bool {
+    let both = |item| (left.words(item), right.words(item));
+    match left.item() {
+        _ if left.bytes().len() != right.bytes().len() => false,
+        Item::Pointer => {
+            rows.extend(Some(both(Item::Pointer)).filter(|row| !row.0.is_empty()));
+            true
+        }
+        Item::Float => {
+            let (left, right) = both(Item::Float);
+            let mut pairs = left.iter().zip(right).inspect(|_| breathe());
+            pairs.all(|(&a, &b)| f64::from_bits(a) == f64::from_bits(b))
+        }
+        Item::Word | Item::Byte => scan::same(left.bytes(), right.bytes(), breathe),
     }
 }
 

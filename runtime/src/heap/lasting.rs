@@ -30,8 +30,8 @@ impl Constant {
             if object.count().load(Ordering::Relaxed) != STATIC {
                 object.count().store(STATIC, Ordering::Relaxed);
                 objects += 1;
-                for child in object.children(object.shape(heap)) {
-                    pending.extend(child.object());
+                for &child in object.values(heap) {
+                    pending.extend(Value(child).object());
                     breathe();
                 }
             }

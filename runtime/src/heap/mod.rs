@@ -3,20 +3,28 @@
 //! No loop here runs for long unasked. It either calls `breathe` often, which may let other processes
 //! run, or stops after as many steps as it was given.
 
+mod array;
 mod block;
 mod cells;
 mod compare;
+mod hash;
 mod lasting;
 mod pool;
+mod room;
+pub mod scan;
 mod sharing;
+mod slice;
 #[cfg(test)]
 mod tests;
 mod text;
 mod value;
 
+pub use array::Array;
+pub use hash::{hash_double, hash_word};
 pub use lasting::Constant;
 pub use pool::Pool;
 pub use sharing::Handover;
+pub use slice::{Slice, Text};
 pub use value::Value;
 
 use crate::abi::{self, Mobility, Program, RAISED};
@@ -70,6 +78,11 @@ impl Heap {
     #[inline]
     pub fn is_interrupted(&self) -> bool {
         self.context.interrupt.stack_limit.load(Relaxed) == RAISED
+    }
+
+    /// The memory that the values and processes of all workers take.
+    pub fn bytes_in_use(&self) -> usize {
+        self.pool().bytes_in_use() + room::bytes_outside_pool()
     }
 
     pub fn pool(&self) -> MutexGuard<'_, Pool> {

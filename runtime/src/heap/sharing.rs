@@ -3,9 +3,9 @@
 //! What nothing else points to simply changes hands. The rest is copied, as far as that is allowed,
 //! and beyond that marked as shared: its counts are atomic from then on, and slow if both use them.
 
-use super::value::Object;
+use super::value::{Object, View};
 use super::{Heap, Value};
-use crate::abi::{Family, STATIC};
+use crate::abi::{Family, Item, STATIC};
 use rustc_hash::FxHashMap;
 use std::cell::Cell;
 use std::collections::VecDeque;
@@ -26,8 +26,27 @@ pub struct Handover {
     allowance: usize,
     /// What is to be marked as shared, with all that is under it.
     aliased: Vec<Object>,
+    /// The items of arrays that are still to join the parts, and the aliased.
+    part_rows: Rows,
+    aliased_rows: Rows,
     /// How many objects it has taken so far.
     pub objects: usize,
+}
+
+/// An array may be of any length, so its items are taken one at a time.
+#[derive(Default)]
+struct Rows(Vec<&'static [u64]>);
+
+impl Rows {
+    fn push(&mut self, row: &'static [u64]) {
+        self.0.extend((!row.is_empty()).then_some(row));
+    }
+
+    fn pop(&mut self) -> Option<Value> {
+        let (&first, rest) = self.0.pop()?.split_first()?;
+        self.push(rest);
+        Some(Value(first))
+    }
 }
 
 impl Handover {
@@ -44,29 +63,38 @@ impl Handover {
         let Some(mut steps) = self.find_aliased(heap, steps) else {
             return false;
         };
-        while may_share
-            && steps > 0
-            && let Some(object) = self.aliased.pop()
-        {
+        while may_share && steps > 0 {
             steps -= 1;
+            let Some(object) = self.aliased.pop() else {
+                match self.aliased_rows.pop() {
+                    Some(item) => self.aliased.extend(item.object()),
+                    None => break,
+                }
+                continue;
+            };
             let count = object.count().load(Relaxed);
             if count > 0 {
                 self.objects += 1;
                 object.count().store(-count, Relaxed);
+                if let View::Array(array) = object.view(heap) {
+                    self.aliased_rows.push(array.words(Item::Pointer));
+                    continue;
+                }
                 let children = object.children(object.shape(heap));
                 children
                     .filter_map(Value::object)
                     .for_each(|child| self.aliased.push(child));
             }
         }
-        self.aliased.is_empty()
+        self.aliased.is_empty() && self.aliased_rows.0.is_empty()
     }
 
     /// Returns the steps that are left, if they were enough.
     fn find_aliased(&mut self, heap: &Heap, mut steps: usize) -> Option<usize> {
         let (mut next, mut allowance) = (None, self.allowance);
         loop {
-            let Some(value) = next.take().or_else(|| self.parts.pop()).or_else(|| {
+            let part = next.take().or_else(|| self.parts.pop());
+            let Some(value) = part.or_else(|| self.part_rows.pop()).or_else(|| {
                 allowance = MAX_UNSHARED_OBJECTS;
                 self.roots.pop()
             }) else {
@@ -85,6 +113,10 @@ impl Handover {
                 1 if allowance > 0 => {
                     allowance -= 1;
                     self.objects += 1;
+                    if let View::Array(array) = object.view(heap) {
+                        self.part_rows.push(array.words(Item::Pointer));
+                        continue;
+                    }
                     for child in object.children(object.shape(heap)) {
                         if let Some(earlier) = next.replace(child) {
                             self.parts.push(earlier);
@@ -118,6 +150,11 @@ impl Handover {
             let count = object.count().load(Relaxed);
             let (ours, is_new) = match copies.get(&value.0) {
                 _ if count == STATIC => continue,
+                // An array may be of any size, so it is never copied.
+                _ if matches!(object.view(heap), View::Array(_)) => {
+                    self.add(value);
+                    continue;
+                }
                 Some(&copy) if count > 1 => (copy.retain(), false),
                 _ if count < 0 || visited >= MAX_UNSHARED_OBJECTS => {
                     self.aliased.push(object);

@@ -1,10 +1,11 @@
 //! Reading heap values.
 
-use super::Heap;
-use crate::abi::{Header, STATIC, Shape};
+use super::{Array, Heap, Slice};
+use crate::abi::{Contents, Header, Item, STATIC, Shape};
 use std::cell::Cell;
 use std::ptr::{self, NonNull};
-use std::sync::atomic::{AtomicI32, Ordering::Relaxed};
+use std::sync::atomic::AtomicI32;
+use std::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed};
 
 /// A value of pointer representation: an object, or a constructor without fields.
 /// Whoever hands one over keeps it alive for as long as it is used.
@@ -29,6 +30,13 @@ impl Value {
 #[derive(Clone, Copy)]
 pub(super) struct Object(pub NonNull<Header>);
 
+/// What an object is.
+pub(super) enum View {
+    Fields(&'static Shape),
+    Slice(Slice),
+    Array(Array),
+}
+
 impl Object {
     pub fn count(&self) -> &AtomicI32 {
         // SAFETY: the object is alive. Generated code changes the count without atomics only
@@ -49,6 +57,27 @@ impl Object {
         self
     }
 
+    /// Gives up a count, and tells whether it was the last.
+    pub fn give_up(self) -> bool {
+        match self.count().load(Relaxed) {
+            STATIC => false,
+            count @ 1.. => {
+                self.count().store(count - 1, Relaxed);
+                count == 1
+            }
+            _ => self.count().fetch_add(1, AcqRel) == -1,
+        }
+    }
+
+    /// Whether the caller's count is the only one. If so, it is atomic no longer.
+    pub fn claim(self) -> bool {
+        let is_only = self.count().load(Acquire).abs() == 1;
+        if is_only {
+            self.count().store(1, Relaxed);
+        }
+        is_only
+    }
+
     pub fn tag(self) -> u16 {
         // SAFETY: the object is alive, and its tag does not change.
         unsafe { (*self.0.as_ptr()).tag }
@@ -63,7 +92,21 @@ impl Object {
 
     /// Whether its shape is [`crate::abi::STRING_CELL`].
     pub fn is_like_string(self) -> bool {
-        self.kind() >> u16::BITS == 0
+        self.shape_number() == 0
+    }
+
+    pub fn shape_number(self) -> u16 {
+        (self.kind() >> u16::BITS) as u16
+    }
+
+    #[inline]
+    pub fn view(self, heap: &Heap) -> View {
+        let shape = self.shape(heap);
+        match shape.contents {
+            Contents::Fields | Contents::Captures => View::Fields(shape),
+            Contents::Slice => View::Slice(Slice(self.0.cast())),
+            Contents::Items => View::Array(Array(self.0.cast())),
+        }
     }
 
     pub fn shape(self, heap: &Heap) -> &'static Shape {
@@ -71,6 +114,7 @@ impl Object {
         unsafe { &*heap.context.shapes.add((*self.0.as_ptr()).shape as usize) }
     }
 
+    /// Not for an array.
     pub fn fields<'a>(self, shape: &Shape) -> &'a [u64] {
         // SAFETY: that many immutable words follow the header of a live object.
         unsafe {
@@ -89,6 +133,15 @@ impl Object {
         }
     }
 
+    /// The values among its fields or items.
+    pub fn values<'a>(self, heap: &Heap) -> &'a [u64] {
+        match self.shape(heap) {
+            shape if shape.contents == Contents::Items => Array(self.0.cast()).words(Item::Pointer),
+            shape => &self.fields(shape)[..shape.pointers as usize],
+        }
+    }
+
+    /// Not for an array.
     pub fn children<'a>(self, shape: &Shape) -> impl DoubleEndedIterator<Item = Value> + 'a {
         self.fields(shape)[..shape.pointers as usize]
             .iter()

@@ -27,6 +27,16 @@ pub unsafe fn unmap(start: NonNull<u8>, bytes: usize) {
     unsafe { libc::munmap(start.as_ptr().cast(), bytes) };
 }
 
+/// Enlarges a mapping. Its pages may get another address, but are not copied.
+///
+/// # Safety
+/// The memory was mapped with the old size, and its old address is not used again.
+pub unsafe fn remap(start: NonNull<u8>, old: usize, new: usize) -> Option<NonNull<u8>> {
+    // SAFETY: the caller's promise.
+    let start = unsafe { libc::mremap(start.as_ptr().cast(), old, new, libc::MREMAP_MAYMOVE) };
+    NonNull::new(start.cast()).filter(|_| start != libc::MAP_FAILED)
+}
+
 pub fn prefer_huge_pages(start: NonNull<u8>, bytes: usize) {
     // SAFETY: this advice changes no contents, and does no harm where it is refused.
     unsafe { libc::madvise(start.as_ptr().cast(), bytes, libc::MADV_HUGEPAGE) };

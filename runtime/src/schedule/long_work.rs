@@ -3,7 +3,7 @@
 //! Each may set the caller's stack aside for a while, so the caller must hold no lock.
 
 use super::Worker;
-use crate::heap::{Heap, Value};
+use crate::heap::{Heap, Slice, Value};
 use std::borrow::Cow;
 
 impl Worker {
@@ -29,6 +29,12 @@ impl Worker {
 
     pub fn text(&'static self, string: Value) -> String {
         self.with_text(string, |text| text.into_owned())
+    }
+
+    /// Takes a count of `front`, and gives it back with more bytes, which are not its own.
+    #[inline]
+    pub fn append(&'static self, front: Slice, back: &[u8]) -> Slice {
+        Heap::append(self, front, back, || self.breathe())
     }
 
     /// A new string of any length, which the caller owns.

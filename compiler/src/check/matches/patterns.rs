@@ -38,7 +38,7 @@ impl<'a> Checker<'a> {
                 is_new.then_some((PatternKind::Named(local, whole), ty))
             }
             ast::PatternKind::Literal(literal) => {
-                let (literal, ty) = self.literal(literal, span);
+                let (literal, ty) = self.literal(literal, ty, span);
                 Some((PatternKind::Literal(literal), ty))
             }
             ast::PatternKind::Tuple(parts) => {

@@ -84,7 +84,7 @@ impl<'a> Checker<'a> {
         match (space, name) {
             (Space::Member, "True") => Some(Meaning::Bool(true)),
             (Space::Member, "False") => Some(Meaning::Bool(false)),
-            (Space::Value, _) if self.surroundings.is_prelude => {
+            (Space::Value, _) if self.surroundings.is_library => {
                 let variant = name.strip_prefix("prim")?;
                 let primitive = Primitive::ALL
                     .iter()

@@ -26,7 +26,7 @@ pub struct Interface<'a> {
 #[derive(Default)]
 pub struct Surroundings<'a> {
     pub is_root: bool,
-    pub is_prelude: bool,
+    pub is_library: bool,
     /// An included file could not be loaded, so nobody knows which types and operators exist.
     pub is_incomplete: bool,
     /// The lists of statements around the code, the innermost last.
@@ -46,17 +46,23 @@ pub struct Surroundings<'a> {
     /// Where each name that an `include` lists is listed, and what it means.
     listed: FxHashMap<(Space, &'a str), (Span, Meaning)>,
     prelude: Option<FileId>,
+    /// The files of the library so far, the Prelude's among them.
+    library: FxHashSet<FileId>,
 }
 
 impl<'a> Checker<'a> {
     pub(in crate::check) fn module(&mut self, module: &'a Module) {
         let statements = &module.ast.statements;
-        let is_prelude = module.origin == Origin::Prelude;
+        let (is_prelude, is_library) =
+            (module.origin == Origin::PRELUDE, module.origin.is_library());
+        let mut library = std::mem::take(&mut self.surroundings.library);
+        library.extend(is_library.then_some(module.file));
         let own = statements.iter().flat_map(defined_names);
         self.scope.forget_since(self.scope.built_in);
         self.surroundings = Surroundings {
             is_root: module.origin == Origin::Root,
-            is_prelude,
+            is_library,
+            library,
             statements: vec![statements],
             own: own
                 .map(|(space, name)| ((space, name.text.as_str()), name.span))
@@ -70,6 +76,7 @@ impl<'a> Checker<'a> {
         if let (true, Some(functions)) = (is_prelude, self.functions) {
             self.bring_in(functions);
         }
+        self.offer_packed_type(module);
         for statement in statements {
             self.surroundings.reported.clear();
             match &statement.kind {
@@ -80,6 +87,7 @@ impl<'a> Checker<'a> {
             }
         }
         if module.origin == Origin::BuiltIn {
+            self.hide_packed_types();
             self.scope.built_in = self.scope.mark();
         }
         let interface = self.interface(module);
@@ -102,14 +110,14 @@ impl<'a> Checker<'a> {
 
     /// Whether a member is for the library alone, as its primitives are.
     pub(in crate::check) fn is_private(&self, member: &str, definition: Span) -> bool {
-        member.starts_with("Prim") && self.surroundings.prelude == Some(definition.file)
+        member.starts_with("Prim") && self.surroundings.library.contains(&definition.file)
     }
 
     fn interface(&self, module: &Module) -> Interface<'a> {
         let file = module.file;
         let adopted = self
             .functions_file()
-            .filter(|_| module.origin == Origin::Prelude);
+            .filter(|_| module.origin == Origin::PRELUDE);
         let entries = || self.scope.since(self.scope.built_in);
         let is_definition = |entry: &Entry| {
             (entry.definition.file == file || Some(entry.definition.file) == adopted)
@@ -181,12 +189,15 @@ impl<'a> Checker<'a> {
         around.is_incomplete |= interface.is_incomplete;
         for &entry in &interface.unqualified {
             let file = entry.definition.file;
-            // The Prelude grows, and that must not change what a program's own names mean.
-            let yields = [around.prelude, functions].contains(&Some(file))
+            // The library grows, and that must not change what a program's own names mean.
+            let is_preludes = [around.prelude, functions].contains(&Some(file));
+            let comes_first =
+                |other: FileId| other != file && (is_preludes || !around.library.contains(&other));
+            let yields = (is_preludes || around.library.contains(&file))
                 && (self
                     .scope
                     .latest_since(self.scope.built_in, entry.space, entry.name))
-                .is_some_and(|present| present.definition.file != file);
+                .is_some_and(|present| comes_first(present.definition.file));
             if !yields && !around.brought_in.contains(&file) {
                 self.scope.define(entry);
             }

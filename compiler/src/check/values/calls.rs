@@ -10,7 +10,7 @@ use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Span;
 use crate::syntax::ast::{self, Name, Path};
 use crate::typed::{DeclarationKind, Expr, ExprKind, Literal, MemberId};
-use crate::typed::{Type, TypeKind, TypeTable, is_operator};
+use crate::typed::{Packed, Type, TypeKind, TypeTable, is_operator};
 
 /// A function, a constructor or a field, at the types of one use.
 struct Callee<'a> {
@@ -122,6 +122,9 @@ impl<'a> Checker<'a> {
         let mut type_of = |slot: &Slot| {
             let kind = match slot {
                 Slot::Any => return any,
+                Slot::Array => Packed::Array.of(Some(any)),
+                Slot::Bytes | Slot::Front => Packed::Bytes.of(None),
+                Slot::Text => Packed::Text.of(None),
                 Slot::Int => TypeKind::Int,
                 Slot::Char => TypeKind::Char,
                 Slot::Bool => TypeKind::Bool,

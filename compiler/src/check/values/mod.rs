@@ -9,6 +9,7 @@ mod records;
 pub use operators::is_fixed_operator;
 
 use super::Checker;
+use super::packed::Sequence;
 use super::types::{Role, Want};
 use crate::source::Span;
 use crate::syntax::ast;
@@ -26,7 +27,7 @@ impl<'a> Checker<'a> {
             ast::ExprKind::Bracketed(inner) => return self.expr(inner, want),
             ast::ExprKind::Let(locals, body) => return self.let_expr(locals, body, want),
             ast::ExprKind::Literal(literal) => {
-                let (literal, ty) = self.literal(literal, span);
+                let (literal, ty) = self.literal(literal, want.ty, span);
                 Some((ExprKind::Literal(literal), ty))
             }
             ast::ExprKind::Name(path) => self.call(path, None, want, span),
@@ -86,15 +87,20 @@ impl<'a> Checker<'a> {
         self.expr(expr, Role::Expression.wants(ty))
     }
 
-    pub(super) fn literal(&mut self, literal: &ast::Literal, span: Span) -> (Literal, Type) {
+    pub(super) fn literal(
+        &mut self,
+        literal: &ast::Literal,
+        hint: Type,
+        span: Span,
+    ) -> (Literal, Type) {
         let (literal, kind) = match literal {
             ast::Literal::Int(int) => (Literal::Int(*int), TypeKind::Int),
             ast::Literal::Double(double) => (Literal::Double(*double), TypeKind::Double),
             ast::Literal::Char(char) => (Literal::Char(*char), TypeKind::Char),
-            ast::Literal::String(text) => (
-                Literal::String(text.clone()),
-                TypeKind::List(self.solver.known(TypeKind::Char, span)),
-            ),
+            ast::Literal::String(text) => {
+                let ty = self.sequence_type(Sequence::Literal, hint, span);
+                return (Literal::String(text.clone()), ty);
+            }
         };
         (literal, self.solver.known(kind, span))
     }

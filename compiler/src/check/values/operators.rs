@@ -5,6 +5,7 @@ use super::calls::wrong_count;
 use crate::check::Checker;
 use crate::check::names::Space;
 use crate::check::obligations::{Obligation, Operands};
+use crate::check::packed::Sequence;
 use crate::check::solver::Shape;
 use crate::check::types::{Role, Want};
 use crate::check::wording::keyword;
@@ -99,7 +100,7 @@ impl<'a> Checker<'a> {
         let mut ty = match operator {
             Or | And => self.solver.known(TypeKind::Bool, place),
             Remainder | Power => self.solver.known(TypeKind::Int, place),
-            Append => self.list_type(want.ty, place).0,
+            Append => self.sequence_type(Sequence::Joined, want.ty, place),
             _ => self.solver.unknown(),
         };
         let left = self.expr(left, Role::Operand(text).wants(ty));

@@ -17,6 +17,8 @@ enum Node {
     Field(LayoutId, usize),
     Result(FunctionId),
     Message,
+    /// An item of any array.
+    Item,
 }
 
 pub struct Flow<'a> {
@@ -81,6 +83,10 @@ impl<'a> Flow<'a> {
                 }
                 Statement::Let(var, Op::Field(layout, _, index)) => {
                     self.bind(Node::Field(layout, index), id, var)
+                }
+                Statement::Let(var, Op::Array(ArrayOp::Get, ..)) => self.bind(Node::Item, id, var),
+                Statement::Let(_, ref op) if let Some(item) = op.stored() => {
+                    self.pass(id, item, Node::Item)
                 }
                 Statement::Send(_, ref words) => words
                     .iter()
