@@ -18,7 +18,13 @@ const LAID_OUT_ON_PURPOSE: [&str; 3] = ["tests/run/text", "tests/ui", "tests/fuz
 #[test]
 fn style() {
     check_all(
-        &["definitions", "expressions", "commands", "comments"],
+        &[
+            "definitions",
+            "expressions",
+            "commands",
+            "notation",
+            "comments",
+        ],
         |name| {
             let input = root().join("tests/format").join(name).with_extension("in");
             expect_file(&input.with_extension("out"), &formatted(&read(&input))?)
@@ -54,7 +60,7 @@ fn generated_programs_keep_their_trees_and_comments() {
 
 #[test]
 fn every_construct_keeps_its_tree_and_comments() {
-    let text = ["definitions", "expressions", "commands"]
+    let text = ["definitions", "expressions", "commands", "notation"]
         .map(|name| read(root().join(format!("tests/format/{name}.in"))))
         .concat();
     let seeds: Vec<u64> = (0..if long_mode() { 500 } else { 8 }).collect();

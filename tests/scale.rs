@@ -12,7 +12,7 @@ use crate::support::{Executable, check_all, check_text, expect_same};
 /// A name, a size, and for any size a program and the number that it prints.
 type Family = (&'static str, usize, fn(usize) -> (String, usize));
 
-const FAMILIES: [Family; 15] = [
+const FAMILIES: [Family; 18] = [
     ("functions", 500, functions),
     ("group", 500, group),
     ("list", 2_000, list),
@@ -28,6 +28,9 @@ const FAMILIES: [Family; 15] = [
     ("terms", 800, terms),
     ("bindings", 800, bindings),
     ("arguments", 300, arguments),
+    ("meetings", 300, meetings),
+    ("guards", 500, guards),
+    ("lets", 500, lets),
 ];
 
 fn lines(size: usize, line: impl Fn(usize) -> String) -> String {
@@ -251,6 +254,40 @@ fn arguments(size: usize) -> (String, usize) {
     );
     let lists = joined(size, ", ", |n| format!("down(zero + {n})"));
     (program + &printing(&format!("turn(zero + 6, {lists})")), 7)
+}
+
+/// Choices in a row, each of which goes on to the next.
+fn meetings(size: usize) -> (String, usize) {
+    let choice = |n| format!("    if z < {n} then put {n} on out else put z on out");
+    let program = format!(
+        "proc send = z | => out -> do\n{}    halt out
+proc last = | src => out -> do\n{}    close src\n    put x on out\n    halt out\n",
+        lines(size, choice),
+        lines(size, |_| "    get x on src".into())
+    );
+    let phrases = "        send(zero | => src)\n        last(| src => result)";
+    (program + &plugging(phrases), size)
+}
+
+fn guards(size: usize) -> (String, usize) {
+    let phrase = |n: usize| match n % 2 {
+        0 => format!("    {}, y if y == {n} -> {n}", n % 7),
+        _ => format!("    x, y if x > y + {n} -> 0"),
+    };
+    let program = format!("fun pick =\n{}    _, _ -> 0\n", lines(size, phrase));
+    (
+        program + &printing(&format!("pick(zero + {}, zero + {size})", size % 7)),
+        size,
+    )
+}
+
+fn lets(size: usize) -> (String, usize) {
+    let binding = |n: usize| format!("        x{n} = x{0} + x{0} - x{0} + 1", n - 1);
+    let program = format!(
+        "fun f = x0 ->\n    let\n{}    in x{size}\n",
+        lines(size, binding)
+    );
+    (program + &printing("f(zero)"), size)
 }
 
 #[test]

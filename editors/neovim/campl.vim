@@ -16,9 +16,10 @@ syntax keyword camplBuiltIn Int Double Char Bool String Store TopBot Put Get Neg
 
 " Where two matches start at one place, the later one wins.
 syntax match camplDefined "\k\+" contained
+syntax match camplDefinition "\<type\ze\s\+[[:upper:]]"
 syntax match camplUpper "\<[[:upper:]]\k*"
 syntax match camplNumber "\<\d\+\%(\.\d\+\%([eE][-+]\=\d\+\)\=\)\="
-syntax match camplOperator "([+*])\|[|&<>!+*/%^-][@#$_?:~=|&<>!+*/%^-]*\|::\|:=\|==\|=>\|[:=]"
+syntax match camplOperator "([+*])\|[|&<>!+*/%^-][@#$_?:~=|&<>!+*/%^-]*\|::\|:=\|==\|=>\|\.\.\|[:=@\\]"
 syntax match camplEscape "\\\%([tnrf\\'"]\|u{\x\+}\)" contained
 syntax match camplCharacter "\<'\%([^'\\]\|\\.[^']*\)'" contains=camplEscape
 syntax region camplString start=+"+ skip=+\\.+ end=+"+ contains=camplEscape

@@ -128,6 +128,9 @@ pub enum Expr {
 pub enum Pattern {
     Anything,
     Variable(Name),
+    Named(Name, Box<Pattern>),
+    /// The last pattern of a phrase, and the phrase's guard.
+    Guarded(Box<Pattern>, Box<Expr>),
     Int(i64),
     Char(char),
     Construct(Constructor, Vec<Pattern>),
@@ -197,6 +200,7 @@ pub enum Command {
     Fork(Name, [Branch; 2]),
     HCase(Name, Vec<(Name, Block)>),
     Race(Vec<(Name, Block)>),
+    /// If commands follow this or a `Case`, its blocks go on to them.
     If(Expr, [Block; 2]),
     Case(Expr, Vec<(Pattern, Block)>),
 }

@@ -50,7 +50,7 @@ fn neovim_starts_one_server_for_all_buffers() {
 fn neovim_highlights() {
     let shown = neovim(
         "highlights.lua",
-        "fun f' {- if -} as' x1 a'b' '\"' '\\'' \"-- \\\"\" <-- Élan 2.5e3 put -- on",
+        "fun f' {- if -} as' x1 a'b' '\"' '\\'' \"-- \\\"\" <-- Élan 2.5e3 put type T type \\y@z -- on",
     );
     let expected = [
         "camplDefinition fun",
@@ -67,6 +67,10 @@ fn neovim_highlights() {
         "camplUpper Élan",
         "camplNumber 2.5e3",
         "camplCommand put",
+        "camplDefinition type",
+        "camplUpper T",
+        "camplOperator \\",
+        "camplOperator @",
         "camplComment -- on",
     ];
     assert_eq!(Vec::from_iter(shown.lines()), expected);

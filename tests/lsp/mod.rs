@@ -2,6 +2,7 @@
 
 mod client;
 mod editors;
+mod notation;
 mod protocol;
 
 use std::fs;

@@ -157,6 +157,13 @@ fn the_examples_can_be_traced() {
 }
 
 #[test]
+fn branches_that_meet_again_can_be_traced() {
+    let source = root().join("tests/run/notation/branches.campl");
+    let expected = fs::read_to_string(source.with_extension("out")).unwrap();
+    check_traced(&source, &expected).unwrap();
+}
+
+#[test]
 fn generated_programs_can_be_traced() {
     let seeds = Vec::from_iter(0..if long_mode() { 300 } else { 6 });
     check_all(&seeds, |&seed| {

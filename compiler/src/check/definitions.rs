@@ -60,6 +60,7 @@ impl<'a> Checker<'a> {
                 self.surroundings.statements.pop();
                 let after_helpers = self.scope.mark();
                 self.group(&group.members);
+                self.find_twins(outside);
                 let members: Vec<_> = self.scope.since(after_helpers).collect();
                 self.scope.forget_since(outside);
                 members

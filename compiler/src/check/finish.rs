@@ -6,6 +6,7 @@ use crate::diagnostic::Diagnostic;
 use crate::source::Span;
 use crate::typed::*;
 use cranelift_entity::{PrimaryMap, SecondaryMap};
+use rustc_hash::FxHashMap;
 
 impl Checker<'_> {
     pub(super) fn finish(mut self) -> Option<Program> {
@@ -15,6 +16,7 @@ impl Checker<'_> {
         let mut program = std::mem::take(&mut self.program);
         let mut finisher = Finisher {
             solver: &self.solver,
+            twins: &self.twins,
             types: Types::default(),
             variables: self
                 .solver
@@ -49,6 +51,7 @@ impl Checker<'_> {
 
 struct Finisher<'s> {
     solver: &'s Solver,
+    twins: &'s FxHashMap<FunctionId, FunctionId>,
     types: Types,
     variables: PrimaryMap<TypeVariable, String>,
     /// What each of the solver's types became, and its number of parts.
@@ -193,6 +196,12 @@ impl Finisher<'_> {
         match &mut expr.kind {
             ExprKind::Literal(_) | ExprKind::Local(_) => {}
             ExprKind::Call(instance, arguments) => {
+                if let Some(&twin) = self.twins.get(&instance.id)
+                    && self.too_large.is_none()
+                    && self.types[expr.ty] == TypeKind::Double
+                {
+                    instance.id = twin;
+                }
                 let generics = self.function_generics[instance.id].clone();
                 self.type_arguments(&mut instance.type_arguments, generics, expr.span);
                 self.exprs(arguments);

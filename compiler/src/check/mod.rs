@@ -27,7 +27,9 @@ pub use index::{Choice, Index, Symbol, SymbolKind};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::modules::{ModuleId, Modules};
 use crate::source::Span;
-use crate::typed::{Declaration, DeclarationId, Program, Type, TypeKind, TypeTable, TypeVariable};
+use crate::typed::{
+    Declaration, DeclarationId, FunctionId, Program, Type, TypeKind, TypeTable, TypeVariable,
+};
 use cranelift_entity::PrimaryMap;
 use index::Note;
 use names::{Interface, Meaning, Scope, Surroundings};
@@ -58,6 +60,8 @@ struct Checker<'a> {
     aliases: PrimaryMap<AliasId, Alias<'a>>,
     /// The module that declares the types of lambdas.
     functions: Option<ModuleId>,
+    /// For each of the library's functions on Ints that also takes Doubles, its twin for those.
+    twins: FxHashMap<FunctionId, FunctionId>,
     /// The channels of each block around the code that is being checked, the innermost last.
     frames: Vec<Frame<'a>>,
     mentions: Mentions<'a>,
@@ -96,6 +100,7 @@ impl<'a> Checker<'a> {
             families: Families::default(),
             aliases: PrimaryMap::new(),
             functions: None,
+            twins: FxHashMap::default(),
             frames: Vec::new(),
             mentions: Mentions::default(),
             obligations: Vec::new(),

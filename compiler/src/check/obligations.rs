@@ -6,7 +6,7 @@ use super::processes::Channel;
 use super::solver::Shape;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Span;
-use crate::typed::{Type, TypeKind, TypeTable};
+use crate::typed::{Type, TypeKind, TypeTable, is_operator};
 
 pub enum Obligation<'a> {
     Operands(Operands<'a>),
@@ -107,6 +107,9 @@ impl<'a> Checker<'a> {
                 }
                 Some(TypeKind::Char) => {
                     "The Prelude converts between a `Char` and its number.".to_owned()
+                }
+                _ if !is_operator(operator) => {
+                    "For other types, write a function of your own.".to_owned()
                 }
                 _ => format!(
                     "For other types, define an operator with a longer name, such as \

@@ -2,7 +2,7 @@
 
 use super::Lowering;
 use crate::abi::Primitive;
-use crate::cps::{Arithmetic, Atom, Callee, Checked, Comparison, Op, Repr};
+use crate::cps::{Arithmetic, Atom, Callee, Checked, Comparison, Op, Repr, Unary};
 use crate::source::Span;
 use crate::typed::{Expr, Operator, TypeKind};
 
@@ -35,6 +35,13 @@ impl Lowering<'_> {
             Operator::Divide if repr == Repr::Float => Op::Arithmetic(Arithmetic::Divide, a, b),
             Operator::Divide => Op::Checked(Checked::Divide, a, b, span),
             Operator::Remainder => Op::Checked(Checked::Remainder, a, b, span),
+            Operator::Power if repr == Repr::Float && b == Atom::Word(2) => {
+                Op::Arithmetic(Arithmetic::Multiply, a, a)
+            }
+            Operator::Power if repr == Repr::Float => {
+                let exponent = self.bind(repr, Op::Unary(Unary::ToFloat, b));
+                Op::Primitive(Primitive::Pow, vec![a, exponent], span)
+            }
             Operator::Power => Op::Checked(Checked::Power, a, b, span),
             Operator::Equal => return self.compare(Comparison::Equal, a, b, span),
             Operator::NotEqual => return self.compare(Comparison::NotEqual, a, b, span),

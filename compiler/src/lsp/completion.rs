@@ -168,6 +168,8 @@ impl Cursor<'_> {
             "x' | =>)",
             "x' =>)",
             "x' of",
+            "x' in x'",
+            "x' -> x'",
             "x' then x' else x'",
         ];
         let draft = self

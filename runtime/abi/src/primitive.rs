@@ -138,6 +138,7 @@ primitives! {
     // These are the C library's own, so that only programs which use them load `libm`.
     Exp = "exp" (Double) -> Double, can_fail: false;
     Log = "log" (Double) -> Double, can_fail: false;
+    Pow = "pow" (Double, Double) -> Double, can_fail: false;
     Sin = "sin" (Double) -> Double, can_fail: false;
     Cos = "cos" (Double) -> Double, can_fail: false;
     Atan = "atan" (Double) -> Double, can_fail: false;

@@ -124,7 +124,7 @@ impl<'p> Evaluator<'p> {
 
     fn all_match(
         &mut self,
-        patterns: &[Pattern],
+        patterns: &'p [Pattern],
         values: &[Value<'p>],
         scope: &mut Scope<'p>,
     ) -> Evaluated<bool> {
@@ -138,7 +138,7 @@ impl<'p> Evaluator<'p> {
 
     pub(super) fn matches(
         &mut self,
-        pattern: &Pattern,
+        pattern: &'p Pattern,
         value: &Value<'p>,
         scope: &mut Scope<'p>,
     ) -> Evaluated<bool> {
@@ -147,6 +147,13 @@ impl<'p> Evaluator<'p> {
             (Pattern::Variable(name), _) => {
                 *scope = scope.with(*name, value.clone());
                 true
+            }
+            (Pattern::Named(name, whole), _) => {
+                *scope = scope.with(*name, value.clone());
+                self.matches(whole, value, scope)?
+            }
+            (Pattern::Guarded(last, guard), _) => {
+                self.matches(last, value, scope)? && self.holds(guard, scope)?
             }
             (Pattern::Int(wanted), Value::Int(n)) => wanted == n,
             (Pattern::Char(wanted), Value::Char(c)) => wanted == c,

@@ -21,6 +21,8 @@ struct End<'p> {
 #[derive(Clone)]
 struct Task<'p> {
     commands: &'p [Command],
+    /// What follows each choice that it is in the middle of.
+    later: Vec<&'p [Command]>,
     scope: Scope<'p>,
     ends: HashMap<Name, usize>,
 }
@@ -94,6 +96,7 @@ impl<'p> Network<'p> {
     fn start(&mut self, body: &'p Body, scope: Scope<'p>, ends: impl IntoIterator<Item = usize>) {
         self.tasks.push_back(Task {
             commands: &body.block,
+            later: Vec::new(),
             scope,
             ends: zip(body.channels.iter().map(|&(name, _)| name), ends).collect(),
         });
@@ -103,6 +106,9 @@ impl<'p> Network<'p> {
         self.evaluator.spend(1)?;
         let (command, rest) = task.commands.split_first().unwrap();
         task.commands = rest;
+        if matches!(command, Command::If(..) | Command::Case(..)) && !rest.is_empty() {
+            task.later.push(rest);
+        }
         let ends_of = |channels: &Channels| -> Vec<usize> {
             channels.iter().map(|(name, _)| task.ends[name]).collect()
         };
@@ -205,6 +211,9 @@ impl<'p> Network<'p> {
                 }
             }
             Command::Close(_) | Command::Halt(_) => {}
+        }
+        if task.commands.is_empty() {
+            task.commands = task.later.pop().unwrap_or_default();
         }
         if !task.commands.is_empty() {
             self.tasks.push_back(task);

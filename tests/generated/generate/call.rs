@@ -3,7 +3,7 @@
 use super::function::Callable;
 use super::types::Substitution;
 use super::{Generator, Scope, binary};
-use crate::generated::tree::{Expr, Generic, Operator, Type};
+use crate::generated::tree::{Expr, Field, Generic, Operator, Pattern, Phrase, Type};
 
 impl Generator {
     /// A call that gives the type, if some function can.
@@ -34,6 +34,37 @@ impl Generator {
         let [yes, no] = [(); 2].map(|()| self.call(&callee, substitution.clone(), scope, depth).0);
         let condition = self.expression(&Type::Bool, scope, 1);
         Some(Expr::If(Box::new([condition, yes, no])))
+    }
+
+    /// A record whose only field passes its arguments on to a function, if one has that type.
+    pub(super) fn function_value(&mut self, ty: &Type, scope: &Scope) -> Option<Expr> {
+        let [(destructor, parameters, result)] = self.members(ty).try_into().ok()?;
+        let whole = |parameters: &[Type], result| Type::Tuple([parameters, &[result]].concat());
+        let all = self
+            .functions
+            .iter()
+            .chain(&scope.local_functions)
+            .chain(&self.library);
+        let alike = all.filter(|it| !it.counted && it.parameters.len() == parameters.len());
+        let alike = Vec::from_iter(alike.map(|it| Callable {
+            result: whole(&it.parameters, it.result.clone()),
+            ..it.clone()
+        }));
+        let (function, _) = self
+            .rng
+            .choice(self.giving(&alike, &whole(&parameters, result)))?;
+        let names = Vec::from_iter(parameters.iter().map(|_| self.name()));
+        let phrase = Phrase {
+            patterns: names.iter().copied().map(Pattern::Variable).collect(),
+            body: function
+                .callee
+                .with(names.into_iter().map(Expr::Variable).collect()),
+        };
+        Some(Expr::Record(vec![Field {
+            destructor,
+            is_seed: false,
+            phrase,
+        }]))
     }
 
     fn defined_giving(&mut self, ty: &Type, scope: &Scope) -> Option<(Callable, Substitution)> {

@@ -45,6 +45,11 @@ impl Generator {
             24 => self.twin_calls(ty, scope, depth),
             25 if ty.parts().is_empty() => self.operation(ty, &Scope::default(), 1),
             26 => self.sample_in(ty, scope),
+            27 => {
+                let (value, value_type) = self.subject(scope, depth);
+                let phrase = self.phrase(&[value_type], ty, scope, depth);
+                Some(Expr::Case(Box::new(value), vec![phrase]))
+            }
             _ => None,
         };
         made.unwrap_or_else(|| self.introduction(ty, scope, depth))
@@ -129,6 +134,12 @@ impl Generator {
             Type::Char => Expr::Char(self.pick(&LETTERS)),
             Type::Variable(_) => self.expression(ty, scope, 0),
             Type::Store(parts) => self.stored_process(parts, scope, depth),
+            Type::Codata(..)
+                if self.chance(30)
+                    && let Some(value) = self.function_value(ty, scope) =>
+            {
+                value
+            }
             Type::Codata(..) => self.record(ty, scope, depth),
             _ => {
                 let levels = self.rng.usize(0..=3);

@@ -11,10 +11,19 @@ impl Generator {
         let mut rows = self.several(0..=2, |g| {
             let mut scope = scope.clone();
             let patterns = columns.iter().map(|ty| g.pattern(ty, &mut scope, 3, true));
-            (patterns.collect(), scope)
+            let patterns = patterns.collect();
+            (g.perhaps_guarded(patterns, &scope), scope)
         });
         rows.extend(self.covering_rows(columns, scope));
         rows
+    }
+
+    fn perhaps_guarded(&mut self, mut row: Vec<Pattern>, scope: &Scope) -> Vec<Pattern> {
+        if let Some(last) = row.pop_if(|_| self.chance(30)) {
+            let guard = self.expression(&Type::Bool, scope, 1);
+            row.push(Pattern::Guarded(Box::new(last), Box::new(guard)));
+        }
+        row
     }
 
     /// A row for each constructor of the first column, or one for anything.
@@ -95,7 +104,13 @@ impl Generator {
                 let (constructor, parts) = self.pick(&constructors);
                 let parts = parts.iter();
                 let parts = parts.map(|part| self.pattern(part, scope, depth - 1, can_fail));
-                return Pattern::Construct(constructor, parts.collect());
+                let whole = Pattern::Construct(constructor, parts.collect());
+                if !self.chance(15) {
+                    return whole;
+                }
+                let name = self.name();
+                scope.variables.push((name, ty.clone()));
+                return Pattern::Named(name, Box::new(whole));
             }
             // The only way to make a value of a type variable is to have kept one.
             Type::Variable(_) => {}
@@ -110,8 +125,12 @@ impl Generator {
 
 /// The variables that a pattern binds to proper parts of the value, of the value's own type.
 pub fn smaller_parts(pattern: &Pattern, ty: &Type, scope: &Scope) -> Vec<Expr> {
-    let Pattern::Construct(_, parts) = pattern else {
-        return Vec::new();
+    let parts = match pattern {
+        Pattern::Construct(_, parts) => parts,
+        Pattern::Named(_, inner) | Pattern::Guarded(inner, _) => {
+            return smaller_parts(inner, ty, scope);
+        }
+        _ => return Vec::new(),
     };
     let within = |part: &Pattern| match part {
         Pattern::Variable(name) if scope.variables.contains(&(*name, ty.clone())) => {

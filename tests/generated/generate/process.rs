@@ -147,12 +147,15 @@ impl Generator {
             Session::Message(sender, ty, next) => {
                 draft.ends[place].session = *next;
                 if sender == side {
-                    let locals = &draft.locals;
-                    let mut value = self.expression(&ty, &locals.scope, locals.depth);
-                    if ty == Type::Int {
-                        value = mix(Expr::Variable(locals.digest), value);
-                    }
-                    draft.add(Command::Put(value, name));
+                    let Locals { digest, depth, .. } = draft.locals;
+                    let put = self.in_branches(&draft.locals.scope, &|g, scope| {
+                        let value = g.expression(&ty, scope, depth);
+                        match ty {
+                            Type::Int => Command::Put(mix(Expr::Variable(digest), value), name),
+                            _ => Command::Put(value, name),
+                        }
+                    });
+                    draft.add(put);
                 } else {
                     self.bind(draft, &ty, |pattern| Command::Get(pattern, name));
                     self.use_if_stored(draft, &ty);
@@ -178,7 +181,9 @@ impl Generator {
                 } else {
                     let mut names = [name, aside.name];
                     names.rotate_left(swapped.into());
-                    draft.add(Command::Split(name, names));
+                    let split =
+                        self.in_branches(&draft.locals.scope, &|_, _| Command::Split(name, names));
+                    draft.add(split);
                     aside.reports = false;
                     let last = draft.ends.len();
                     draft.ends.push(aside);
@@ -188,6 +193,32 @@ impl Generator {
                 }
             }
             Session::Neg(_) | Session::Protocol(_) => unreachable!(),
+        }
+    }
+
+    /// A command, or sometimes a choice that has one like it in each branch and then goes on.
+    fn in_branches(
+        &mut self,
+        scope: &Scope,
+        command: &dyn Fn(&mut Self, &Scope) -> Command,
+    ) -> Command {
+        match self.rng.usize(..16) {
+            0 => {
+                let condition = self.expression(&Type::Bool, scope, 1);
+                Command::If(
+                    condition,
+                    [(); 2].map(|()| vec![self.in_branches(scope, command)]),
+                )
+            }
+            1 => {
+                let (subject, ty) = self.subject(scope, 1);
+                let rows = self.rows(&[ty], scope).into_iter();
+                let arms = rows.map(|(mut patterns, inside)| {
+                    (patterns.remove(0), vec![command(self, &inside)])
+                });
+                Command::Case(subject, arms.collect())
+            }
+            _ => command(self, scope),
         }
     }
 

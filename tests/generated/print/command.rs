@@ -20,6 +20,7 @@ impl Printer {
 
     fn block(&self, block: &Block) -> String {
         match &block[..] {
+            [] => "do {}".into(),
             [only] => self.command(only),
             _ => format!("do{}", self.items(block.iter().map(|c| self.command(c)))),
         }

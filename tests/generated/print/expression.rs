@@ -18,8 +18,46 @@ impl Printer {
         commas(exprs.iter().map(|expr| self.expr(expr)))
     }
 
+    /// A binding, a function as a value, or a call of one.
+    fn sugared(&self, expr: &Expr) -> Option<String> {
+        let applies = |name: &Name| ["App", "App2"].map(Name::built_in).contains(name);
+        Some(match expr {
+            Expr::Case(value, phrases) if let [Phrase { patterns, body }] = &phrases[..] => {
+                let binding = format!("{} = {}", self.pattern(&patterns[0]), self.expr(value));
+                format!("(let{} in {})", self.items([binding]), self.expr(body))
+            }
+            Expr::Record(fields) if applies(&fields[0].destructor) => {
+                let Phrase { patterns, body } = &fields[0].phrase;
+                let passed = format!("({})", commas(patterns.iter().map(|it| self.pattern(it))));
+                let text = self.expr(body);
+                let is_name = |it: &&str| !it.is_empty() && !it.contains('(');
+                match text.strip_suffix(&passed).filter(is_name) {
+                    Some(name)
+                        if matches!(
+                            body,
+                            Expr::Call(..) | Expr::Library(..) | Expr::Construct(..)
+                        ) =>
+                    {
+                        name.to_owned()
+                    }
+                    _ => format!("(\\{} -> {text})", &passed[1..passed.len() - 1]),
+                }
+            }
+            Expr::Destruct(name, arguments) if applies(name) => {
+                let (callee, arguments) = arguments.split_last()?;
+                format!("{}({})", self.expr(callee), self.exprs(arguments))
+            }
+            _ => return None,
+        })
+    }
+
     pub(super) fn expr(&self, expr: &Expr) -> String {
         match expr {
+            _ if self.sugar
+                && let Some(text) = self.sugared(expr) =>
+            {
+                text
+            }
             Expr::Int(n) if *n < 0 => format!("({n})"),
             Expr::Int(n) => n.to_string(),
             Expr::Double(x) if *x < 0.0 => format!("({x:?})"),
@@ -91,6 +129,10 @@ impl Printer {
         match pattern {
             Pattern::Anything => "_".into(),
             Pattern::Variable(name) => variable(*name),
+            Pattern::Named(name, whole) => format!("{}@{}", variable(*name), self.pattern(whole)),
+            Pattern::Guarded(last, guard) => {
+                format!("{} if {}", self.pattern(last), self.expr(guard))
+            }
             Pattern::Int(n) => n.to_string(),
             Pattern::Char(c) => format!("{c:?}"),
             Pattern::Construct(constructor, parts) => {

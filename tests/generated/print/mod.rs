@@ -13,7 +13,11 @@ pub fn file(programs: &[&Program], braces: bool) -> String {
     let mut text = include_str!("../library.campl").to_owned();
     let (mut mains, mut results, mut reports) = (String::new(), String::new(), String::new());
     for (slot, program) in programs.iter().enumerate() {
-        let printer = Printer { slot, braces };
+        let printer = Printer {
+            slot,
+            braces,
+            sugar: slot % 2 == 0,
+        };
         for definition in &program.definitions {
             text += &format!("\n{}\n", printer.definition(definition));
         }
@@ -45,6 +49,8 @@ struct Printer {
     slot: usize,
     /// Blocks are explicit, rather than laid out.
     braces: bool,
+    /// What has a shorter form, such as a lambda or an alias, is written in that.
+    sugar: bool,
 }
 
 fn commas(items: impl IntoIterator<Item = String>) -> String {
@@ -61,6 +67,7 @@ fn by_side(items: impl Iterator<Item = (String, Side)>) -> String {
 impl Printer {
     fn global(&self, prefix: &str, name: Name) -> String {
         match BUILT_IN_NAMES.get(name.0) {
+            Some(word) if prefix == "K" && !self.sugar => format!("Prelude.{word}"),
             Some(word) => word.to_string(),
             None => format!("{prefix}{}_{}", name.0, self.slot),
         }
@@ -160,6 +167,7 @@ impl Printer {
             Type::Char => "Char".into(),
             Type::Bool => "Bool".into(),
             Type::Tuple(items) => format!("({})", self.types(items)),
+            Type::List(item) if self.sugar => format!("List({})", self.ty(item)),
             Type::List(item) => format!("[{}]", self.ty(item)),
             Type::Data(name, arguments) | Type::Codata(name, arguments) => {
                 format!("{}({})", self.global("T", *name), self.types(arguments))
@@ -177,10 +185,10 @@ impl Printer {
         match session {
             Session::TopBot => "TopBot".into(),
             Session::Message(sender, ty, next) => {
-                let word = if *sender == Side::Output {
-                    "Put"
-                } else {
-                    "Get"
+                let word = match sender {
+                    Side::Output if self.sugar => "Send",
+                    Side::Output => "Put",
+                    Side::Input => "Get",
                 };
                 format!("{word}({} | {})", self.ty(ty), self.session(next))
             }

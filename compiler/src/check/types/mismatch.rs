@@ -239,6 +239,9 @@ impl Checker<'_> {
                 "A string has double quotes, `\"a\"`, and a `Char` has single ones, `'a'`."
             }
             (Role::Pattern, ..) => return None,
+            (Role::Operand("^"), TypeKind::Int, TypeKind::Double) => {
+                "The exponent of `^` is an Int. The Prelude's `pow(x, y)` takes two Doubles."
+            }
             (_, TypeKind::Int, _) if self.defaulted.contains(&self.solver.origin(want.ty)) => {
                 "Where nothing decides the type of an operator's operands, they are Ints. To \
                  choose another, give that definition a signature."

@@ -64,7 +64,10 @@ impl<'a> Checker<'a> {
                 )
             }
             Meaning::Function(id) => {
-                let (instance, parameters, result) = self.function_instance(id, span);
+                let (instance, mut parameters, mut result) = self.function_instance(id, span);
+                if self.twins.contains_key(&id) {
+                    self.any_number(name, parameters.iter_mut().chain([&mut result]));
+                }
                 let call = |arguments| ExprKind::Call(instance, arguments);
                 if parameters.is_empty() && !given.is_empty() && self.called_as(result).is_some() {
                     let callee = Expr {

@@ -223,6 +223,10 @@ impl<'a> Checker<'a> {
         } = self.callable(declaration, callee.ty, callee.span);
         let text = name.map_or("(…)", |name| &name.text);
         let mut arguments = self.arguments(text, None, &parameters, given, span)?;
+        if let ExprKind::Local(_) = callee.kind {
+            arguments.push(callee);
+            return Some((ExprKind::Destruct(member, arguments), result));
+        }
         // A destructor takes its record last, but the callee is evaluated first.
         let (pattern, record) = self.temporary(ty, callee.span);
         arguments.push(record);

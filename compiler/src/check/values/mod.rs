@@ -3,6 +3,7 @@
 mod calls;
 mod fold;
 mod lambdas;
+mod numeric;
 mod operators;
 mod records;
 

@@ -99,13 +99,13 @@ impl<'a> Checker<'a> {
         let (text, place) = (symbol.text.as_str(), symbol.span);
         let mut ty = match operator {
             Or | And => self.solver.known(TypeKind::Bool, place),
-            Remainder | Power => self.solver.known(TypeKind::Int, place),
+            Remainder => self.solver.known(TypeKind::Int, place),
             Append => self.sequence_type(Sequence::Joined, want.ty, place),
             _ => self.solver.unknown(),
         };
         let left = self.expr(left, Role::Operand(text).wants(ty));
         let orders = matches!(operator, Less | LessOrEqual | Greater | GreaterOrEqual);
-        let is_arithmetic = matches!(operator, Add | Subtract | Multiply | Divide);
+        let is_arithmetic = matches!(operator, Add | Subtract | Multiply | Divide | Power);
         if orders || is_arithmetic {
             ty = self.overloaded(Operands {
                 operator: text,
@@ -114,7 +114,11 @@ impl<'a> Checker<'a> {
                 orders,
             });
         }
-        let right = self.expr(right, Role::Operand(text).wants(ty));
+        let other = match operator {
+            Power => self.solver.known(TypeKind::Int, place),
+            _ => ty,
+        };
+        let right = self.expr(right, Role::Operand(text).wants(other));
         let result = match operator {
             Equal | NotEqual => {
                 self.obligations.push(Obligation::Comparable(ty, place));
