@@ -10,7 +10,7 @@ use super::solver::Shape;
 use super::types::Role;
 use crate::modules::{Module, Origin};
 use crate::source::Span;
-use crate::typed::{Packed, Type, TypeKind};
+use crate::typed::{MemberId, Packed, Type, TypeKind};
 
 /// Code that is a list unless its context makes it packed.
 #[derive(Clone, Copy)]
@@ -47,9 +47,59 @@ impl<'a> Checker<'a> {
         }
     }
 
-    pub(super) fn is_in_scope(&self, packed: Packed) -> bool {
+    /// Whether this is one of the console's handles for a packed type that is not in scope.
+    /// An `hcase` that knows nothing of the type is not expected to serve it.
+    pub(super) fn needs_absent_type(&self, handle: MemberId) -> bool {
+        let handle = self.member(handle);
+        let services = self.program.declarations[Packed::Text.declaration()]
+            .span
+            .file;
+        let message = match self.solver.kind(handle.result) {
+            Some(&(TypeKind::Put(message, _) | TypeKind::Get(message, _))) => {
+                self.solver.kind(message)
+            }
+            _ => None,
+        };
+        let packed = message.and_then(TypeKind::packed);
+        handle.span.file == services && packed.is_some_and(|it| !self.is_in_scope(it))
+    }
+
+    fn is_in_scope(&self, packed: Packed) -> bool {
         let entry = self.scope.latest(Space::Type, packed.name());
         entry.is_some_and(|it| it.meaning == Meaning::Type(packed.declaration()))
+    }
+
+    /// How to get the one type from the other, if either is packed.
+    pub(super) fn packed_conversion(
+        &self,
+        wanted: &TypeKind,
+        found: &TypeKind,
+    ) -> Option<&'static str> {
+        let is_string = |kind: &TypeKind| matches!(*kind, TypeKind::List(item) if self.solver.kind(item) == Some(&TypeKind::Char));
+        let is_list = |kind: &TypeKind| matches!(kind, TypeKind::List(_));
+        Some(match (wanted.packed(), found.packed()) {
+            (Some(Packed::Text), None) if is_string(found) => {
+                "`Text.fromString(s)` packs a string."
+            }
+            (Some(Packed::Text), None) if *found == TypeKind::Int => {
+                "`Text.fromInt(n)` spells a number."
+            }
+            (None, Some(Packed::Text)) if is_string(wanted) => {
+                "`Text.toString(t)` makes a string of it. The console has handles of its own for \
+                 `Text`, such as `ConsolePutText`."
+            }
+            (Some(Packed::Text), Some(Packed::Bytes)) => {
+                "`Text.decodeUtf8(b)` reads bytes as text."
+            }
+            (Some(Packed::Bytes), Some(Packed::Text)) => "`Text.encodeUtf8(t)` gives its bytes.",
+            (Some(Packed::Array), None) if is_list(found) => {
+                "`Array.fromList(xs)` makes an array of a list."
+            }
+            (None, Some(Packed::Array)) if is_list(wanted) => {
+                "`Array.toList(a)` makes a list of an array."
+            }
+            _ => return None,
+        })
     }
 
     /// The type of such code, where a `hint` is wanted.

@@ -9,6 +9,7 @@ use crate::typed::{
     Block, ChannelId, Definition, Expr, ExprKind, Instance, Last, LastKind, MemberId, Operator,
     ProcessId, Step, StepKind,
 };
+use rustc_hash::FxHashMap;
 
 impl Lowering<'_> {
     pub(super) fn block(&mut self, block: &Block) {
@@ -121,10 +122,14 @@ impl Lowering<'_> {
         let handles = arms.first().map_or(&[][..], |(handle, _)| {
             &source.declarations[handle.declaration].members
         });
-        let cases: Vec<(i64, ContId)> = (0..)
-            .zip(handles)
-            .map(|(index, _)| (index, self.label()))
-            .collect();
+        // A service has an arm for each handle that can arrive.
+        let is_service =
+            matches!(self.current, Definition::Process(id) if source.processes[id].service);
+        let possible: Vec<u32> = match is_service {
+            true => arms.iter().map(|(handle, _)| handle.index).collect(),
+            false => (0..handles.len() as u32).collect(),
+        };
+        let conts: FxHashMap<u32, ContId> = possible.iter().map(|&it| (it, self.label())).collect();
         self.exit(match handles {
             [] => Exit::Fail(
                 span,
@@ -133,22 +138,25 @@ impl Lowering<'_> {
             _ => Exit::Switch(Switch {
                 on,
                 domain: Domain::Word,
-                cases: cases.clone(),
+                cases: possible
+                    .iter()
+                    .map(|it| ((*it).into(), conts[it]))
+                    .collect(),
                 default: None,
             }),
         });
-        for (&(_, cont), handle) in cases.iter().zip(handles) {
-            self.enter(cont);
+        for index in possible {
+            self.enter(conts[&index]);
             self.exit(Exit::Fail(
                 span,
                 format!(
                     "this `hcase` has no phrase for the handle `{}`",
-                    handle.name
+                    handles[index as usize].name
                 ),
             ));
         }
         for (handle, block) in arms {
-            self.enter(cases[handle.index as usize].1);
+            self.enter(conts[&handle.index]);
             self.block(block);
         }
     }

@@ -22,3 +22,7 @@ pub fn text(name: &str) -> &'static str {
     let module = LIBRARY.iter().find(|&&(it, _)| it == name);
     module.expect("the module is in the library").1
 }
+
+pub fn is_in_library(name: &str) -> bool {
+    find(name).is_some()
+}

@@ -6,6 +6,7 @@
 
 mod borrow;
 mod count;
+mod early;
 mod keep;
 mod lend;
 mod methods;
@@ -19,6 +20,11 @@ pub fn count_references(program: &mut Program) {
     methods::add_borrowing_versions(program);
     let mentions = Mentions::new(program);
     let updaters = updates::updaters(program, &mentions);
+    for id in mentions.reachable().filter(|id| updaters.contains(id)) {
+        step(&mut program.functions[id], |it| {
+            early::read_before_updates(it, &updaters)
+        });
+    }
     let mut borrowed = borrow::infer(program, &mentions, !updaters.is_empty());
     lend::copy_for_lenders(program, &mentions, &updaters, &mut borrowed);
     for id in Mentions::new(program).reachable() {

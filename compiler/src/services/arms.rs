@@ -1,4 +1,4 @@
-//! What a service does for each handle. The arms that print and read lines are in `text`.
+//! What a service does for each handle. The arms that print and read are in `text` and `packed`.
 
 use super::handles::{Action, Handle, Item, Side};
 use super::server::{Scope, Servers};
@@ -15,6 +15,12 @@ impl Servers<'_> {
             Action::Write => self.put(scope, Primitive::Write, Item::String, ""),
             Action::WriteError => self.put(scope, Primitive::WriteError, Item::String, ""),
             Action::Get(item, prompt) => self.get(scope, handle.next, item, prompt),
+            Action::WritePacked {
+                ty,
+                is_error,
+                ends_line,
+            } => self.write_packed(scope, ty, is_error, ends_line),
+            Action::ReadRest(ty) => self.read_rest(scope, handle.next, ty),
             Action::AtEnd => self.at_end(scope, handle.next),
             Action::Arguments => self.arguments(scope, handle.next),
             Action::Exit => self.exit(scope),

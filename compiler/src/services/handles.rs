@@ -1,6 +1,6 @@
 //! Recognises the handles of services, by name and shape.
 
-use crate::typed::{DeclarationKind, MemberId, Program, Type, TypeKind};
+use crate::typed::{DeclarationKind, MemberId, Packed, Program, Type, TypeKind};
 
 /// What a service does when it receives a handle.
 #[derive(Clone, Copy)]
@@ -10,6 +10,14 @@ pub enum Action {
     Get(Item, Prompt),
     Write,
     WriteError,
+    /// Prints `Text` or `Bytes`.
+    WritePacked {
+        ty: Packed,
+        is_error: bool,
+        ends_line: bool,
+    },
+    /// Gives all the rest of the input.
+    ReadRest(Packed),
     AtEnd,
     Arguments,
     Exit,
@@ -23,6 +31,7 @@ pub enum Action {
 #[derive(Clone, Copy)]
 pub enum Item {
     String,
+    Text,
     Int,
     Char,
 }
@@ -104,11 +113,23 @@ pub fn handles(program: &mut Program, ty: Type) -> Vec<Handle> {
 }
 
 fn console_action(program: &mut Program, name: &str, next: Type) -> Option<Action> {
+    let write = |ty, is_error, ends_line| Action::WritePacked {
+        ty,
+        is_error,
+        ends_line,
+    };
     Some(match name {
         "ConsolePut" => Action::Put(Item::String, ""),
         "ConsoleGet" => Action::Get(Item::String, Prompt::None),
         "ConsoleWrite" => Action::Write,
         "ConsoleError" => Action::WriteError,
+        "ConsolePutText" => write(Packed::Text, false, true),
+        "ConsoleWriteText" => write(Packed::Text, false, false),
+        "ConsoleErrorText" => write(Packed::Text, true, true),
+        "ConsoleWriteBytes" => write(Packed::Bytes, false, false),
+        "ConsoleGetText" => Action::Get(Item::Text, Prompt::None),
+        "ConsoleReadText" => Action::ReadRest(Packed::Text),
+        "ConsoleReadBytes" => Action::ReadRest(Packed::Bytes),
         "ConsoleAtEnd" => Action::AtEnd,
         "ConsoleArguments" => Action::Arguments,
         "ConsoleExit" => Action::Exit,
@@ -156,6 +177,7 @@ impl Item {
         let char = program.types.intern(TypeKind::Char);
         match self {
             Item::String => program.types.intern(TypeKind::List(char)),
+            Item::Text => program.types.intern(Packed::Text.of(None)),
             Item::Int => program.types.intern(TypeKind::Int),
             Item::Char => char,
         }
@@ -176,6 +198,8 @@ fn has_shape(program: &mut Program, action: Action, side: Side, state: Type, nex
         Action::Put(item, _) => to_service(item.ty(program), state),
         Action::Get(item, _) => from_service(item.ty(program), state),
         Action::Write | Action::WriteError => to_service(string, state),
+        Action::WritePacked { ty, .. } => to_service(program.types.intern(ty.of(None)), state),
+        Action::ReadRest(ty) => from_service(program.types.intern(ty.of(None)), state),
         Action::AtEnd => from_service(program.types.intern(TypeKind::Bool), state),
         Action::Arguments => from_service(program.types.intern(TypeKind::List(string)), state),
         Action::Exit => to_service(int, end),

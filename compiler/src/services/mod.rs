@@ -6,7 +6,9 @@
 mod arms;
 mod handles;
 mod judge;
+mod packed;
 mod root;
+mod sent;
 mod server;
 mod sites;
 mod text;

@@ -3,7 +3,7 @@
 use super::handles::{self, Action, Side};
 use super::server::Servers;
 use super::strands;
-use crate::abi::{CONSOLE_PORT, Slot};
+use crate::abi::{CONSOLE_PORT, Primitive, Slot};
 use crate::typed::*;
 
 /// Adds the services that the channels of `run` ask for, and returns the process to start with.
@@ -17,7 +17,7 @@ pub fn connect(program: &mut Program, run: ProcessId) -> ProcessId {
     } = program.processes[run];
     let (signature, generics) = (signature.clone(), generics.len());
     let console_reads = signature.inputs.iter().any(|&ty| can_read(program, ty));
-    let mut servers = Servers::new(Builder { program, span }, console_reads);
+    let mut servers = Servers::new(Builder { program, span }, run, console_reads);
 
     let mut opening = Vec::new();
     let (mut new_channels, mut run_ends, mut phrases) = (Vec::new(), Vec::new(), Vec::new());
@@ -29,6 +29,13 @@ pub fn connect(program: &mut Program, run: ProcessId) -> ProcessId {
         });
         run_ends.push(run_end);
         phrases.push(serve(&mut servers, ty, side, service_end, &mut opening));
+    }
+
+    if servers.reads_bytes {
+        opening.insert(
+            0,
+            servers.build.perform(Primitive::KeepOriginal, Vec::new()),
+        );
     }
 
     let root = servers.declare("services", ProcessType::default());
@@ -84,6 +91,11 @@ fn can_read(program: &mut Program, channel: Type) -> bool {
     strands(&program.types, channel).into_iter().any(|ty| {
         let handles = handles::handles(program, ty);
         let mut actions = handles.iter().filter_map(|handle| handle.action);
-        actions.any(|action| matches!(action, Action::Get(..) | Action::AtEnd))
+        actions.any(|action| {
+            matches!(
+                action,
+                Action::Get(..) | Action::ReadRest(_) | Action::AtEnd
+            )
+        })
     })
 }

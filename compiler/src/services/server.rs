@@ -1,6 +1,7 @@
 //! Writes the process that serves one type: an `hcase` with an arm for each handle.
 
-use super::handles::{self, Handle, Side};
+use super::handles::{self, Action, Handle, Side};
+use super::sent::sent_handles;
 use super::sites;
 use crate::abi::{Primitive, Slot};
 use crate::source::Span;
@@ -9,6 +10,9 @@ use rustc_hash::FxHashMap;
 
 pub struct Servers<'a> {
     pub build: Builder<'a>,
+    run: ProcessId,
+    /// Whether a service can be asked for input as it came.
+    pub reads_bytes: bool,
     /// Whether `run` has a console that can read, which inline terminals share their input with.
     console_reads: bool,
     written: FxHashMap<Type, ProcessId>,
@@ -27,10 +31,12 @@ pub struct Scope {
 }
 
 impl<'a> Servers<'a> {
-    pub fn new(build: Builder<'a>, console_reads: bool) -> Self {
+    pub fn new(build: Builder<'a>, run: ProcessId, console_reads: bool) -> Self {
         let written = FxHashMap::default();
         Servers {
             build,
+            run,
+            reads_bytes: false,
             console_reads,
             written,
         }
@@ -137,7 +143,13 @@ impl<'a> Servers<'a> {
         };
         let declared = handles::handles(program, ty);
         let sites = sites::separate(program, declaration, &declared);
-        let handles = handles::handles(program, ty);
+        let (mut handles, sent) = (
+            handles::handles(program, ty),
+            sent_handles(program, self.run),
+        );
+        handles.retain(|handle| sent.contains(&handle.id));
+        self.reads_bytes |=
+            (handles.iter()).any(|it| matches!(it.action, Some(Action::ReadRest(Packed::Bytes))));
         let name = program.declarations[declaration].name.clone();
         self.define(&name, (ty, side), &[], |this, server, port, channel| {
             this.written.insert(ty, server);

@@ -17,7 +17,9 @@ pub fn separate(program: &mut Program, declaration: DeclarationId, handles: &[Ha
         id.declaration == declaration
             && matches!(
                 handles[id.index as usize].action,
-                None | Some(Action::Get(..) | Action::Exit | Action::OpenTerminal(_))
+                None | Some(
+                    Action::Get(..) | Action::ReadRest(_) | Action::Exit | Action::OpenTerminal(_)
+                )
             )
     };
     let mut sent: Vec<(&mut MemberId, Span)> = Vec::new();

@@ -14,6 +14,7 @@ impl Servers<'_> {
         let message = build.read(message);
         let mut text = match item {
             Item::String => message,
+            Item::Text => unreachable!("`write_packed` prints that"),
             Item::Int => build.primitive(Primitive::IntToString, vec![message]),
             Item::Char => {
                 let string = build.slot_type(Slot::String);
@@ -41,7 +42,11 @@ impl Servers<'_> {
             Prompt::Repeated(text) => (Some(text), Some(text)),
         };
         let reader = self.step_of(scope, next, &[], |this, reader, scope| {
-            let string = this.build.slot_type(Slot::String);
+            let read = match item {
+                Item::Text => Primitive::ReadTextLine,
+                _ => Primitive::ReadLine,
+            };
+            let string = this.build.slot_type(read.signature().result);
             let line = this.build.local("line", string);
             let retry = this.ask(scope, reader, again);
             let answer = this.answer(scope, item, line, retry);
@@ -52,7 +57,7 @@ impl Servers<'_> {
                 build.arm(not_yet, string, wait),
                 build.arm(PatternKind::Bind(line), string, answer),
             ];
-            let read = build.primitive(Primitive::ReadLine, vec![build.read(scope.port)]);
+            let read = build.primitive(read, vec![build.read(scope.port)]);
             build.block(LastKind::Case(read, arms))
         });
         self.ask(scope, reader, first)
@@ -93,7 +98,7 @@ impl Servers<'_> {
         self.build.after([wait], again)
     }
 
-    fn reply(&self, scope: Scope, value: Expr) -> Block {
+    pub fn reply(&self, scope: Scope, value: Expr) -> Block {
         let put = StepKind::Put(scope.channel, value);
         self.build.after([put], self.resume(scope))
     }
@@ -102,7 +107,7 @@ impl Servers<'_> {
     fn answer(&mut self, scope: Scope, item: Item, line: LocalId, retry: Block) -> Block {
         let text = self.build.read(line);
         match item {
-            Item::String => self.reply(scope, text),
+            Item::String | Item::Text => self.reply(scope, text),
             Item::Int => {
                 let build = &mut self.build;
                 let is_int = build.primitive(Primitive::IsInt, vec![text]);

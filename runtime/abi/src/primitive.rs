@@ -102,8 +102,18 @@ primitives! {
     WriteError = "campl_write_error" (Int, String) -> Bool, can_fail: false;
     /// Waits until the output of a port has caught up.
     OutputWait = "campl_output_wait" (Int) -> Signal, can_fail: false;
+    /// Prints to the console's standard error or output, with a newline or without. If it gives
+    /// false, the bytes must be held until `WrittenWait` is over.
+    WriteBytes = "campl_write_bytes" (Bool, Bytes, Bool) -> Bool, can_fail: false;
+    /// Waits until all that the console has been given so far is written.
+    WrittenWait = "campl_written_wait" () -> Signal, can_fail: false;
     /// The next line of a port, or [`NO_LINE_YET`].
     ReadLine = "campl_read_line" (Int) -> String, can_fail: true;
+    ReadTextLine = "campl_read_text_line" (Int) -> Text, can_fail: true;
+    /// Appends the console's input so far: as it came if the Bool is true, and else as text.
+    ReadRest = "campl_read_rest" (Front, Bool) -> Bytes, can_fail: true;
+    /// Must come before any input is read, if `ReadRest` is to give some as it came.
+    KeepOriginal = "campl_keep_original" () -> Unit, can_fail: false;
     /// The [`InputState`] of a port.
     InputState = "campl_input_state" (Int) -> Int, can_fail: true;
     /// Waits until a port may have more input.

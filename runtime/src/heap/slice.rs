@@ -8,6 +8,9 @@ use crate::abi::{self, Family, Header, Item, SLICE_SHAPE, SLICE_WORDS, STATIC};
 use std::ptr::NonNull;
 use std::sync::atomic::Ordering::Relaxed;
 
+/// Enough to make the cost of a system call vanish.
+const MOVED_AT_ONCE: usize = 1 << 20;
+
 /// Whoever hands one over keeps it alive for as long as it is used.
 #[repr(transparent)]
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -79,6 +82,19 @@ impl Heap {
     #[inline]
     pub fn new_bytes(&self, room: usize) -> Slice {
         self.new_slice(self.new_array(Item::Byte, room), 0, 0)
+    }
+
+    /// Frees `bytes` from the end as it copies them, so that long ones are not held twice.
+    pub fn bytes_from(&self, mut bytes: Vec<u8>, breathe: impl Fn() + Copy) -> Slice {
+        let (slice, first) = self.lengthen(self.new_bytes(bytes.len()), bytes.len(), breathe);
+        while !bytes.is_empty() {
+            let start = bytes.len().saturating_sub(MOVED_AT_ONCE);
+            // SAFETY: as many bytes at `first` as there were are ours to write.
+            unsafe { copy(&bytes[start..], first.add(start), breathe) };
+            bytes.truncate(start);
+            bytes.shrink_to_fit();
+        }
+        slice
     }
 
     /// Takes a count of the buffer.

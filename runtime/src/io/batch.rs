@@ -14,10 +14,10 @@ pub enum Stream {
 
 pub struct Batch {
     /// What came before the last change of stream, or the last long text, which is never copied.
-    earlier: Vec<(Stream, String)>,
+    earlier: Vec<(Stream, Cow<'static, [u8]>)>,
     earlier_bytes: usize,
     stream: Stream,
-    text: String,
+    text: Vec<u8>,
 }
 
 impl Batch {
@@ -26,7 +26,7 @@ impl Batch {
             earlier: Vec::new(),
             earlier_bytes: 0,
             stream: Stream::Normal,
-            text: String::new(),
+            text: Vec::new(),
         }
     }
 
@@ -39,30 +39,36 @@ impl Batch {
         self.earlier.is_empty() && self.stream == Stream::Normal && self.len() <= ATOMIC_WRITE
     }
 
-    pub fn push(&mut self, stream: Stream, text: Cow<str>, ends_line: bool) {
-        if stream != self.stream || text.len() >= BATCH {
+    pub fn push(&mut self, stream: Stream, text: Cow<[u8]>, ends_line: bool) {
+        if text.len() >= BATCH {
+            return self.push_long(stream, text.into_owned().into(), ends_line);
+        }
+        if stream != self.stream {
             self.start_anew(stream);
         }
-        if text.len() >= BATCH {
-            self.set_aside(text.into_owned());
-        } else {
-            self.text += &text;
-        }
+        self.text.extend_from_slice(&text);
         if ends_line {
-            self.text.push('\n');
+            self.text.push(b'\n');
         }
+    }
+
+    #[cold]
+    pub fn push_long(&mut self, stream: Stream, text: Cow<'static, [u8]>, ends_line: bool) {
+        self.start_anew(stream);
+        self.set_aside(text);
+        self.text.extend(ends_line.then_some(b'\n'));
     }
 
     #[cold]
     fn start_anew(&mut self, stream: Stream) {
         if !self.text.is_empty() {
-            self.set_aside(self.text.clone());
+            self.set_aside(self.text.clone().into());
             self.text.clear();
         }
         self.stream = stream;
     }
 
-    fn set_aside(&mut self, text: String) {
+    fn set_aside(&mut self, text: Cow<'static, [u8]>) {
         self.earlier_bytes += text.len();
         self.earlier.push((self.stream, text));
     }
@@ -71,13 +77,13 @@ impl Batch {
     pub fn write_to(&mut self, fd: Fd) -> Result<(), (Fd, std::io::Error)> {
         // A closed pipe must come back as an error, or terminals would be left behind.
         signals::survive_closed_pipes();
-        let write = |stream, text: &str| {
+        let write = |stream, text: &[u8]| {
             let fd = if stream == Stream::Error {
                 Fd::ERROR
             } else {
                 fd
             };
-            fd.write_all(text.as_bytes()).map_err(|error| (fd, error))
+            fd.write_all(text).map_err(|error| (fd, error))
         };
         for (stream, text) in self.earlier.drain(..) {
             write(stream, &text)?;

@@ -70,6 +70,24 @@ impl Input {
         })
     }
 
+    pub fn keep_original(&self) {
+        lock(&self.state).lines.keep_original();
+    }
+
+    /// All that has arrived for `port`, as it came or as text, or else why the input has failed.
+    pub fn read_rest(&self, port: i64, as_it_came: bool) -> Result<Vec<u8>, String> {
+        let state = &mut *lock(&self.state);
+        let lines = &mut state.lines;
+        let rest = match &mut state.router {
+            Some(router) => router
+                .take_line(port, lines)
+                .map_or(Vec::new(), |line| (line + "\n").into()),
+            None if as_it_came => lines.take_original(),
+            None => lines.take_text(),
+        };
+        state.failure.clone().map_or(Ok(rest), Err)
+    }
+
     /// An input that has failed has "more", so that the next read reports the failure.
     pub fn state(&self, port: i64) -> InputState {
         let mut state = lock(&self.state);
@@ -141,7 +159,8 @@ impl State {
     }
 
     fn has_text(&mut self, port: i64) -> bool {
-        self.has_line(port) || (self.router.is_none() && self.lines.has_text())
+        self.has_line(port)
+            || (self.router.is_none() && (self.lines.has_text() || self.lines.has_original()))
     }
 
     fn wake_all(&mut self) {

@@ -1,5 +1,6 @@
 //! Cuts bytes into lines of text, however they were saved and in whatever pieces they arrive.
 
+use super::original::Original;
 use crate::os::memory::find_byte;
 use std::borrow::Cow;
 
@@ -13,9 +14,21 @@ const BYTE_ORDER_MARKS: [(&[u8], Encoding); 3] = [
 const MAX_LENT_BYTES: usize = 64 << 10;
 
 #[derive(Clone, Copy)]
-enum Encoding {
+pub enum Encoding {
     Utf8,
     Utf16(fn([u8; 2]) -> u16),
+}
+
+impl Encoding {
+    /// The first byte or pair of bytes, and the rest.
+    pub fn split_unit(self, bytes: &[u8]) -> Option<(u16, &[u8])> {
+        match self {
+            Encoding::Utf8 => bytes.split_first().map(|(&byte, rest)| (byte.into(), rest)),
+            Encoding::Utf16(unit) => bytes
+                .split_first_chunk()
+                .map(|(&pair, rest)| (unit(pair), rest)),
+        }
+    }
 }
 
 pub struct Lines {
@@ -32,6 +45,9 @@ pub struct Lines {
     /// No newline lies between `start` and here, so a long line is searched only once.
     searched: usize,
     ended: bool,
+    /// How many lines have been taken.
+    taken: usize,
+    original: Option<Box<Original>>,
 }
 
 impl Lines {
@@ -44,7 +60,14 @@ impl Lines {
             start: 0,
             searched: 0,
             ended: false,
+            taken: 0,
+            original: None,
         }
+    }
+
+    /// Must come before any bytes do, if [`Lines::take_original`] is to be used.
+    pub fn keep_original(&mut self) {
+        self.original.get_or_insert_default();
     }
 
     /// Takes in the bytes that `read` appends to its argument.
@@ -52,7 +75,15 @@ impl Lines {
         self.text.drain(..self.start);
         self.searched -= self.start;
         self.start = 0;
+        let before = self.raw.len();
         let result = read(&mut self.raw);
+        if let Some(original) = &mut self.original {
+            original.push(&self.raw[before..]);
+            original.drop_lines(self.taken, self.encoding.unwrap_or(Encoding::Utf8));
+            if original.is_wanted {
+                self.raw.clear();
+            }
+        }
         self.decode();
         result
     }
@@ -72,6 +103,27 @@ impl Lines {
         self.start < self.text.len()
     }
 
+    /// Whether [`Lines::take_original`] has been used, and would give more.
+    pub fn has_original(&self) -> bool {
+        (self.original.as_ref()).is_some_and(|it| it.is_wanted && !it.is_empty())
+    }
+
+    /// All the text that is waiting.
+    pub fn take_text(&mut self) -> Vec<u8> {
+        self.fill(|_| ());
+        self.searched = 0;
+        self.original.iter_mut().for_each(|it| drop(it.take()));
+        std::mem::take(&mut self.text).into_bytes()
+    }
+
+    /// The same as it came. From now on, that is the only way to get any more.
+    pub fn take_original(&mut self) -> Vec<u8> {
+        self.original.get_or_insert_default().is_wanted = true;
+        self.fill(|_| ());
+        (self.text, self.searched) = (String::new(), 0);
+        self.original.get_or_insert_default().take()
+    }
+
     pub fn has_line(&mut self) -> bool {
         let rest = &self.text.as_bytes()[self.searched..];
         self.searched += find_byte(b'\n', rest).unwrap_or(rest.len());
@@ -83,6 +135,7 @@ impl Lines {
         if !self.has_line() {
             return None;
         }
+        self.taken += 1;
         let (line, next) = (
             self.start..self.searched,
             self.text.len().min(self.searched + 1),

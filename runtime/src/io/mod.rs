@@ -7,6 +7,7 @@ mod batch;
 pub mod events;
 mod input;
 mod lines;
+mod original;
 mod output;
 mod router;
 #[cfg(test)]

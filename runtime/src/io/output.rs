@@ -44,6 +44,8 @@ struct State {
     /// The file is to be closed after its last text.
     closing: bool,
     waiting: Vec<Waker>,
+    /// Those that wait until `pending` has been written, and not just until it is taken.
+    lenders: Vec<Waker>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -65,6 +67,7 @@ impl Output {
             wanted: false,
             closing: false,
             waiting: Vec::new(),
+            lenders: Vec::new(),
         };
         Output {
             port,
@@ -77,8 +80,34 @@ impl Output {
 
     /// Appends a text or a line, as one piece. Returns whether there is room for more.
     pub fn print(&'static self, stream: Stream, text: Cow<str>, ends_line: bool) -> bool {
+        let bytes = match text {
+            Cow::Borrowed(text) => Cow::Borrowed(text.as_bytes()),
+            Cow::Owned(text) => Cow::Owned(text.into_bytes()),
+        };
+        self.add(|batch| batch.push(stream, bytes, ends_line))
+    }
+
+    /// The same, but long bytes are not copied.
+    ///
+    /// # Safety
+    /// If it returns false, the bytes stay as they are until [`Output::wait_until_written`] is over.
+    pub unsafe fn lend(
+        &'static self,
+        stream: Stream,
+        bytes: &'static [u8],
+        ends_line: bool,
+    ) -> bool {
+        if bytes.len() < BATCH {
+            return self.add(|batch| batch.push(stream, bytes.into(), ends_line));
+        }
+        self.add(|batch| batch.push_long(stream, bytes.into(), ends_line));
+        false
+    }
+
+    #[inline]
+    fn add(&'static self, push: impl FnOnce(&mut Batch)) -> bool {
         let mut state = lock(&self.state);
-        state.pending.push(stream, text, ends_line);
+        push(&mut state.pending);
         self.has_text.store(true, Relaxed);
         if state.pending.len() >= BATCH && !state.wanted {
             self.hand_over(&mut state);
@@ -93,6 +122,13 @@ impl Output {
         } else {
             state.waiting.push(waker);
         }
+    }
+
+    /// The next write comes after any that is under way, even if it has nothing to write.
+    pub fn wait_until_written(&'static self, waker: Waker) {
+        let mut state = lock(&self.state);
+        state.lenders.push(waker);
+        self.hand_over(&mut state);
     }
 
     /// Sends the pending text on its way.
@@ -183,9 +219,13 @@ impl Output {
         self.has_text.store(false, Relaxed);
         (state.age, state.wanted, state.phase) = (0, false, Phase::Writing);
         let (fd, waiting) = (state.fd(), take(&mut state.waiting));
+        let lenders = take(&mut state.lenders);
         drop(state);
         waiting.into_iter().for_each(Waker::wake);
         let written = spare.write_to(fd);
+        if written.is_ok() {
+            lenders.into_iter().for_each(Waker::wake);
+        }
 
         let mut state = lock(&self.state);
         self.changed.notify_all();

@@ -48,3 +48,26 @@ fn broken_bytes_are_replaced() {
     expect(b"\xEF\xBB", &["\u{FFFD}"]);
     expect(b"\xFF\xFEa\0b", &["a\u{FFFD}"]);
 }
+
+#[test]
+fn the_rest_comes_as_it_was_after_any_line() {
+    let check = |line: &[u8], rest: &[u8]| {
+        let bytes = [line, rest].concat();
+        for size in 1..=bytes.len() {
+            let (mut lines, mut found, mut has_line) = (Lines::new(), Vec::new(), false);
+            lines.keep_original();
+            for piece in bytes.chunks(size) {
+                lines.fill(|raw| raw.extend_from_slice(piece));
+                has_line = has_line || lines.take_line().is_some();
+                if has_line {
+                    found.extend(lines.take_original());
+                }
+            }
+            assert_eq!(found, rest, "in pieces of {size}");
+        }
+    };
+    check(b"a\r\n", b"\n\xFF\r\n\xF0");
+    check(b"\xEF\xBB\xBF\xE9\r", b"\r\0");
+    check(b"\n", b"\xFF\xFE\n");
+    check(b"\xFF\xFE\n\x01\r\0\n\0", b"\n\0b\0");
+}

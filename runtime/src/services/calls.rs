@@ -4,7 +4,7 @@ use super::{console, terminal};
 use crate::abi::{CONSOLE_PORT, NO_LINE_YET};
 use crate::bridge::Signal;
 use crate::failure::Place;
-use crate::heap::Value;
+use crate::heap::{Heap, Slice, Value};
 use crate::io::{Input, NoLine, Output, Stream, events};
 use crate::os;
 use crate::schedule::Worker;
@@ -69,24 +69,96 @@ extern "C" fn campl_output_wait(worker: &Worker, port: i64) -> Signal {
 }
 
 #[unsafe(no_mangle)]
-extern "C" fn campl_read_line(worker: &'static Worker, place: Place, port: i64) -> Value {
-    let input = input(worker, place, port);
-    let source = || match port {
+unsafe extern "C" fn campl_write_bytes(
+    _: &Worker,
+    is_error: i64,
+    bytes: Slice,
+    ends_line: i64,
+) -> i64 {
+    let stream = match is_error {
+        0 => Stream::Normal,
+        _ => Stream::Error,
+    };
+    // SAFETY: the service holds the slice for as long as it is told to, so nothing changes its bytes.
+    unsafe {
+        console::OUTPUT
+            .lend(stream, bytes.bytes(), ends_line != 0)
+            .into()
+    }
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn campl_written_wait(worker: &Worker) -> Signal {
+    let (signal, waker) = worker.lasting_signal();
+    console::OUTPUT.wait_until_written(waker);
+    signal
+}
+
+/// The input is locked while it lends a line to `short`, and a `long` one is given away instead.
+#[inline]
+fn read_line<T>(
+    worker: &Worker,
+    place: Place,
+    port: i64,
+    short: impl Fn(&str) -> T,
+    long: impl FnOnce(String) -> T,
+) -> T {
+    let take = |line: Cow<str>| match line {
+        Cow::Borrowed(line) => Ok(short(line)),
+        Cow::Owned(line) => Err(line),
+    };
+    match input(worker, place, port).read_line(port, take) {
+        Ok(line) => line.unwrap_or_else(long),
+        Err(NoLine::NotYet) => short(NO_LINE_YET),
+        Err(NoLine::Ended) => fail_to_read(worker, place, port, None),
+        Err(NoLine::Failed(cause)) => fail_to_read(worker, place, port, Some(cause)),
+    }
+}
+
+/// Without a cause, the input has simply ended.
+fn fail_to_read(worker: &Worker, place: Place, port: i64, cause: Option<String>) -> ! {
+    let source = match port {
         CONSOLE_PORT => "standard input".to_owned(),
         _ => format!("terminal {port}"),
     };
-    // The input is locked while it lends a line, and a long one is given away instead.
-    let take = |line: Cow<str>| match line {
-        Cow::Borrowed(short) => Ok(worker.short_string(short)),
-        Cow::Owned(long) => Err(long),
-    };
-    let message = match input.read_line(port, take) {
-        Ok(line) => return line.unwrap_or_else(|long| worker.string(&long)),
-        Err(NoLine::NotYet) => return worker.short_string(NO_LINE_YET),
-        Err(NoLine::Ended) => format!("cannot read past the end of input on {}", source()),
-        Err(NoLine::Failed(cause)) => format!("cannot read from {}: {cause}", source()),
+    let message = match cause {
+        None => format!("cannot read past the end of input on {source}"),
+        Some(cause) => format!("cannot read from {source}: {cause}"),
     };
     worker.fail(place, message)
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn campl_read_line(worker: &'static Worker, place: Place, port: i64) -> Value {
+    let short = |line: &str| worker.short_string(line);
+    read_line(worker, place, port, short, |line| worker.string(&line))
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn campl_read_text_line(worker: &'static Worker, place: Place, port: i64) -> Slice {
+    let short =
+        |line: &str| Heap::append(worker, worker.new_bytes(line.len()), line.as_bytes(), || ());
+    let long = |line: String| worker.bytes_from(line.into(), || worker.breathe());
+    read_line(worker, place, port, short, long)
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn campl_read_rest(
+    worker: &'static Worker,
+    place: Place,
+    front: Slice,
+    as_it_came: i64,
+) -> Slice {
+    match console::INPUT.read_rest(CONSOLE_PORT, as_it_came != 0) {
+        Ok(more) => worker.append(front, &more),
+        Err(cause) => fail_to_read(worker, place, CONSOLE_PORT, Some(cause)),
+    }
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn campl_keep_original(_: &Worker) -> i64 {
+    console::INPUT.keep_original();
+    0
 }
 
 #[unsafe(no_mangle)]

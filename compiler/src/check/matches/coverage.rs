@@ -4,9 +4,11 @@
 //! (Maranget, "Warnings for pattern matching", 2007). It stays small for real programs because it
 //! enters a branch only while that can still show something new.
 
-use crate::typed::{Declaration, DeclarationId, Literal, MemberId, Pattern, PatternKind, Phrase};
+use crate::typed::{
+    Declaration, DeclarationId, Literal, MemberId, Pattern, PatternKind, Phrase, Type,
+};
 use cranelift_entity::PrimaryMap;
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxBuildHasher;
 
 /// The problem is NP-hard, so the search gives up after visiting this many patterns.
@@ -22,6 +24,8 @@ pub enum Head {
     Int(i64),
     Char(char),
     Bool(bool),
+    /// A string that is a `Text` or `Bytes`, by its number.
+    Packed(usize),
     Nil,
     Cons,
     Tuple(usize),
@@ -43,11 +47,14 @@ pub struct Coverage {
 /// `None` if the search gave up. The rows are well typed, and each has `width` patterns.
 pub fn coverage<Body>(
     declarations: &PrimaryMap<DeclarationId, Declaration>,
+    is_packed: &dyn Fn(Type) -> bool,
     rows: &[Phrase<Body>],
     width: usize,
 ) -> Option<Coverage> {
     let mut search = Search {
         declarations,
+        is_packed,
+        strings: IndexSet::new(),
         nodes: Vec::new(),
         cells: Vec::new(),
         reached: vec![false; rows.len()],
@@ -108,6 +115,8 @@ struct Column {
 
 struct Search<'d> {
     declarations: &'d PrimaryMap<DeclarationId, Declaration>,
+    is_packed: &'d dyn Fn(Type) -> bool,
+    strings: IndexSet<String>,
     nodes: Vec<(Head, Vec<Node>)>,
     cells: Vec<Cell>,
     reached: Vec<bool>,
@@ -128,6 +137,10 @@ impl Search<'_> {
             }
             PatternKind::Literal(Literal::Char(char)) => (Head::Char(*char), Vec::new()),
             PatternKind::Literal(Literal::Bool(bool)) => (Head::Bool(*bool), Vec::new()),
+            PatternKind::Literal(Literal::String(text)) if (self.is_packed)(pattern.ty) => (
+                Head::Packed(self.strings.insert_full(text.clone()).0),
+                Vec::new(),
+            ),
             PatternKind::Literal(Literal::String(text)) => {
                 let items = text
                     .chars()
@@ -170,7 +183,7 @@ impl Search<'_> {
 
     fn arity(&self, head: Head) -> usize {
         match head {
-            Head::Int(_) | Head::Char(_) | Head::Bool(_) | Head::Nil => 0,
+            Head::Int(_) | Head::Char(_) | Head::Bool(_) | Head::Packed(_) | Head::Nil => 0,
             Head::Cons => 2,
             Head::Tuple(length) => length,
             Head::Constructor(id) => self.declarations[id.declaration].members[id.index as usize]
@@ -193,6 +206,7 @@ impl Search<'_> {
             Head::Char(_) => absent(&mut ('a'..=char::MAX).chain('\0'..'a').map(Head::Char), 1),
             Head::Bool(_) => absent(&mut [true, false].into_iter().map(Head::Bool), MAX_MISSING),
             Head::Nil | Head::Cons => absent(&mut [Head::Nil, Head::Cons].into_iter(), MAX_MISSING),
+            Head::Packed(_) => vec![Head::Packed(self.strings.len())],
             Head::Tuple(_) | Head::Record(_) => Vec::new(),
             Head::Constructor(MemberId { declaration, .. }) => {
                 let indices = 0..self.declarations[declaration].members.len() as u32;

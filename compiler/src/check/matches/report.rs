@@ -80,7 +80,9 @@ impl Checker<'_> {
         {
             return;
         }
-        let Some(coverage) = coverage(&self.program.declarations, phrases, types.len()) else {
+        let is_packed = |ty| self.solver.kind(ty).is_some_and(TypeKind::is_slice);
+        let Some(coverage) = coverage(&self.program.declarations, &is_packed, phrases, types.len())
+        else {
             return self.report(
                 Diagnostic::error(
                     Code::MatchTooIntricate,

@@ -44,6 +44,7 @@ impl Checker<'_> {
             Head::Int(int) => *text += &int.to_string(),
             Head::Char(char) => *text += &format!("{char:?}"),
             Head::Bool(bool) => *text += if bool { "True" } else { "False" },
+            Head::Packed(_) => *text += "\"…\"",
             Head::Nil | Head::Cons => self.write_list(value, text),
             Head::Tuple(_) => self.write_between(['(', ')'], parts, text),
             Head::Constructor(member) => {

@@ -5,7 +5,7 @@ use crate::check::Checker;
 use crate::check::types::BUILT_IN_TYPES;
 use crate::check::wording::closest;
 use crate::diagnostic::{Code, Diagnostic};
-use crate::modules::prelude_statements;
+use crate::modules::{is_in_library, prelude_statements};
 use crate::source::Span;
 use crate::syntax::ast::{Local, Name, Pattern, PatternKind, Statement, StatementKind, TypeSort};
 use crate::typed::is_operator;
@@ -282,6 +282,9 @@ impl<'a> Checker<'a> {
                     "The Prelude has one. Add `include Prelude` at the top of the file.".to_owned()
                 }
             }),
+            (Space::Module | Space::Type, _) if is_in_library(name) => {
+                Some(format!("Add `include {name}` at the top of the file."))
+            }
             (Space::Type, "List") => Some("A list type is written `[A]`.".to_owned()),
             _ => self
                 .similar(space, name)

@@ -242,6 +242,7 @@ impl Checker<'_> {
             (Role::Operand("^"), TypeKind::Int, TypeKind::Double) => {
                 "The exponent of `^` is an Int. The Prelude's `pow(x, y)` takes two Doubles."
             }
+            _ if let Some(help) = self.packed_conversion(expected, actual) => help,
             (_, TypeKind::Int, _) if self.defaulted.contains(&self.solver.origin(want.ty)) => {
                 "Where nothing decides the type of an operator's operands, they are Ints. To \
                  choose another, give that definition a signature."
