@@ -2,6 +2,7 @@
 
 use super::{
     Atom, Callee, ContId, Exit, Function, FunctionId, LayoutId, LayoutKind, Op, Program, Statement,
+    StaticId,
 };
 use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -12,6 +13,7 @@ pub struct Mentions {
     nodes: FxHashMap<FunctionId, NodeIndex>,
     /// Functions that are called by code which cannot see them, so their signature is fixed.
     pub methods: FxHashSet<FunctionId>,
+    pub statics: FxHashSet<StaticId>,
 }
 
 impl Function {
@@ -50,9 +52,9 @@ impl Mentions {
             graph: DiGraph::new(),
             nodes: FxHashMap::default(),
             methods: FxHashSet::default(),
+            statics: FxHashSet::default(),
         };
         mentions.node(program.root);
-        let mut seen_statics = FxHashSet::default();
         let mut next = NodeIndex::new(0);
         while let Some(&id) = mentions.graph.node_weight(next) {
             let function = &program.functions[id];
@@ -76,7 +78,7 @@ impl Mentions {
             }
             while let Some(atom) = atoms.pop() {
                 if let Atom::Static(id) = atom
-                    && seen_statics.insert(id)
+                    && mentions.statics.insert(id)
                 {
                     let (layout, fields) = &program.constants.statics[id];
                     layouts.push(*layout);

@@ -34,7 +34,7 @@ pub struct Flow<'a> {
 
 impl<'a> Flow<'a> {
     /// `None` if that takes too long.
-    pub fn new(program: &'a Program) -> Option<Flow<'a>> {
+    pub fn new(program: &'a Program, mentions: &Mentions) -> Option<Flow<'a>> {
         let mut flow = Flow {
             program,
             records: FxHashMap::default(),
@@ -43,13 +43,19 @@ impl<'a> Flow<'a> {
             arrivals: Vec::new(),
             steps: 0,
         };
-        for (_, (layout, fields)) in program.constants.statics.iter() {
+        for (layout, fields) in mentions
+            .statics
+            .iter()
+            .map(|&id| &program.constants.statics[id])
+        {
             flow.store(program.root, *layout, fields);
         }
-        for (id, function) in &program.functions {
+        let mut size = 0;
+        for id in mentions.reachable() {
+            let function = &program.functions[id];
             function.conts.keys().for_each(|cont| flow.cont(id, cont));
+            size += function.size();
         }
-        let size: usize = program.functions.values().map(Function::size).sum();
         let most_steps = flow.steps + STEPS_PER_STATEMENT * size;
         while let Some((node, record)) = flow.arrivals.pop() {
             for next in flow.successors.get(&node).cloned().unwrap_or_default() {

@@ -46,10 +46,7 @@ impl Optimiser<'_> {
             if !is_only_copy {
                 body.for_each_callee(|mentioned| self.uses[mentioned] += 1);
             }
-            // A method's count stands for its record, and a folded call adds nothing to it.
-            if !self.methods.contains(&callee) {
-                self.uses[callee] = self.uses[callee].saturating_sub(calls.len());
-            }
+            self.forget_calls(callee, calls.len());
             step(&mut self.functions[id], |caller| {
                 match (calls.len(), then) {
                     (2.., _) => fired("shared_copy"),

@@ -25,12 +25,17 @@ pub fn candidates(program: &Program, mentions: &Mentions) -> FxHashSet<FunctionI
 }
 
 impl Optimiser<'_> {
+    pub(super) fn release_if_literal(&mut self, id: FunctionId) {
+        let entry = &self.functions[id].conts[self.functions[id].entry];
+        if entry.is_short() && matches!(entry.exit, Exit::Return(_)) {
+            self.constants_to_be.remove(&id);
+        }
+    }
+
     /// Returns whether it has made the function look for a remembered value first.
     pub(super) fn remember(&mut self, id: FunctionId) -> bool {
         let function = &self.functions[id];
-        let entry = &function.conts[function.entry];
-        let is_literal = entry.is_short() && matches!(entry.exit, Exit::Return(_));
-        if !self.constants_to_be.remove(&id) || is_literal || self.ends_in_itself(id) {
+        if !self.constants_to_be.remove(&id) || self.ends_in_itself(id) {
             return false;
         }
         let holder = Layout::new(LayoutKind::Product, function.results().to_vec());

@@ -11,17 +11,17 @@ const MAX_CANDIDATES: usize = 4;
 type Candidates = Vec<(LayoutId, FunctionId)>;
 
 pub fn method_calls(program: &mut Program) {
-    let calls: Vec<(FunctionId, ContId)> = program
-        .functions
-        .iter()
-        .flat_map(|(id, function)| {
-            let conts = function.conts.iter();
+    let mentions = Mentions::new(program);
+    let calls: Vec<(FunctionId, ContId)> = mentions
+        .reachable()
+        .flat_map(|id| {
+            let conts = program.functions[id].conts.iter();
             conts.filter_map(move |(cont, code)| {
                 matches!(code.exit, Exit::Call(Callee::Method(_), ..)).then_some((id, cont))
             })
         })
         .collect();
-    let Some(flow) = calls.first().and_then(|_| Flow::new(program)) else {
+    let Some(flow) = calls.first().and_then(|_| Flow::new(program, &mentions)) else {
         return;
     };
     let resolved: Vec<_> = calls

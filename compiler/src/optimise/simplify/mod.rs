@@ -9,7 +9,7 @@ mod unbox;
 
 pub use fold::Signatures;
 pub use tidy::tidy;
-pub use unbox::{MAX_FIELDS, fields_of};
+pub use unbox::fields_of;
 
 use crate::cps::{Constants, Function, step};
 

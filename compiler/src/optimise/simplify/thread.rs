@@ -3,7 +3,7 @@
 //!
 //! So does a jump that brings a part of something to be looked at, which then needs no count.
 
-use crate::cps::{Atom, ContId, Exit, Function, Graph, Parts, Repr, fired};
+use crate::cps::{Atom, ContId, Exit, Function, Graph, Op, Parts, Repr, Statement, fired};
 use crate::optimise::toolkit::{Objects, copy};
 
 /// The copy of a switch stays if the value is not known, so it has to be small.
@@ -18,14 +18,23 @@ pub fn thread_jumps(function: &mut Function) -> bool {
         let Exit::Switch(switch) = &cont.exit else {
             continue;
         };
+        let decider = match cont.statements[..] {
+            [] => switch.on,
+            [Statement::Let(verdict, Op::Compare(_, operand, Atom::Word(_)))]
+                if Atom::Var(verdict) == switch.on =>
+            {
+                operand
+            }
+            _ => continue,
+        };
         let Some(position) = cont
             .params
             .iter()
-            .position(|&param| Atom::Var(param) == switch.on)
+            .position(|&param| Atom::Var(param) == decider)
         else {
             continue;
         };
-        let param = cont.params[position];
+        let (param, compares) = (cont.params[position], decider != switch.on);
         let takes_parts = function.vars[param] == Repr::Pointer
             && !objects.escapes(param)
             && switch.cases.len() <= MAX_COPIED_CASES;
@@ -41,12 +50,13 @@ pub fn thread_jumps(function: &mut Function) -> bool {
             .copied()
             .filter(gains)
             .collect();
-        if jumps.is_empty() || !cont.statements.is_empty() || graph.is_loop_header(join) {
+        if jumps.is_empty() || graph.is_loop_header(join) {
             continue;
         }
         if copy::detach_switch(function, &graph, &users, join) {
             for from in jumps {
                 match objects.is_known(function.conts[from].exit.arguments()[position]) {
+                    true if compares => fired("known_comparison"),
                     true => fired("known_value"),
                     false => fired("part"),
                 }

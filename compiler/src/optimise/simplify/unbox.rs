@@ -4,7 +4,7 @@ use crate::cps::*;
 use crate::optimise::toolkit::Objects;
 
 /// More than this would not stay in registers.
-pub const MAX_FIELDS: usize = 4;
+const MAX_FIELDS: usize = 4;
 
 /// Reads all fields at the end of a continuation.
 pub fn fields_of(
