@@ -14,23 +14,29 @@ impl Checker<'_> {
         let mut seen = std::mem::take(&mut self.opaque_parts);
         let opaque = self.opaque_part(ty, &mut seen);
         self.opaque_parts = seen;
-        if let Some(opaque) = opaque {
-            let noun = match self.solver.kind(opaque) {
-                Some(TypeKind::Store(_)) => "a stored process",
-                _ => "a record",
-            };
-            self.report(
-                Diagnostic::error(
-                    Code::Incomparable,
-                    format!("values of type `{}` cannot be compared", self.show(ty)),
-                )
-                .label(span, format!("`{}` is {noun}", self.show(opaque)))
-                .help(
-                    "Records and stored processes are code, which cannot be tested for \
-                     equality. Compare the values that they give.",
-                ),
-            );
-        }
+        let Some(opaque) = opaque else { return };
+        let is_code = |noun| {
+            let help = "Records and stored processes are code, which cannot be tested for \
+                        equality. Compare the values that they give.";
+            (format!("`{}` is {noun}", self.show(opaque)), help)
+        };
+        let (label, help) = match self.solver.kind(opaque) {
+            Some(&TypeKind::Declared(id, _)) if self.is_seal(id) => (
+                "equal contents can be held in different ways".to_owned(),
+                "Compare the contents, which the module's `toList` gives.",
+            ),
+            Some(TypeKind::Store(_)) => is_code("a stored process"),
+            _ => is_code("a record"),
+        };
+        let message = format!("values of type `{}` cannot be compared", self.show(ty));
+        let error = Diagnostic::error(Code::Incomparable, message);
+        self.report(error.label(span, label).help(help));
+    }
+
+    /// A collection of the library holds a private record if its shape says more than its contents.
+    fn is_seal(&self, id: DeclarationId) -> bool {
+        let declaration = self.declaration(id);
+        self.is_private(&declaration.name, declaration.span)
     }
 
     /// A record or a stored process that the type mentions for some value to hold, or that all its

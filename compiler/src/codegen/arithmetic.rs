@@ -6,7 +6,7 @@ use crate::cps::{Arithmetic, Checked, Comparison, Unary};
 use crate::source::Span;
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
 use cranelift_codegen::ir::types::{F64, I32, I64};
-use cranelift_codegen::ir::{InstBuilder, Value};
+use cranelift_codegen::ir::{InstBuilder, MemFlagsData, Value};
 
 impl Emitter<'_, '_> {
     fn is_float(&self, value: Value) -> bool {
@@ -22,6 +22,14 @@ impl Emitter<'_, '_> {
             (Arithmetic::Subtract, true) => self.ins().fsub(a, b),
             (Arithmetic::Multiply, true) => self.ins().fmul(a, b),
             (Arithmetic::Divide, _) => self.ins().fdiv(a, b),
+            (Arithmetic::And, _) => self.ins().band(a, b),
+            (Arithmetic::Or, _) => self.ins().bor(a, b),
+            (Arithmetic::Xor, _) => self.ins().bxor(a, b),
+            (Arithmetic::ShiftLeft, _) => self.ins().ishl(a, b),
+            (Arithmetic::ShiftRight, _) => self.ins().sshr(a, b),
+            (Arithmetic::ShiftRightUnsigned, _) => self.ins().ushr(a, b),
+            (Arithmetic::RotateLeft, _) => self.ins().rotl(a, b),
+            (Arithmetic::MultiplyHigh, _) => self.ins().umulhi(a, b),
         }
     }
 
@@ -50,6 +58,13 @@ impl Emitter<'_, '_> {
             Unary::Negate => self.ins().ineg(a),
             Unary::ToFloat => self.ins().fcvt_from_sint(F64, a),
             Unary::SquareRoot => self.ins().sqrt(a),
+            Unary::CountOnes => self.ins().popcnt(a),
+            Unary::LeadingZeros => self.ins().clz(a),
+            Unary::TrailingZeros => self.ins().ctz(a),
+            Unary::Reinterpret => {
+                let other = if self.is_float(a) { I64 } else { F64 };
+                self.ins().bitcast(other, MemFlagsData::new(), a)
+            }
         }
     }
 

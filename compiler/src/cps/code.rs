@@ -132,6 +132,16 @@ pub enum Arithmetic {
     Multiply,
     /// Of floats only; that of words is [`Checked`].
     Divide,
+
+    // Of words only. A number of places is taken modulo 64.
+    And,
+    Or,
+    Xor,
+    ShiftLeft,
+    ShiftRight,
+    ShiftRightUnsigned,
+    RotateLeft,
+    MultiplyHigh,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -149,6 +159,11 @@ pub enum Unary {
     Negate,
     ToFloat,
     SquareRoot,
+    CountOnes,
+    LeadingZeros,
+    TrailingZeros,
+    /// A float as a word of the same bits, or the other way round.
+    Reinterpret,
 }
 
 /// An operation that can end in a run-time error.

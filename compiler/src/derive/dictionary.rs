@@ -1,8 +1,8 @@
 //! What showing and comparing share: dictionaries, and one function for each form of type.
 
 use super::needs::Need;
+use super::provided::Provided;
 use crate::abi::{Primitive, Slot};
-use crate::source::FileId;
 use crate::typed::*;
 use rustc_hash::FxHashMap;
 
@@ -56,7 +56,7 @@ impl Operation {
         }
     }
 
-    fn name(self) -> &'static str {
+    pub fn name(self) -> &'static str {
         match self {
             Operation::Show => "show",
             Operation::Compare => "compare",
@@ -82,18 +82,9 @@ pub fn dictionary_parts(program: &Program, ty: Type) -> Vec<Type> {
 }
 
 impl<'a> Deriver<'a> {
-    /// The module of `arrays` has their functions, as `showArray` and `compareArray`.
-    pub fn new(build: Builder<'a>, arrays: Option<FileId>) -> Self {
-        let functions = build.program.functions.iter();
-        let functions = functions.filter(|(_, function)| Some(function.span.file) == arrays);
-        let for_arrays = functions.filter_map(|(id, function)| {
-            let name = function.name.strip_suffix("Array")?;
-            let mut operations = [Operation::Show, Operation::Compare].into_iter();
-            let operation = operations.find(|it| it.name() == name)?;
-            Some(((operation, Form::Data(Packed::Array.declaration())), id))
-        });
+    pub fn new(build: Builder<'a>, provided: Provided) -> Self {
         Deriver {
-            functions: for_arrays.collect(),
+            functions: provided,
             build,
             dictionaries: FxHashMap::default(),
             closed: FxHashMap::default(),

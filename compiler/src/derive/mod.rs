@@ -9,15 +9,16 @@ mod blame;
 mod compare;
 mod dictionary;
 mod needs;
+mod provided;
 mod risk;
 mod show;
 
 use crate::abi::{Primitive, Slot};
 use crate::modules::{Modules, Origin};
-use crate::source::FileId;
 use crate::typed::*;
 use dictionary::{Deriver, Operation, Scope};
 use needs::Needs;
+use provided::Provided;
 use risk::Risks;
 use rustc_hash::FxHashMap;
 use std::mem::take;
@@ -25,10 +26,8 @@ use std::mem::take;
 pub fn expand(program: &mut Program, modules: &Modules) {
     let first_derived = program.functions.next_key();
     let origins: FxHashMap<_, _> = modules.values().map(|it| (it.file, it.origin)).collect();
-    let arrays = modules
-        .values()
-        .find(|it| it.origin == Origin::Library(Packed::Array.name()));
-    expand_operations(program, arrays.map(|it| it.file));
+    let provided = provided::find(program, |file| origins[&file].is_library());
+    expand_operations(program, provided);
 
     let library = program.definitions().filter(|&definition| {
         matches!(definition, Definition::Function(id) if id >= first_derived)
@@ -41,15 +40,14 @@ pub fn expand(program: &mut Program, modules: &Modules) {
     blame::blame_callers(program, risks);
 }
 
-/// `arrays` is the file of the library's module for them, if the program has it.
-fn expand_operations(program: &mut Program, arrays: Option<FileId>) {
-    let needs = Needs::find(program);
+fn expand_operations(program: &mut Program, provided: Provided) {
+    let needs = Needs::find(program, &provided);
     let Some(&first) = needs.affected.first() else {
         return;
     };
     let span = first.span(program);
     let mut expander = Expander {
-        deriver: Deriver::new(Builder { program, span }, arrays),
+        deriver: Deriver::new(Builder { program, span }, provided),
         needs: &needs,
     };
     for &definition in &needs.affected {

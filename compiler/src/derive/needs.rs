@@ -1,6 +1,7 @@
 //! Finds the dictionaries that each definition needs, for itself or for those that it uses.
 
 use super::dictionary::{Operation, dictionary_parts};
+use super::provided::Provided;
 use crate::typed::*;
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
@@ -20,8 +21,14 @@ pub struct Needs {
 }
 
 impl Needs {
-    pub fn find(program: &mut Program) -> Self {
+    pub fn find(program: &mut Program, provided: &Provided) -> Self {
         let mut needs = Needs::default();
+        // These take their dictionaries as the derived functions do: all of them, and in order.
+        for (&(operation, _), &id) in provided {
+            for &variable in &program.functions[id].generics {
+                needs.add(Definition::Function(id), (operation, variable));
+            }
+        }
         let mut users = FxHashMap::<Definition, Vec<(Definition, Vec<Type>)>>::default();
         for user in program.definitions() {
             let generics = user.generics(program).iter().map(|&it| (user, it));

@@ -2,6 +2,7 @@
 
 use super::Lowering;
 use super::body::{Body, Destination};
+use super::operator::as_instruction;
 use super::represent::NIL;
 use crate::abi::Primitive;
 use crate::cps::{
@@ -166,12 +167,7 @@ impl Lowering<'_> {
                 self.enter(never);
                 Atom::Word(0)
             }
-            Primitive::IntToDouble => {
-                self.bind(Repr::Float, Op::Unary(Unary::ToFloat, arguments[0]))
-            }
-            Primitive::SquareRoot => {
-                self.bind(Repr::Float, Op::Unary(Unary::SquareRoot, arguments[0]))
-            }
+            _ if let Some(op) = as_instruction(primitive, &arguments) => self.bind(result, op),
             _ if let Some(value) = self.packed_primitive(primitive, &arguments, span) => value,
             _ => self.bind(result, Op::Primitive(primitive, arguments, span)),
         }

@@ -82,3 +82,26 @@ impl Lowering<'_> {
         self.bind(Repr::Word, Op::Compare(comparison, a, b))
     }
 }
+
+/// The primitives that the machine has an instruction for.
+pub fn as_instruction(primitive: Primitive, arguments: &[Atom]) -> Option<Op> {
+    let unary = |op| Op::Unary(op, arguments[0]);
+    let binary = |op| Op::Arithmetic(op, arguments[0], arguments[1]);
+    Some(match primitive {
+        Primitive::IntToDouble => unary(Unary::ToFloat),
+        Primitive::SquareRoot => unary(Unary::SquareRoot),
+        Primitive::CountOnes => unary(Unary::CountOnes),
+        Primitive::LeadingZeros => unary(Unary::LeadingZeros),
+        Primitive::TrailingZeros => unary(Unary::TrailingZeros),
+        Primitive::DoubleToBits | Primitive::BitsToDouble => unary(Unary::Reinterpret),
+        Primitive::And => binary(Arithmetic::And),
+        Primitive::Or => binary(Arithmetic::Or),
+        Primitive::Xor => binary(Arithmetic::Xor),
+        Primitive::ShiftLeft => binary(Arithmetic::ShiftLeft),
+        Primitive::ShiftRight => binary(Arithmetic::ShiftRight),
+        Primitive::ShiftRightUnsigned => binary(Arithmetic::ShiftRightUnsigned),
+        Primitive::RotateLeft => binary(Arithmetic::RotateLeft),
+        Primitive::MultiplyHigh => binary(Arithmetic::MultiplyHigh),
+        _ => return None,
+    })
+}

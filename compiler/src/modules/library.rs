@@ -7,7 +7,9 @@ macro_rules! modules {
 }
 
 /// The name and the text of each module that a program can include.
-const LIBRARY: &[(&str, &str)] = modules!["Array", "Bytes", "Prelude", "Text",];
+const LIBRARY: &[(&str, &str)] = modules![
+    "Array", "Bits", "Bytes", "HashMap", "Json", "Prelude", "Text",
+];
 
 pub const FUNCTIONS: &str = include_str!("../../library/Functions.campl");
 pub const SERVICES: &str = include_str!("../../library/Services.campl");

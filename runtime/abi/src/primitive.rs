@@ -153,13 +153,27 @@ primitives! {
     Cos = "cos" (Double) -> Double, can_fail: false;
     Atan = "atan" (Double) -> Double, can_fail: false;
 
-    // The compiler's `lower` stage writes these four inline, so they have no symbol.
+    // The compiler's `lower` stage writes these inline, so they have no symbol.
     /// The Int must be a scalar value.
     IntToChar = "" (Int) -> Char, can_fail: false;
     /// A Char's scalar value.
     CharToInt = "" (Char) -> Int, can_fail: false;
     IntToDouble = "" (Int) -> Double, can_fail: false;
     SquareRoot = "" (Double) -> Double, can_fail: false;
+    DoubleToBits = "" (Double) -> Int, can_fail: false;
+    BitsToDouble = "" (Int) -> Double, can_fail: false;
+    CountOnes = "" (Int) -> Int, can_fail: false;
+    LeadingZeros = "" (Int) -> Int, can_fail: false;
+    TrailingZeros = "" (Int) -> Int, can_fail: false;
+    And = "" (Int, Int) -> Int, can_fail: false;
+    Or = "" (Int, Int) -> Int, can_fail: false;
+    Xor = "" (Int, Int) -> Int, can_fail: false;
+    MultiplyHigh = "" (Int, Int) -> Int, can_fail: false;
+    /// Like the next three, it takes the number of places modulo 64.
+    ShiftLeft = "" (Int, Int) -> Int, can_fail: false;
+    ShiftRight = "" (Int, Int) -> Int, can_fail: false;
+    ShiftRightUnsigned = "" (Int, Int) -> Int, can_fail: false;
+    RotateLeft = "" (Int, Int) -> Int, can_fail: false;
 
     // `lower` also writes these inline. Only the first checks an index, or anything else.
     /// Gives an index, unless it is out of range for this length.

@@ -125,6 +125,7 @@ struct Search<'d> {
 
 impl Search<'_> {
     fn simplify(&mut self, pattern: &Pattern) -> Node {
+        let is_packed = self.is_packed;
         let mut all = |patterns: &[Pattern]| -> Vec<Node> {
             patterns.iter().map(|part| self.simplify(part)).collect()
         };
@@ -137,7 +138,7 @@ impl Search<'_> {
             }
             PatternKind::Literal(Literal::Char(char)) => (Head::Char(*char), Vec::new()),
             PatternKind::Literal(Literal::Bool(bool)) => (Head::Bool(*bool), Vec::new()),
-            PatternKind::Literal(Literal::String(text)) if (self.is_packed)(pattern.ty) => (
+            PatternKind::Literal(Literal::String(text)) if is_packed(pattern.ty) => (
                 Head::Packed(self.strings.insert_full(text.clone()).0),
                 Vec::new(),
             ),

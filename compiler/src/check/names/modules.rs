@@ -108,7 +108,7 @@ impl<'a> Checker<'a> {
         Some(self.interfaces[self.functions?].file)
     }
 
-    /// Whether a member is for the library alone, as its primitives are.
+    /// Whether a type or a member is for the library alone, as its primitives are.
     pub(in crate::check) fn is_private(&self, member: &str, definition: Span) -> bool {
         member.starts_with("Prim") && self.surroundings.library.contains(&definition.file)
     }
@@ -122,13 +122,13 @@ impl<'a> Checker<'a> {
         let is_definition = |entry: &Entry| {
             (entry.definition.file == file || Some(entry.definition.file) == adopted)
                 && match entry.space {
-                    Space::Member => !self.is_private(entry.name, entry.definition),
+                    Space::Type | Space::Member => !self.is_private(entry.name, entry.definition),
                     space => space != Space::Module,
                 }
         };
         let is_unqualified = |entry: &Entry| match entry.space {
-            Space::Member => !self.is_private(entry.name, entry.definition),
-            Space::Type | Space::Handle => true,
+            Space::Type | Space::Member => !self.is_private(entry.name, entry.definition),
+            Space::Handle => true,
             Space::Value => is_operator(entry.name),
             Space::Process | Space::Module | Space::Channel => false,
         };

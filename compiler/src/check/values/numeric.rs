@@ -16,7 +16,7 @@ impl<'a> Checker<'a> {
         for twin in self
             .scope
             .since(helpers)
-            .filter(|_| self.surroundings.is_prelude)
+            .filter(|_| self.surroundings.is_library)
         {
             if let Some(name) = twin.name.strip_suffix("OfDoubles")
                 && let Some(entry) = self.scope.latest(Space::Value, name)

@@ -241,7 +241,7 @@ impl Layout<'_> {
         {
             let previous = self.chunk.tokens.last().map_or(Invalid, |token| token.kind);
             let is_within_outer = top.inline && token.column > top.outer_bound;
-            let awaits_body = matches!(previous, Arrow | In)
+            let awaits_body = matches!(previous, Arrow | In | Then | Else)
                 || (previous == Equals && top.block == Block::Locals);
             if is_within_outer && awaits_body && token.column <= top.first.column && !defines {
                 top.hang = Some(token.column);
