@@ -80,6 +80,9 @@ impl Lines {
         if let Some(original) = &mut self.original {
             original.push(&self.raw[before..]);
             original.drop_lines(self.taken, self.encoding.unwrap_or(Encoding::Utf8));
+            if self.ended {
+                original.end();
+            }
             if original.is_wanted {
                 self.raw.clear();
             }
@@ -91,7 +94,7 @@ impl Lines {
     /// No more bytes will come, so what is left is the last line.
     pub fn end(&mut self) {
         self.ended = true;
-        self.decode();
+        self.fill(|_| ());
     }
 
     pub fn has_ended(&self) -> bool {

@@ -18,12 +18,21 @@ impl Original {
         self.bytes.extend_from_slice(bytes);
     }
 
+    /// No LF can follow any more.
+    pub fn end(&mut self) {
+        self.after_return = false;
+    }
+
+    /// Half a unit of UTF-16 after a CR does not count, since it may yet turn out to be the LF.
     pub fn is_empty(&self) -> bool {
-        self.bytes.is_empty()
+        self.bytes.is_empty() || self.after_return
     }
 
     pub fn take(&mut self) -> Vec<u8> {
-        std::mem::take(&mut self.bytes)
+        match self.is_empty() {
+            true => Vec::new(),
+            false => std::mem::take(&mut self.bytes),
+        }
     }
 
     /// Drops lines, until so many have gone since the start of the input.

@@ -5,7 +5,7 @@
 
 use super::Worker;
 use crate::heap::{Constant, Value};
-use crate::os::threads::lock;
+use crate::os::threads::{lock, yield_now};
 use crate::task::{Pause, Task};
 use std::ptr;
 
@@ -30,7 +30,7 @@ impl Worker {
                 }
                 None => {
                     while !constant.is_known() && !self.is_interrupted() {
-                        std::thread::yield_now();
+                        yield_now();
                     }
                 }
             }
