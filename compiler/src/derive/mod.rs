@@ -69,7 +69,9 @@ impl Expander<'_> {
         let mut phrases = take(&mut self.deriver.build.program.functions[id].phrases);
         for phrase in &mut phrases {
             let scope = self.bind_hidden(definition, &mut phrase.patterns);
-            phrase.body.visit_mut(&mut |expr| self.expr(expr, &scope));
+            for part in phrase.exprs_mut() {
+                part.visit_mut(&mut |expr| self.expr(expr, &scope));
+            }
         }
         let hidden = self.hidden_types(definition);
         let function = &mut self.deriver.build.program.functions[id];
@@ -82,6 +84,9 @@ impl Expander<'_> {
         let mut phrases = take(&mut self.deriver.build.program.processes[id].phrases);
         for phrase in &mut phrases {
             let scope = self.bind_hidden(definition, &mut phrase.patterns);
+            if let Some(guard) = &mut phrase.guard {
+                guard.visit_mut(&mut |expr| self.expr(expr, &scope));
+            }
             phrase.body.block.visit_mut(&mut |block| {
                 for expr in block.exprs_mut() {
                     expr.visit_mut(&mut |expr| self.expr(expr, &scope));

@@ -76,7 +76,7 @@ impl Definition {
 }
 
 impl Phrase<Expr> {
-    fn exprs_mut(&mut self) -> impl Iterator<Item = &mut Expr> {
+    pub fn exprs_mut(&mut self) -> impl Iterator<Item = &mut Expr> {
         self.guard.iter_mut().chain([&mut self.body])
     }
 }
