@@ -12,16 +12,19 @@ fn workloads_give_their_answers() {
         let [name, kind, _, small, small_answer, large, large_answer, ..] = row[..] else {
             return Err("the row is too short".into());
         };
-        let executable = Executable::build(&folder.join(format!("{name}.campl")))?;
+        let source = folder.join(format!("{name}.campl"));
+        let prompts = read(&source).contains("IntConsoleGet");
+        let executable = Executable::build(&source)?;
         let check = |size: &str, answer: &str| {
             let (input, output) = match kind {
                 "text" => lines_of_words(size.parse().unwrap(), answer.parse().unwrap()),
                 _ => Default::default(),
             };
-            executable.expect_output(
-                &format!("{size}\n{input}"),
-                &format!("Please enter an int: \n{output}Putting int: \n{answer}\n"),
-            )
+            let expected = match prompts {
+                true => format!("Please enter an int: \n{output}Putting int: \n{answer}\n"),
+                false => format!("{answer}\n"),
+            };
+            executable.expect_output(&format!("{size}\n{input}"), &expected)
         };
         if long_mode() {
             (0..100).try_for_each(|_| check(small, small_answer))?;

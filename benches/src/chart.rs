@@ -2,6 +2,7 @@
 //! is logarithmic, so a loss points left as far as an equal gain points right.
 
 use crate::contender::Contender;
+use crate::group::Group;
 use crate::report::times;
 use crate::trials::Trials;
 
@@ -10,16 +11,18 @@ const PLOT_LEFT: f64 = 110.0;
 const PLOT_RIGHT: f64 = WIDTH - 100.0;
 const PLOT_TOP: f64 = 64.0;
 const BAR_HEIGHT: f64 = 13.0;
-const GROUP_GAP: f64 = 9.0;
+const GROUP_GAP: f64 = 5.0;
+const HEADING_HEIGHT: f64 = 28.0;
 
 /// In the order of `Contender::PEERS`, from a palette that colour-blind readers can tell apart.
 const COLOURS: [&str; 4] = ["#0072b2", "#e69f00", "#cc79a7", "#009e73"];
 
 pub fn svg(trials: &Trials) -> String {
-    let groups = trials.workloads.iter().map(|workload| {
+    let workloads = Group::ALL.into_iter().flat_map(|g| trials.members(g));
+    let groups = workloads.map(|workload| {
         let peers = Contender::PEERS.into_iter().zip(COLOURS);
         let bar = |(peer, colour)| Some((peer, colour, trials.speedup(workload, peer)?));
-        (&workload.name, peers.filter_map(bar).collect::<Vec<_>>())
+        (workload, peers.filter_map(bar).collect::<Vec<_>>())
     });
     let groups: Vec<_> = groups.filter(|(_, bars)| !bars.is_empty()).collect();
 
@@ -33,9 +36,14 @@ pub fn svg(trials: &Trials) -> String {
 
     let mut bars = String::new();
     let mut y = PLOT_TOP;
-    for (name, group) in &groups {
+    let mut heading = None;
+    for (workload, group) in &groups {
+        if heading.replace(workload.group) != Some(workload.group) {
+            bars += &text(12.0, y + 16.0, 14, "start", &workload.group.to_string());
+            y += HEADING_HEIGHT;
+        }
         let middle = y + BAR_HEIGHT * group.len() as f64 / 2.0;
-        bars += &text(PLOT_LEFT - 12.0, middle + 4.0, 13, "end", name);
+        bars += &text(PLOT_LEFT - 12.0, middle + 4.0, 13, "end", &workload.name);
         for &(peer, colour, ratio) in group {
             let (left, right) = (x(ratio.log2().min(0.0)), x(ratio.log2().max(0.0)));
             bars += &rectangle(left, y, right - left, BAR_HEIGHT - 2.0, colour);

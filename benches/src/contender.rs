@@ -10,7 +10,7 @@ use std::{env, fmt, fs, thread};
 use tempfile::TempDir;
 
 use crate::launch::Launch;
-use crate::workload::Workload;
+use crate::workload::{Scale, Workload};
 use crate::{Result, in_benches};
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
@@ -36,15 +36,17 @@ impl Contender {
 
     pub fn runs(self, workload: &Workload) -> bool {
         match self {
-            Self::Camplc | Self::Vm => true,
-            Self::Go | Self::Tokio | Self::Erlang => workload.concurrent,
-            Self::Ocaml => !workload.concurrent,
+            Self::Camplc => true,
+            // It has only the reference's notation, and no Prelude.
+            Self::Vm => workload.has(Scale::One),
+            peer => workload.group.rivals().contains(&peer),
         }
     }
 
-    pub fn settings(self) -> &'static [Threads] {
+    pub fn settings(self, workload: &Workload) -> &'static [Threads] {
         match self {
             Self::Ocaml => &[Threads::One],
+            Self::Camplc if !workload.group.is_concurrent() => &[Threads::All],
             _ => &[Threads::All, Threads::One],
         }
     }
@@ -111,7 +113,7 @@ impl Workshop {
         Ok(match contender {
             Contender::Camplc => {
                 let mut camplc = Command::new(self.camplc()?);
-                succeed(camplc.arg("-o").arg(&program).arg(workload.source()))?;
+                succeed(camplc.arg("-o").arg(&program).arg(&workload.source))?;
                 Box::new(move |threads| match threads {
                     Threads::One => Launch::new(&program).env("CAMPL_WORKERS", 1),
                     Threads::All => Launch::new(&program),
@@ -147,12 +149,12 @@ impl Workshop {
                 let mut ocamlopt = Command::new("ocamlopt");
                 ocamlopt.args(["-O3", "-inline", "200", "-o"]);
                 succeed(ocamlopt.arg(&program).arg(copy))?;
-                Box::new(move |_| Launch::new(&program).with_deep_stack())
+                Box::new(move |_| Launch::new(&program))
             }
             Contender::Vm => {
                 // The VM insists on its own extension.
                 let copy = self.folder().join(format!("{name}.mpl"));
-                fs::copy(workload.source(), &copy)?;
+                fs::copy(&workload.source, &copy)?;
                 let launch = Launch::new(find_vm()?).arg("--run").arg(copy);
                 Box::new(move |threads| match threads {
                     Threads::One => launch.clone().env("GHCRTS", "-N1"),

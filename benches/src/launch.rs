@@ -17,7 +17,6 @@ pub struct Launch {
     program: OsString,
     arguments: Vec<OsString>,
     environment: Vec<(&'static str, String)>,
-    deep_stack: bool,
 }
 
 pub enum Ending {
@@ -44,12 +43,6 @@ impl Launch {
         self
     }
 
-    /// Lifts the limit on the system stack, on which OCaml 4 recurses.
-    pub fn with_deep_stack(mut self) -> Self {
-        self.deep_stack = true;
-        self
-    }
-
     pub fn run(&self, input: &Path, output: &Path, limit: Duration) -> io::Result<Ending> {
         let mut command = Command::new(&self.program);
         command
@@ -58,13 +51,10 @@ impl Launch {
             .envs(self.environment.iter().cloned())
             .stdin(File::open(input)?)
             .stdout(File::create(output)?);
-        // Every run has the hook, since a hook makes `spawn` fork. A child that shared our address
-        // space until `exec` would have our own peak counted as its memory.
-        let deep_stack = self.deep_stack;
-        // SAFETY: the hook makes only system calls, which are safe between `fork` and `exec`.
-        unsafe {
-            command.pre_exec(move || deep_stack.then(lift_stack_limit).unwrap_or(Ok(())));
-        }
+        // A hook makes `spawn` fork. A child that shared our address space until `exec` would have
+        // our own peak counted as its memory.
+        // SAFETY: the hook does nothing.
+        unsafe { command.pre_exec(|| Ok(())) };
 
         let start = Instant::now();
         let child = command.spawn()?.id() as libc::pid_t;
@@ -103,19 +93,4 @@ fn wait(child: libc::pid_t) -> io::Result<(ExitStatus, libc::c_long)> {
         }
         Ok((ExitStatus::from_raw(status), usage.assume_init().ru_maxrss))
     }
-}
-
-fn lift_stack_limit() -> io::Result<()> {
-    let mut limit = libc::rlimit {
-        rlim_cur: 0,
-        rlim_max: 0,
-    };
-    // SAFETY: both calls are given a pointer to a local.
-    let lifted = unsafe {
-        libc::getrlimit(libc::RLIMIT_STACK, &mut limit) == 0 && {
-            limit.rlim_cur = limit.rlim_max;
-            libc::setrlimit(libc::RLIMIT_STACK, &limit) == 0
-        }
-    };
-    lifted.then_some(()).ok_or_else(io::Error::last_os_error)
 }

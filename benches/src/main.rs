@@ -3,6 +3,7 @@
 
 mod chart;
 mod contender;
+mod group;
 mod launch;
 mod overhead;
 mod report;
@@ -37,7 +38,7 @@ struct Options {
     /// The compiler to measure [default: a release build of this checkout]
     #[arg(long, value_name = "PATH")]
     camplc: Option<PathBuf>,
-    /// How often each measurement is repeated
+    /// How many full runs the medians are taken over
     #[arg(long, default_value_t = 3, value_parser = clap::value_parser!(u32).range(1..))]
     rounds: u32,
     /// Seconds after which a run is stopped

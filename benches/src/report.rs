@@ -1,9 +1,10 @@
 //! The results as Markdown tables, padded so that they also read well in a terminal.
 
-use std::fs;
+use std::{fs, iter};
 
 use crate::contender::{Contender, Threads};
-use crate::series::Series;
+use crate::group::Group;
+use crate::series::{Series, geometric_mean};
 use crate::targets::Target;
 use crate::trials::Trials;
 use crate::workload::{Scale, Workload};
@@ -12,15 +13,19 @@ type Row = Vec<String>;
 
 pub fn markdown(trials: &Trials, targets: &[Target]) -> String {
     let notes = trials.notes.iter().map(|note| format!("- {note}\n"));
-    let sections = [
-        ("Targets", against_targets(targets)),
-        ("Against the peers", against_peers(trials)),
+    let groups = Group::ALL.map(|group| (group.to_string(), against_peers(trials, group)));
+    let rest = [
         ("Against the VM, at the small sizes", against_vm(trials)),
-        ("Cores and size", cores_and_size(trials)),
+        ("A second core", cores(trials)),
+        ("Ten times the size", sizes(trials)),
+        ("Targets", against_targets(targets)),
         ("Notes", notes.collect()),
         ("Machine", machine()),
     ];
-    let filled = sections.into_iter().filter(|(_, body)| !body.is_empty());
+    let sections = iter::once(("Summary".into(), summary(trials)))
+        .chain(groups)
+        .chain(rest.map(|(title, body)| (title.into(), body)));
+    let filled = sections.filter(|(_, body)| !body.is_empty());
     let sections = filled.map(|(title, body)| format!("## {title}\n\n{body}"));
     sections.collect::<Vec<_>>().join("\n")
 }
@@ -37,79 +42,86 @@ fn against_targets(targets: &[Target]) -> String {
     table("Target|Measured|", rows.collect())
 }
 
-fn against_peers(trials: &Trials) -> String {
-    let mut rows = Vec::new();
-    for workload in trials.workloads {
+fn summary(trials: &Trials) -> String {
+    let row = |group: Group, peer: Contender| {
+        let mut ratios = trials.speedups(group, peer);
+        ratios.sort_by(|a, b| a.1.total_cmp(&b.1));
+        let named = |&(name, ratio): &(&str, f64)| format!("{} (`{name}`)", times(ratio));
+        Some(vec![
+            format!("{group} ({})", ratios.len()),
+            peer.to_string(),
+            times(geometric_mean(ratios.iter().map(|&(_, ratio)| ratio))?),
+            named(ratios.first()?),
+            named(ratios.last()?),
+        ])
+    };
+    let rows = Group::ALL.into_iter().flat_map(|group| {
+        let rivals = group.rivals().iter();
+        rivals.filter_map(move |&peer| row(group, peer))
+    });
+    let header = "Workloads|Against|Speed-up, geometric mean|Least|Greatest";
+    table(header, rows.collect())
+}
+
+fn against_peers(trials: &Trials, group: Group) -> String {
+    let took_part = |peer: &Contender| trials.members(group).any(|w| trials.result(w, *peer).is_some());
+    let peers: Vec<_> = group.rivals().iter().copied().filter(took_part).collect();
+    let time_and_memory = |series| format!("{}, {}", with_spread(series), megabytes(series));
+    let rows = trials.members(group).filter_map(|workload| {
         let ours = trials.ours(workload, trials.scale);
-        let ours = ours.map(|series| (Contender::Camplc, (Threads::All, series)));
-        let peers = Contender::PEERS.map(|peer| Some((peer, trials.result(workload, peer)?)));
-        let mut title = Some(sized(workload, trials.scale));
-        for (contender, (threads, series)) in [ours].into_iter().chain(peers).flatten() {
-            let is_peer = contender != Contender::Camplc;
-            let speedup = trials.speedup(workload, contender).filter(|_| is_peer);
-            let was_recorded = matches!(contender, Contender::Go | Contender::Ocaml);
-            let comparable = was_recorded && trials.scale == Scale::Large;
-            let recorded = workload.recorded_peer.filter(|_| comparable);
-            rows.push(vec![
-                title.take().unwrap_or_default(),
-                contender.to_string(),
-                threads.count().to_string(),
-                with_spread(series),
-                megabytes(series),
-                cell(speedup, times),
-                cell(recorded, duration),
-            ]);
+        let mut row = vec![sized(workload, trials.scale), cell(ours, time_and_memory)];
+        for &peer in &peers {
+            let theirs = trials.result(workload, peer).map(|(_, series)| series);
+            row.push(cell(theirs, time_and_memory));
+            row.push(cell(trials.speedup(workload, peer), times));
         }
-    }
-    let header = "Workload|Contender|Threads|Time|Peak memory|Time ÷ camplc's|Recorded apart";
-    table(header, rows)
+        (ours.is_some() || !peers.is_empty()).then_some(row)
+    });
+    let titles = peers.iter().map(|peer| format!("|{peer}|Speed-up"));
+    let header: String = iter::once("Workload|camplc".into()).chain(titles).collect();
+    table(&header, rows.collect())
 }
 
 fn against_vm(trials: &Trials) -> String {
     let rows = trials.workloads.iter().filter_map(|workload| {
         let ours = trials.ours(workload, Scale::Small);
-        let measured = trials.vm_seconds(workload);
-        let ratio = |vm: Option<f64>| cell(vm.zip(ours), |(vm, ours)| times(vm / ours.median()));
-        (ours.is_some() || measured.is_some()).then(|| {
-            vec![
-                sized(workload, Scale::Small),
-                cell(ours, with_spread),
-                measured.map_or("not run".into(), |(threads, seconds)| {
-                    let flag = if threads == Threads::One { "-N1" } else { "-N" };
-                    format!("{} ({flag})", duration(seconds))
-                }),
-                ratio(measured.map(|(_, seconds)| seconds)),
-                cell(workload.recorded_vm, duration),
-                ratio(workload.recorded_vm),
-            ]
-        })
-    });
-    let header = "Workload|camplc|VM in this run|Ratio|VM recorded apart|Ratio";
-    table(header, rows.collect())
-}
-
-fn cores_and_size(trials: &Trials) -> String {
-    let rows = trials.workloads.iter().filter_map(|workload| {
-        let usual = trials.ours(workload, trials.scale)?;
-        let alone = trials.series(workload, Contender::Camplc, Threads::One, trials.scale);
-        let scaled = trials.ours(workload, Scale::Scaled);
+        let (threads, seconds) = trials.vm_seconds(workload)?;
+        let flag = if threads == Threads::One { "-N1" } else { "-N" };
         Some(vec![
-            sized(workload, trials.scale),
-            cell(alone, with_spread),
-            cell(trials.gain_from_cores(workload), times),
-            cell(scaled, |_| workload.at(Scale::Scaled).0.to_string()),
-            cell(scaled, |scaled| {
-                let growth = times(scaled.median() / usual.median());
-                format!("{growth} ({}×)", workload.work)
-            }),
-            cell(scaled, |scaled| {
-                let growth = times(scaled.peak_megabytes / usual.peak_megabytes);
-                format!("{}, {growth} ({}×)", megabytes(scaled), workload.space)
-            }),
+            sized(workload, Scale::Small),
+            cell(ours, with_spread),
+            format!("{} ({flag})", duration(seconds)),
+            cell(ours, |ours| times(seconds / ours.median())),
         ])
     });
-    let header = "Workload|On one worker|Gain from all cores|Larger size|\
-                  Its time (the job needs)|Its memory (the job needs)";
+    table("Workload|camplc|VM|Speed-up", rows.collect())
+}
+
+fn cores(trials: &Trials) -> String {
+    let rows = trials.workloads.iter().filter_map(|workload| {
+        let alone = trials.series(workload, Contender::Camplc, Threads::One, trials.scale)?;
+        Some(vec![
+            sized(workload, trials.scale),
+            with_spread(alone),
+            times(trials.gain_from_cores(workload)?),
+        ])
+    });
+    table("Workload|On one worker|Gain from all cores", rows.collect())
+}
+
+fn sizes(trials: &Trials) -> String {
+    let rows = trials.workloads.iter().filter_map(|workload| {
+        let usual = trials.ours(workload, trials.scale)?;
+        let scaled = trials.ours(workload, Scale::Scaled)?;
+        let time = times(scaled.median() / usual.median());
+        let memory = times(scaled.peak_megabytes / usual.peak_megabytes);
+        Some(vec![
+            sized(workload, Scale::Scaled),
+            format!("{time} ({}×)", workload.work),
+            format!("{}, {memory} ({}×)", megabytes(scaled), workload.space),
+        ])
+    });
+    let header = "Workload|Growth in time (the job needs)|Memory, and its growth (the job needs)";
     table(header, rows.collect())
 }
 

@@ -1,10 +1,11 @@
 //! The project's targets for speed and memory, and whether this run met them.
 
 use crate::contender::Contender;
+use crate::group::Group;
 use crate::overhead::Overhead;
 use crate::report::{duration, times};
 use crate::series::{Series, geometric_mean};
-use crate::trials::Trials;
+use crate::trials::{Ratios, Trials};
 use crate::workload::{Scale, Workload};
 
 /// Room over the growth that a job itself needs, for caches that it outgrows and for noise.
@@ -12,6 +13,9 @@ const TIME_ALLOWANCE: f64 = 1.5;
 const MEMORY_ALLOWANCE: f64 = 1.25;
 /// Queues and allocator pages fill up to a constant, which a short run may not reach.
 const MEMORY_SLACK_MEGABYTES: f64 = 8.0;
+
+/// The ordinary workloads whose work can be shared evenly between cores.
+const DIVISIBLE: [&str; 4] = ["parsort", "mapreduce", "lockstep", "farm"];
 
 pub struct Target {
     pub goal: &'static str,
@@ -23,21 +27,29 @@ pub struct Finding {
     pub met: bool,
 }
 
-/// A ratio for each workload that has one.
-type Ratios<'a> = Vec<(&'a str, f64)>;
-
 pub fn assess(trials: &Trials, overhead: Option<&Overhead>) -> Vec<Target> {
     let ratios = |of: &dyn Fn(&Workload) -> Option<f64>| -> Ratios {
         let named = trials.workloads.iter();
         named.filter_map(|w| Some((&*w.name, of(w)?))).collect()
     };
-    let [go, tokio, erlang, ocaml] =
-        Contender::PEERS.map(|peer| ratios(&|workload| trials.speedup(workload, peer)));
+    let [go, tokio, erlang] = [Contender::Go, Contender::Tokio, Contender::Erlang]
+        .map(|peer| trials.speedups(Group::MessagePassing, peer));
+    let kernels = trials.speedups(Group::Kernels, Contender::Ocaml);
+    let sequential = trials.speedups(Group::OrdinarySequential, Contender::Ocaml);
+    let concurrent = trials.speedups(Group::OrdinaryConcurrent, Contender::Go);
+    let (parsort, others): (Ratios, Ratios) = concurrent.iter().partition(|r| r.0 == "parsort");
+    let packed = trials.speedups(Group::Packed, Contender::Go);
+    let packed_memory = ratios(&|workload| {
+        let (_, go) = trials.result(workload, Contender::Go)?;
+        let ours = trials.ours(workload, trials.scale)?;
+        (workload.group == Group::Packed).then(|| go.peak_megabytes / ours.peak_megabytes)
+    });
     let small = |workload: &Workload| trials.ours(workload, Scale::Small).map(Series::median);
     let vm = ratios(&|workload| Some(trials.vm_seconds(workload)?.1 / small(workload)?));
-    let recorded_vm = ratios(&|workload| Some(workload.recorded_vm? / small(workload)?));
     let cores = ratios(&|workload| trials.gain_from_cores(workload));
     let parfib: Ratios = cores.iter().filter(|r| r.0 == "parfib").copied().collect();
+    let divisible = cores.iter().filter(|r| DIVISIBLE.contains(&r.0));
+    let divisible: Ratios = divisible.copied().collect();
     let memory = |name: &str, scale, limit| {
         let workload = trials.workloads.iter().find(|w| w.name == name)?;
         let peak = trials.ours(workload, scale)?.peak_megabytes;
@@ -45,17 +57,21 @@ pub fn assess(trials: &Trials, overhead: Option<&Overhead>) -> Vec<Target> {
     };
 
     let targets = [
-        ("5× Go, in the geometric mean", mean(&go, 5.0)),
-        ("None slower than Go", least(&go, 1.0)),
-        ("Ahead of tokio on each", least(&tokio, 1.0)),
-        ("Ahead of Erlang on each", least(&erlang, 1.0)),
-        ("1.2× OCaml, in the geometric mean", mean(&ocaml, 1.2)),
-        ("None below 0.7× OCaml", least(&ocaml, 0.7)),
-        ("300× the VM, in the geometric mean", mean(&vm, 300.0)),
-        (
-            "300× the VM's times that were recorded apart",
-            mean(&recorded_vm, 300.0),
-        ),
+        ("Ordinary: 2× OCaml, in the mean", mean(&sequential, 2.0)),
+        ("Ordinary: none slower than OCaml", least(&sequential, 1.0)),
+        ("Ordinary: 1.5× Go, in the mean", mean(&concurrent, 1.5)),
+        ("Ordinary: `parsort` at 0.8× Go", least(&parsort, 0.8)),
+        ("Ordinary: no other slower than Go", least(&others, 1.0)),
+        ("Ordinary: 1.7× from a second core", least(&divisible, 1.7)),
+        ("Packed: none below 0.9× Go", least(&packed, 0.9)),
+        ("Packed: Go needs as much memory", least(&packed_memory, 1.0)),
+        ("Messages: 5× Go, in the mean", mean(&go, 5.0)),
+        ("Messages: none slower than Go", least(&go, 1.0)),
+        ("Messages: none slower than tokio", least(&tokio, 1.0)),
+        ("Messages: none slower than Erlang", least(&erlang, 1.0)),
+        ("Kernels: 1.2× OCaml, in the mean", mean(&kernels, 1.2)),
+        ("Kernels: none below 0.7× OCaml", least(&kernels, 0.7)),
+        ("300× the VM, in the mean", mean(&vm, 300.0)),
         ("`parfib` 1.8× as fast as on one core", least(&parfib, 1.8)),
         (
             "None over 10% slower than on one core",

@@ -7,6 +7,7 @@ use std::time::Duration;
 
 use crate::Result;
 use crate::contender::{Contender, Threads, Workshop};
+use crate::group::Group;
 use crate::launch::{Ending, Launch};
 use crate::series::Series;
 use crate::workload::{Scale, Workload};
@@ -14,11 +15,14 @@ use crate::workload::{Scale, Workload};
 /// A peer's thread count that takes this many times as long as its other one is not repeated.
 const OUTCLASSED: f64 = 1.5;
 /// Noise weighs most on short runs, so each round repeats them until they have taken this long.
-const SECONDS_PER_ROUND: f64 = 2.0;
+const SECONDS_PER_ROUND: f64 = 1.0;
 const MAX_PASSES: u32 = 11;
 /// A virtual machine's host takes back idle pages, and can charge ten times a program's own time
 /// for them. So a run that needs this much only warms them, and the one straight after it counts.
 const REHEARSED_MEGABYTES: f64 = 32.0;
+
+/// A ratio for each workload that has one.
+pub type Ratios<'a> = Vec<(&'a str, f64)>;
 
 struct Trial<'a> {
     workload: &'a Workload,
@@ -64,7 +68,7 @@ impl<'a> Trials<'a> {
                     break;
                 }
             };
-            for &threads in contender.settings() {
+            for &threads in contender.settings(workload) {
                 let scales: &[Scale] = match (contender, threads) {
                     (Contender::Vm, _) => &[Scale::One, Scale::Small],
                     (Contender::Camplc, Threads::All) if scaled => {
@@ -213,7 +217,7 @@ impl<'a> Trials<'a> {
     pub fn result(&self, workload: &Workload, peer: Contender) -> Option<(Threads, &Series)> {
         let measured =
             |&threads| Some((threads, self.series(workload, peer, threads, self.scale)?));
-        let results = peer.settings().iter().filter_map(measured);
+        let results = peer.settings(workload).iter().filter_map(measured);
         results.min_by(|(_, a), (_, b)| a.median().total_cmp(&b.median()))
     }
 
@@ -221,6 +225,16 @@ impl<'a> Trials<'a> {
     pub fn speedup(&self, workload: &Workload, peer: Contender) -> Option<f64> {
         let (_, theirs) = self.result(workload, peer)?;
         Some(theirs.median() / self.ours(workload, self.scale)?.median())
+    }
+
+    pub fn members(&self, group: Group) -> impl Iterator<Item = &'a Workload> {
+        self.workloads.iter().filter(move |w| w.group == group)
+    }
+
+    /// The speed-up over a peer of each workload of a group that has one.
+    pub fn speedups(&self, group: Group, peer: Contender) -> Ratios<'a> {
+        let named = |w: &'a Workload| Some((&*w.name, self.speedup(w, peer)?));
+        self.members(group).filter_map(named).collect()
     }
 
     /// How many times as fast camplc is on all cores as on one.
@@ -236,7 +250,7 @@ impl<'a> Trials<'a> {
             let seconds = at(Scale::Small)?.median() - at(Scale::One)?.median();
             Some((threads, seconds.max(0.0)))
         };
-        let results = Contender::Vm.settings().iter().filter_map(net);
+        let results = Contender::Vm.settings(workload).iter().filter_map(net);
         results.min_by(|(_, a), (_, b)| a.total_cmp(b))
     }
 }

@@ -5,6 +5,7 @@ use std::io::{self, BufRead, BufReader, BufWriter, Write};
 use std::iter;
 use std::path::{Path, PathBuf};
 
+use crate::group::Group;
 use crate::{Result, in_benches};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -21,7 +22,8 @@ pub enum Scale {
 
 pub struct Workload {
     pub name: String,
-    pub concurrent: bool,
+    pub source: PathBuf,
+    pub group: Group,
     /// After the size it reads that many lines, and prints each with its words reversed.
     flips_lines: bool,
     /// Each size with its answer.
@@ -29,9 +31,6 @@ pub struct Workload {
     /// How many times the work, and the live data, of the large size the scaled one holds.
     pub work: f64,
     pub space: f64,
-    /// The VM at the small size and Go or OCaml at the large one, recorded on another machine.
-    pub recorded_vm: Option<f64>,
-    pub recorded_peer: Option<f64>,
 }
 
 /// What CaMPL's `IntConsole` prints beside the numbers, and the peers do not.
@@ -53,10 +52,15 @@ impl Workload {
 
     fn parse(row: &str) -> Result<Self> {
         let cells: Vec<_> = row.split('\t').collect();
-        let [name, kind, at_one, ref pairs @ .., work, space, vm, peer] = cells[..] else {
+        let [path, kind, at_one, ref pairs @ .., work, space] = cells[..] else {
             return Err(format!("sizes.tsv has a short row: {row}").into());
         };
-        let mut sizes = vec![(Scale::One, 1, at_one.parse()?)];
+        let (folder, name) = path.split_once('/').unwrap_or(("", path));
+        let group = Group::of(folder, kind == "concurrent");
+        let mut sizes = Vec::new();
+        if at_one != "-" {
+            sizes.push((Scale::One, 1, at_one.parse()?));
+        }
         let scales = [Scale::Small, Scale::Large, Scale::Scaled];
         for (scale, [size, answer]) in iter::zip(scales, pairs.as_chunks().0) {
             sizes.push((scale, size.parse()?, answer.parse()?));
@@ -66,18 +70,13 @@ impl Workload {
         }
         Ok(Self {
             name: name.into(),
-            concurrent: kind == "concurrent",
+            source: in_benches(format!("workloads/{path}.campl")),
+            group: group.ok_or_else(|| format!("sizes.tsv names an unknown folder: {path}"))?,
             flips_lines: kind == "text",
             sizes,
             work: work.parse()?,
             space: space.parse()?,
-            recorded_vm: vm.parse().ok(),
-            recorded_peer: peer.parse().ok(),
         })
-    }
-
-    pub fn source(&self) -> PathBuf {
-        in_benches(format!("workloads/{}.campl", self.name))
     }
 
     pub fn has(&self, scale: Scale) -> bool {

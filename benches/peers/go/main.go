@@ -1,4 +1,4 @@
-// The concurrent workloads, with a goroutine for each CaMPL process.
+// The workloads that Go runs. The concurrent ones have a goroutine for each CaMPL process.
 // The argument names the workload, and its size comes on standard input.
 package main
 
@@ -9,15 +9,24 @@ import (
 )
 
 var workloads = map[string]func(int) int{
-	"batches":   batches,
-	"chain":     chain,
-	"fanin":     fanin,
-	"parfib":    parfib,
-	"pingpong":  pingpong,
-	"pipeline":  pipeline,
-	"sessions":  sessions,
-	"sieve":     sieve,
-	"spawntree": spawntree,
+	"batches":      batches,
+	"editdistance": editdistance,
+	"eratosthenes": eratosthenes,
+	"farm":         farm,
+	"ledger":       ledger,
+	"lockstep":     lockstep,
+	"mapreduce":    mapreduce,
+	"parsort":      parsort,
+	"stages":       stages,
+	"wordfreq":     wordfreq,
+	"chain":        chain,
+	"fanin":        fanin,
+	"parfib":       parfib,
+	"pingpong":     pingpong,
+	"pipeline":     pipeline,
+	"sessions":     sessions,
+	"sieve":        sieve,
+	"spawntree":    spawntree,
 }
 
 func main() {
