@@ -151,7 +151,7 @@ fn check_failing(seed: u64) -> Verdict {
     let text = failing_source(seed);
     let verdict = Executable::from_text(&text).and_then(|executable| {
         let outcome = executable.on_workers(2).finish().with_status(1)?;
-        match ["by zero", "negative"]
+        match ["by zero", "negative", "out of range"]
             .iter()
             .any(|cause| outcome.stderr.contains(cause))
         {

@@ -40,6 +40,9 @@ pub enum Type {
     /// Of no items, this is `()`.
     Tuple(Vec<Type>),
     List(Box<Type>),
+    Array(Box<Type>),
+    Text,
+    Bytes,
     Data(Name, Vec<Type>),
     Codata(Name, Vec<Type>),
     /// A process with one argument and one channel.
@@ -104,12 +107,14 @@ pub enum Expr {
     Int(i64),
     Double(f64),
     Char(char),
+    Text(&'static str),
+    Bytes(&'static str),
     Variable(Name),
     Construct(Constructor, Vec<Expr>),
     Negate(Box<Expr>),
     Binary(Operator, Box<[Expr; 2]>),
     Call(Name, Vec<Expr>),
-    /// A function of the Prelude, or of `library.campl`.
+    /// A function of a built-in module, or of `library.campl`.
     Library(&'static str, Vec<Expr>),
     If(Box<[Expr; 3]>),
     /// Conditions and their results; the last condition is `True`.
@@ -133,6 +138,8 @@ pub enum Pattern {
     Guarded(Box<Pattern>, Box<Expr>),
     Int(i64),
     Char(char),
+    Text(&'static str),
+    Bytes(&'static str),
     Construct(Constructor, Vec<Pattern>),
     Record(Vec<(Name, Pattern)>),
 }

@@ -2,6 +2,7 @@
 
 mod client;
 mod editors;
+mod library;
 mod notation;
 mod protocol;
 

@@ -164,6 +164,25 @@ fn branches_that_meet_again_can_be_traced() {
 }
 
 #[test]
+fn packed_data_and_collections_are_shown_by_their_contents() {
+    let (page, outcome) = Page::record(&root().join("tests/world/packed.campl"), "1");
+    outcome.with_status(0).unwrap();
+    let captions = page.captions();
+    for value in [
+        "\"né\"",
+        "Array.fromList([1.5, 1.5])",
+        "Bytes.fromList([0, 255])",
+        "Set.fromList([1, 2])",
+        "Queue.fromList([3, 4])",
+        "PriorityQueue.fromList([(1, 'a'), (2, 'b')])",
+        "Array.fromList([7, 7, 7, ",
+    ] {
+        assert!(captions.contains(value), "{value} in {captions}");
+    }
+    assert!(captions.len() < 2000, "a long value is cut: {captions}");
+}
+
+#[test]
 fn generated_programs_can_be_traced() {
     let seeds = Vec::from_iter(0..if long_mode() { 300 } else { 6 });
     check_all(&seeds, |&seed| {

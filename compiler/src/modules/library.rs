@@ -8,7 +8,18 @@ macro_rules! modules {
 
 /// The name and the text of each module that a program can include.
 const LIBRARY: &[(&str, &str)] = modules![
-    "Array", "Bits", "Bytes", "HashMap", "Json", "Prelude", "Text",
+    "Array",
+    "Bits",
+    "Bytes",
+    "Csv",
+    "HashMap",
+    "Json",
+    "Prelude",
+    "PriorityQueue",
+    "Queue",
+    "Random",
+    "Set",
+    "Text",
 ];
 
 pub const FUNCTIONS: &str = include_str!("../../library/Functions.campl");

@@ -2,6 +2,7 @@ use std::cmp::Ordering;
 use std::iter::zip;
 use std::rc::Rc;
 
+use super::packed::{bytes, packed, text};
 use super::{Evaluated, Evaluator, Scope, Stop, Value};
 use crate::generated::tree::{Constructor, Expr, Field, FoldArm, Name, Operator, Pattern, Phrase};
 
@@ -12,6 +13,8 @@ impl<'p> Evaluator<'p> {
             Expr::Int(n) => Value::Int(*n),
             Expr::Double(x) => Value::Double(*x),
             Expr::Char(c) => Value::Char(*c),
+            Expr::Text(word) => text(word),
+            Expr::Bytes(word) => bytes(word),
             Expr::Variable(name) => scope.find(*name).unwrap().clone(),
             Expr::Construct(constructor, arguments) => {
                 Value::Data(*constructor, self.values(arguments, scope)?.into())
@@ -157,6 +160,8 @@ impl<'p> Evaluator<'p> {
             }
             (Pattern::Int(wanted), Value::Int(n)) => wanted == n,
             (Pattern::Char(wanted), Value::Char(c)) => wanted == c,
+            (Pattern::Text(word), _) => self.compare(&text(word), value)?.is_eq(),
+            (Pattern::Bytes(word), _) => self.compare(&bytes(word), value)?.is_eq(),
             (Pattern::Construct(wanted, patterns), Value::Data(constructor, values)) => {
                 wanted == constructor && self.all_match(patterns, values, scope)?
             }
@@ -239,6 +244,10 @@ impl<'p> Evaluator<'p> {
             (Subtract, &Double(a), &Double(b)) => Double(a - b),
             (Multiply, &Double(a), &Double(b)) => Double(a * b),
             (Divide, &Double(a), &Double(b)) => Double(a / b),
+            (Append, Value::Packed(front), Value::Packed(back)) => {
+                self.spend((front.len() + back.len()) as i64)?;
+                packed(front.iter().chain(&**back).cloned())
+            }
             (Append, Value::Data(Constructor::Nil, _), _) => b,
             (Append, Value::Data(_, cell), _) => {
                 self.spend(1)?;
@@ -265,17 +274,22 @@ impl<'p> Evaluator<'p> {
             (Value::Int(a), Value::Int(b)) => a.cmp(b),
             (Value::Char(a), Value::Char(b)) => a.cmp(b),
             (Value::Double(a), Value::Double(b)) => a.partial_cmp(b).unwrap(),
+            (Value::Packed(left), Value::Packed(right)) => self.compare_rows(left, right)?,
             (Value::Data(a, left), Value::Data(b, right)) if a == b => {
-                for (a, b) in zip(&**left, &**right) {
-                    match self.compare(a, b)? {
-                        Ordering::Equal => {}
-                        different => return Ok(different),
-                    }
-                }
-                Ordering::Equal
+                self.compare_rows(left, right)?
             }
             (Value::Data(a, _), Value::Data(b, _)) => a.cmp(b),
             _ => unreachable!(),
         })
+    }
+
+    fn compare_rows(&mut self, left: &[Value], right: &[Value]) -> Evaluated<Ordering> {
+        for (a, b) in zip(left, right) {
+            match self.compare(a, b)? {
+                Ordering::Equal => {}
+                different => return Ok(different),
+            }
+        }
+        Ok(left.len().cmp(&right.len()))
     }
 }

@@ -3,10 +3,10 @@
 use std::iter::zip;
 use std::rc::Rc;
 
-use super::{Evaluated, Evaluator, Value};
+use super::{Evaluated, Evaluator, Value, packed};
 use crate::generated::tree::{Constructor, Name};
 
-fn tuple<'p>(parts: impl Into<Rc<[Value<'p>]>>) -> Value<'p> {
+pub fn tuple<'p>(parts: impl Into<Rc<[Value<'p>]>>) -> Value<'p> {
     Value::Data(Constructor::Tuple, parts.into())
 }
 
@@ -15,11 +15,11 @@ fn built<'p>(constructor: &str, parts: impl Into<Rc<[Value<'p>]>>) -> Value<'p> 
     Value::Data(constructor, parts.into())
 }
 
-fn maybe(value: Option<Value>) -> Value {
+pub fn maybe(value: Option<Value>) -> Value {
     value.map_or(built("Nothing", []), |value| built("Just", [value]))
 }
 
-fn list<'p>(items: impl IntoIterator<Item = Value<'p>>) -> Value<'p> {
+pub fn list<'p>(items: impl IntoIterator<Item = Value<'p>>) -> Value<'p> {
     let nil = Value::Data(Constructor::Nil, Rc::new([]));
     let items = Vec::from_iter(items).into_iter();
     items.rfold(nil, |rest, item| {
@@ -39,14 +39,18 @@ impl<'p> Value<'p> {
         self.parts()[index].clone()
     }
 
-    fn items(&self) -> Vec<Value<'p>> {
+    /// Of a list or a packed value.
+    pub(super) fn items(&self) -> Vec<Value<'p>> {
+        if let Value::Packed(items) = self {
+            return items.to_vec();
+        }
         let cells = std::iter::successors(Some(self), |cell| cell.parts().last());
         cells
             .filter_map(|cell| cell.parts().first().cloned())
             .collect()
     }
 
-    fn count(&self) -> usize {
+    pub(super) fn count(&self) -> usize {
         match *self {
             Value::Int(n) => n.max(0) as usize,
             _ => unreachable!(),
@@ -60,9 +64,14 @@ impl<'p> Evaluator<'p> {
         name: &'static str,
         arguments: &[Value<'p>],
     ) -> Evaluated<Value<'p>> {
+        if let Some(name) = packed::short_name(name) {
+            return self.packed_call(name, arguments);
+        }
         let stir = |x: i64, n: i64| x.wrapping_mul(31).wrapping_add(n);
         Ok(match (name.trim_start_matches("Prelude."), arguments) {
-            ("asDouble" | "asChar" | "asString", [value]) => value.clone(),
+            ("asDouble" | "asChar" | "asString" | "asText" | "asBytes" | "asArray", [value]) => {
+                value.clone()
+            }
             ("measure", &[Value::Double(x)]) => {
                 let place = (x.clamp(-1024.0, 1023.999) * 512.0).floor() as i64;
                 Value::Int((1 << 20) + (1 << 19) + place)
@@ -118,7 +127,7 @@ impl<'p> Evaluator<'p> {
     }
 
     /// The functions whose last argument is a list.
-    fn on_list(
+    pub(super) fn on_list(
         &mut self,
         name: &str,
         others: &[Value<'p>],
@@ -243,12 +252,12 @@ impl<'p> Evaluator<'p> {
         }
     }
 
-    fn call(&mut self, f: &Value<'p>, arguments: &[Value<'p>]) -> Evaluated<Value<'p>> {
+    pub(super) fn call(&mut self, f: &Value<'p>, arguments: &[Value<'p>]) -> Evaluated<Value<'p>> {
         let destructor = ["App", "App2"][arguments.len() - 1];
         self.ask(f, Name::built_in(destructor), arguments)
     }
 
-    fn map(&mut self, f: &Value<'p>, items: &[Value<'p>]) -> Evaluated<Vec<Value<'p>>> {
+    pub(super) fn map(&mut self, f: &Value<'p>, items: &[Value<'p>]) -> Evaluated<Vec<Value<'p>>> {
         items.chunks(1).map(|item| self.call(f, item)).collect()
     }
 

@@ -2,6 +2,7 @@
 
 mod expression;
 mod library;
+mod packed;
 mod process;
 
 use std::collections::HashMap;
@@ -30,6 +31,8 @@ enum Value<'p> {
     Double(f64),
     Char(char),
     Data(Constructor, Rc<[Value<'p>]>),
+    /// The items of an array, the Chars of a `Text`, or the Ints of `Bytes`.
+    Packed(Rc<[Value<'p>]>),
     Record(&'p [Field], Scope<'p>),
     /// The seed, its pattern and the fields.
     Unfolding(Rc<Value<'p>>, &'p Pattern, &'p [Field], Scope<'p>),

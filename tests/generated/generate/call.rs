@@ -3,7 +3,7 @@
 use super::function::Callable;
 use super::types::Substitution;
 use super::{Generator, Scope, binary};
-use crate::generated::tree::{Expr, Field, Generic, Operator, Pattern, Phrase, Type};
+use crate::generated::tree::{Expr, Field, Operator, Pattern, Phrase, Type};
 
 impl Generator {
     /// A call that gives the type, if some function can.
@@ -78,9 +78,7 @@ impl Generator {
         let fitting = functions.iter().filter_map(|callee| {
             let mut substitution = Vec::new();
             callee.result.align(ty, &mut substitution);
-            let allowed =
-                |(generic, ty): &(Generic, Type)| !generic.comparable || self.is_comparable(ty);
-            (callee.result.substitute(&substitution) == *ty && substitution.iter().all(allowed))
+            (callee.result.substitute(&substitution) == *ty && self.allows(&substitution))
                 .then(|| (callee.clone(), substitution))
         });
         fitting.collect()

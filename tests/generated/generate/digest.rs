@@ -16,6 +16,7 @@ impl Generator {
             Type::Double => Expr::Library("measure", vec![value]),
             Type::Store(_) => Expr::Int(0),
             _ if !ty.is_closed() => Expr::Int(0),
+            _ if ty.is_packed() => self.digest(ty.unpack(value), &ty.unpacked()),
             _ => Expr::Call(self.digest_function(ty), vec![value]),
         }
     }

@@ -106,6 +106,15 @@ impl Generator {
             Type::Int => binary(below(number, 6), Operator::Subtract, Expr::Int(1)),
             Type::Double => one_of(number, [-2.5, 0.0, 0.1, 3.0].map(Expr::Double).into()),
             Type::Char => one_of(number, LETTERS.map(Expr::Char).into()),
+            // A part shares its memory with the whole, which may be a literal.
+            Type::Text | Type::Bytes if self.chance(30) => {
+                let (whole, drop) = match ty {
+                    Type::Text => (self.sample(ty, seed, levels), "Text.drop"),
+                    _ => (self.introduction(ty, &Scope::default(), 0), "Bytes.drop"),
+                };
+                Expr::Library(drop, vec![below(number, 3), whole])
+            }
+            _ if ty.is_packed() => ty.pack(self.sample(&ty.unpacked(), seed, levels)),
             _ => Expr::Call(self.sample_function(ty), vec![number, levels]),
         }
     }

@@ -133,6 +133,7 @@ impl Generator {
             Type::Double => Expr::Double(f64::from(self.rng.i32(-40..=40)) / 10.0),
             Type::Char => Expr::Char(self.pick(&LETTERS)),
             Type::Variable(_) => self.expression(ty, scope, 0),
+            _ if ty.is_packed() => self.packed_introduction(ty, scope, depth),
             Type::Store(parts) => self.stored_process(parts, scope, depth),
             Type::Codata(..)
                 if self.chance(30)
@@ -226,11 +227,16 @@ impl Generator {
                 self.pick(&[Add, Subtract, Subtract, Multiply, Divide]),
                 Type::Double,
             ),
+            _ if ty.is_packed() => return Some(self.packed_operation(ty, scope, depth)),
             Type::List(_) if self.chance(50) => (Append, ty.clone()),
             Type::Bool if self.chance(25) => (self.pick(&[And, Or]), Type::Bool),
             Type::Bool if self.chance(40) => {
                 (self.pick(&[Equal, Unequal]), self.comparable_type(scope))
             }
+            Type::Bool if self.packs && self.chance(30) => (
+                self.pick(&[Less, AtMost, Greater, AtLeast]),
+                self.packed_type(scope, 0),
+            ),
             Type::Bool => {
                 let ordered = [
                     Type::Int,
@@ -249,6 +255,7 @@ impl Generator {
             (_, Append | Equal | Unequal) => left,
             (Type::Double, _) if scope.inferred => Expr::Library("asDouble", vec![left]),
             (Type::Char, _) if scope.inferred => Expr::Library("asChar", vec![left]),
+            (Type::Text | Type::Bytes, _) => operand_type.decide(left),
             (Type::List(_), _) => Expr::Library("asString", vec![left]),
             _ => left,
         };

@@ -11,6 +11,7 @@ mod exercise;
 mod expression;
 mod function;
 mod idiom;
+mod packed;
 mod pattern;
 mod prelude;
 mod process;
@@ -42,6 +43,8 @@ struct Generator {
     sample_functions: Vec<(Type, Name)>,
     /// Some divisors and exponents are left unguarded.
     may_fail: bool,
+    /// Arrays, `Text` and `Bytes` are among the types. They would crowd out the rest if they always were.
+    packs: bool,
     /// How many more times a process may do something besides working through its channels.
     detours: usize,
 }
@@ -60,6 +63,7 @@ struct Scope {
 
 pub fn program(mut rng: Rng) -> Program {
     let mut generator = Generator {
+        packs: rng.get_seed().is_multiple_of(3),
         may_fail: rng.u32(..4) == 0,
         rng,
         names: BUILT_IN_NAMES.len(),
@@ -72,6 +76,10 @@ pub fn program(mut rng: Rng) -> Program {
         sample_functions: Vec::new(),
         detours: 0,
     };
+    if generator.packs {
+        let functions = packed::functions(generator.may_fail);
+        generator.library.extend(functions);
+    }
     // Small programs matter most: the optimiser sees through them from end to end.
     let (functions, detours) = match generator.rng.usize(..10) {
         0..=5 => (generator.pick(&[1, 1, 2]), 0),

@@ -1,6 +1,7 @@
 //! Patterns, and lists of them that cover every value.
 
 use super::expression::LETTERS;
+use super::packed::WORDS;
 use super::{Generator, Scope};
 use crate::generated::tree::{Expr, Pattern, Type};
 
@@ -86,7 +87,11 @@ impl Generator {
     fn pattern(&mut self, ty: &Type, scope: &mut Scope, depth: usize, can_fail: bool) -> Pattern {
         let constructors = self.constructors(ty);
         let takes_apart = depth > 0 && self.chance(if can_fail { 70 } else { 35 });
+        // Without a signature, a string would be taken for a list.
+        let is_spelt = takes_apart && can_fail && !scope.inferred;
         match ty {
+            Type::Text if is_spelt => return Pattern::Text(self.pick(&WORDS)),
+            Type::Bytes if is_spelt => return Pattern::Bytes(self.pick(&WORDS)),
             Type::Int if takes_apart && can_fail => return Pattern::Int(self.rng.i64(-1..=3)),
             Type::Char if takes_apart && can_fail => return Pattern::Char(self.pick(&LETTERS)),
             Type::Codata(..) if takes_apart => {

@@ -88,6 +88,11 @@ pub fn declarations() -> Vec<Declaration> {
 }
 
 pub fn functions() -> Vec<Callable> {
+    callables(FUNCTIONS)
+}
+
+/// Reads a signature from each line.
+pub fn callables(lines: &'static str) -> Vec<Callable> {
     let callable = |line: &'static str| {
         let (name, parameters, result) = signature(line);
         let mentioned = |letter: &&str| tokens(line).any(|token| token == *letter);
@@ -100,7 +105,7 @@ pub fn functions() -> Vec<Callable> {
             result,
         }
     };
-    FUNCTIONS.trim().lines().map(callable).collect()
+    lines.trim().lines().map(callable).collect()
 }
 
 fn generic(letter: &str) -> Generic {
@@ -141,11 +146,15 @@ fn ty<'a>(tokens: &mut Peekable<impl Iterator<Item = &'a str>>) -> Type {
         "[" => Type::List(Box::new(list(tokens).remove(0))),
         "Int" => Type::Int,
         "Bool" => Type::Bool,
+        "Char" => Type::Char,
+        "Text" => Type::Text,
+        "Bytes" => Type::Bytes,
         "Ordering" => Type::Data(Name::built_in("Ordering"), Vec::new()),
         letter if letter.len() == 1 => Type::Variable(generic(letter)),
         word => {
             assert_eq!(tokens.next(), Some("("));
             match word {
+                "Array" => Type::Array(Box::new(list(tokens).remove(0))),
                 "Maybe" | "Either" => Type::Data(Name::built_in(word), list(tokens)),
                 _ => Type::Codata(Name::built_in(word), list(tokens)),
             }

@@ -18,7 +18,7 @@ impl Type {
     pub fn parts(&self) -> &[Type] {
         match self {
             Self::Tuple(parts) | Self::Data(_, parts) | Self::Codata(_, parts) => parts,
-            Self::List(item) => std::slice::from_ref(item),
+            Self::List(item) | Self::Array(item) => std::slice::from_ref(item),
             _ => &[],
         }
     }
@@ -29,6 +29,7 @@ impl Type {
             Self::Data(name, _) => Self::Data(*name, parts),
             Self::Codata(name, _) => Self::Codata(*name, parts),
             Self::List(_) => Self::List(Box::new(parts.remove(0))),
+            Self::Array(_) => Self::Array(Box::new(parts.remove(0))),
             _ => self.clone(),
         }
     }
@@ -121,6 +122,9 @@ impl Generator {
         if !scope.variables.is_empty() && self.chance(45) {
             return self.pick(&scope.variables).1;
         }
+        if self.packs && self.chance(if depth == 0 { 15 } else { 35 }) {
+            return self.packed_type(scope, depth);
+        }
         let inner = |g: &mut Self| g.random_type(scope, depth - 1);
         match self.rng.usize(..if depth == 0 { 8 } else { 24 }) {
             3 => Type::Double,
@@ -208,6 +212,12 @@ impl Generator {
         } else {
             Type::Int
         }
+    }
+
+    /// Whether each variable that is compared stands for a type that can be.
+    pub(super) fn allows(&self, substitution: &Substitution) -> bool {
+        let mut choices = substitution.iter();
+        choices.all(|(generic, ty)| !generic.comparable || self.is_comparable(ty))
     }
 
     pub(super) fn is_comparable(&self, ty: &Type) -> bool {

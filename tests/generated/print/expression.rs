@@ -63,6 +63,7 @@ impl Printer {
             Expr::Double(x) if *x < 0.0 => format!("({x:?})"),
             Expr::Double(x) => format!("{x:?}"),
             Expr::Char(c) => format!("{c:?}"),
+            Expr::Text(text) | Expr::Bytes(text) => format!("{text:?}"),
             Expr::Variable(name) => variable(*name),
             Expr::Construct(constructor, arguments) => {
                 let arguments = arguments.iter().map(|argument| self.expr(argument));
@@ -135,6 +136,7 @@ impl Printer {
             }
             Pattern::Int(n) => n.to_string(),
             Pattern::Char(c) => format!("{c:?}"),
+            Pattern::Text(text) | Pattern::Bytes(text) => format!("{text:?}"),
             Pattern::Construct(constructor, parts) => {
                 let parts = parts.iter().map(|part| self.pattern(part));
                 self.construction(*constructor, parts.collect())

@@ -169,6 +169,9 @@ impl Printer {
             Type::Tuple(items) => format!("({})", self.types(items)),
             Type::List(item) if self.sugar => format!("List({})", self.ty(item)),
             Type::List(item) => format!("[{}]", self.ty(item)),
+            Type::Array(item) => format!("Array({})", self.ty(item)),
+            Type::Text => "Text".into(),
+            Type::Bytes => "Bytes".into(),
             Type::Data(name, arguments) | Type::Codata(name, arguments) => {
                 format!("{}({})", self.global("T", *name), self.types(arguments))
             }

@@ -1,5 +1,6 @@
 //! Kinds of function that people often write, and that chance seldom puts together.
 
+mod packed;
 mod records;
 mod trees;
 
@@ -16,6 +17,9 @@ impl Generator {
     pub(super) fn define_idiom(&mut self) {
         let name = self.name();
         let (counted, (phrases, parameters, result)) = match self.rng.usize(..9) {
+            _ if self.packs && self.chance(35) => (false, self.versions()),
+            _ if self.packs && self.chance(35) => (true, self.updating_loop(name)),
+            _ if self.packs && self.chance(20) => (false, self.constant()),
             0 => (false, self.total(name)),
             1 => (false, self.tree_map(name)),
             2 => (true, self.interpreter(name)),

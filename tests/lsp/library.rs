@@ -1,0 +1,49 @@
+//! The built-in modules offer an editor their public names, and the manual has each of those.
+
+use std::collections::BTreeSet;
+
+use super::{Editor, completions, hover};
+use crate::support::{read, root, sources_in};
+
+/// Those that have pages of their own.
+const ELSEWHERE: [&str; 3] = ["Functions", "Prelude", "Services"];
+
+fn is_function(name: &str) -> bool {
+    name.starts_with(char::is_lowercase)
+}
+
+/// The name at the start of each piece of code.
+fn names_in(text: &str) -> impl Iterator<Item = &str> {
+    let code = text.split('`').skip(1).step_by(2);
+    code.filter_map(|it| it.split('(').next())
+}
+
+#[test]
+fn each_public_name_is_completed_and_in_the_manual() {
+    let mut editor = Editor::start();
+    let page = read(root().join("docs/library.md"));
+    for source in sources_in("compiler/library") {
+        let module = source.file_stem().unwrap().to_str().unwrap();
+        if ELSEWHERE.contains(&module) {
+            continue;
+        }
+        let heading = format!("{module}\n");
+        let section = page.split("\n## ").find(|it| it.starts_with(&heading));
+        let section = section.unwrap_or_else(|| panic!("the manual lacks {module}"));
+        let first_cells = section.lines().filter(|line| line.starts_with("| `"));
+        let first_cells = first_cells.filter_map(|line| line.split('|').nth(1));
+        let listed = BTreeSet::from_iter(first_cells.flat_map(names_in));
+
+        let start = format!("include {module}\nfun f = -> {module}.‸");
+        let offered = completions(&mut editor, &start);
+        let (functions, types): (BTreeSet<_>, BTreeSet<_>) =
+            (offered.iter().map(String::as_str)).partition(|it| is_function(it));
+        assert_eq!(functions, listed, "of {module}");
+        for name in types {
+            assert!(section.contains(name), "the manual lacks {module}.{name}");
+        }
+        let name = functions.last().unwrap();
+        let shown = hover(&mut editor, &format!("{start}{name}"));
+        assert!(shown.contains(&format!("fun {name} :: ")), "{shown}");
+    }
+}
