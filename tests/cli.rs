@@ -261,9 +261,30 @@ fn a_debugger_knows_functions_and_processes_by_name() {
         .args(["-nx", "-batch", "echo"])
         .args(commands)
         .finish();
-    for stop in [" in run ()", " in joined ()"] {
+    for stop in ["run () at echo.campl:", "joined () at echo.campl:"] {
         assert!(outcome.stdout.contains(stop), "{outcome}");
     }
+}
+
+#[test]
+#[ignore = "needs gdb"]
+fn a_debugger_stops_at_a_line_that_was_inlined() {
+    let source = "fun triple = n ->\n    3 * n\n\nproc run = | c => -> on c do\n    hput IntConsoleGet\n    \
+        get n\n    hput IntConsolePut\n    put triple(n)\n    hput IntConsoleClose\n    halt\n";
+    let project = Project::with(&[("main.campl", source)]);
+    project.expect("main.campl", 0);
+    let debugger = Run::new("gdb").current_dir(&project.0).input("5\n");
+    let commands = ["-ex", "break main.campl:2", "-ex", "run"];
+    let outcome = debugger
+        .args(["-nx", "-batch", "main"])
+        .args(commands)
+        .finish();
+    assert!(
+        outcome
+            .stdout
+            .contains("run () at main.campl:2\n2\t    3 * n"),
+        "{outcome}"
+    );
 }
 
 #[test]

@@ -64,7 +64,11 @@ fn summary(trials: &Trials) -> String {
 }
 
 fn against_peers(trials: &Trials, group: Group) -> String {
-    let took_part = |peer: &Contender| trials.members(group).any(|w| trials.result(w, *peer).is_some());
+    let took_part = |peer: &Contender| {
+        trials
+            .members(group)
+            .any(|w| trials.result(w, *peer).is_some())
+    };
     let peers: Vec<_> = group.rivals().iter().copied().filter(took_part).collect();
     let time_and_memory = |series| format!("{}, {}", with_spread(series), megabytes(series));
     let rows = trials.members(group).filter_map(|workload| {

@@ -64,7 +64,10 @@ pub fn assess(trials: &Trials, overhead: Option<&Overhead>) -> Vec<Target> {
         ("Ordinary: no other slower than Go", least(&others, 1.0)),
         ("Ordinary: 1.7× from a second core", least(&divisible, 1.7)),
         ("Packed: none below 0.9× Go", least(&packed, 0.9)),
-        ("Packed: Go needs as much memory", least(&packed_memory, 1.0)),
+        (
+            "Packed: Go needs as much memory",
+            least(&packed_memory, 1.0),
+        ),
         ("Messages: 5× Go, in the mean", mean(&go, 5.0)),
         ("Messages: none slower than Go", least(&go, 1.0)),
         ("Messages: none slower than tokio", least(&tokio, 1.0)),

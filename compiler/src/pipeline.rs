@@ -103,6 +103,7 @@ impl Compilation {
         let mut program = lower::lower(typed, root)?;
         optimise::optimise(&mut program);
         ownership::count_references(&mut program);
+        optimise::finish(&mut program);
         let output = match stage {
             Stage::Clif => Output::Clif,
             Stage::Asm => Output::Assembly,

@@ -30,6 +30,11 @@ impl Emitter<'_, '_> {
             (Arithmetic::ShiftRightUnsigned, _) => self.ins().ushr(a, b),
             (Arithmetic::RotateLeft, _) => self.ins().rotl(a, b),
             (Arithmetic::MultiplyHigh, _) => self.ins().umulhi(a, b),
+            (Arithmetic::Order, _) => {
+                let [above, below] = [Comparison::Greater, Comparison::Less]
+                    .map(|comparison| self.comparison(comparison, a, b));
+                self.ins().isub(above, below)
+            }
         }
     }
 
@@ -102,7 +107,7 @@ impl Emitter<'_, '_> {
                 let is_outside = self.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, a, b);
                 self.divert_if(is_outside, |this| {
                     let place = this.place(span);
-                    this.call_runtime(Routine::FailIndex, &[place, a, b]);
+                    this.call_quietly(Routine::FailIndex, &[place, a, b]);
                     this.unreachable();
                 });
                 a

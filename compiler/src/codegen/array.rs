@@ -59,6 +59,12 @@ impl Emitter<'_, '_> {
                 self.store(length, array, LENGTH);
                 array
             }
+            (ArrayOp::Place, &[array, length, value]) => {
+                self.store_item(item, array, length, value);
+                let length = self.ins().iadd_imm_s(length, 1);
+                self.store(length, array, LENGTH);
+                array
+            }
             (ArrayOp::Pop, &[array]) => {
                 let array = self.own_array(array, None);
                 let length = self.load(I64, array, LENGTH);

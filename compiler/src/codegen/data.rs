@@ -41,7 +41,8 @@ struct Section {
 
 pub struct Tables {
     sections: [Section; 3],
-    shapes: FxHashMap<Shape, usize>,
+    shapes: Vec<Shape>,
+    shape_indices: FxHashMap<Shape, usize>,
     headers: FxHashMap<LayoutId, u64>,
     statics: FxHashMap<StaticId, Address>,
     texts: FxHashMap<String, Address>,
@@ -67,7 +68,8 @@ impl Tables {
                 section("campl_shapes")?,
                 section("campl_methods")?,
             ],
-            shapes: FxHashMap::default(),
+            shapes: Vec::new(),
+            shape_indices: FxHashMap::default(),
             headers: FxHashMap::default(),
             statics: FxHashMap::default(),
             texts: FxHashMap::default(),
@@ -117,9 +119,9 @@ impl Tables {
     }
 
     fn shape(&mut self, shape: Shape) -> usize {
-        let known = self.shapes.get(&shape).copied();
+        let known = self.shape_indices.get(&shape).copied();
         let index = known.unwrap_or_else(|| self.add_shape(shape));
-        self.shapes.insert(shape, index);
+        self.shape_indices.insert(shape, index);
         index
     }
 
@@ -133,7 +135,13 @@ impl Tables {
         ] {
             self.write(address, offset, &value.to_le_bytes());
         }
-        address.1 / size_of::<Shape>()
+        self.shapes.push(shape);
+        self.shapes.len() - 1
+    }
+
+    /// Those of the objects that have been described so far, by their index.
+    pub fn shapes(&self) -> &[Shape] {
+        &self.shapes
     }
 
     /// Describes a frame with these variables, which `code` goes on from at `entry`.

@@ -113,6 +113,14 @@ impl<'f, 'a> Emitter<'f, 'a> {
         self.address(address)
     }
 
+    /// The code that follows is put down to the line of this place, if there is one.
+    pub fn stand_at(&mut self, place: Option<Span>) {
+        if let Some(place) = place {
+            let location = self.unit.lines.location(self.unit.sources, place);
+            self.builder.set_srcloc(location);
+        }
+    }
+
     pub fn block(&mut self, params: impl IntoIterator<Item = Type>) -> Block {
         let block = self.builder.create_block();
         params

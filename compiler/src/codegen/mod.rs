@@ -11,6 +11,8 @@ mod control;
 mod data;
 mod emitter;
 mod heap;
+mod lines;
+mod machine;
 mod poll;
 mod process;
 mod release;
@@ -40,12 +42,12 @@ pub fn generate(
 ) -> Result<Vec<u8>, Diagnostic> {
     let generate = || {
         let reachable: Vec<_> = Mentions::new(program).reachable().collect();
-        let mut unit = Unit::new(program, sources, &reachable, output)?;
+        let mut unit = Unit::new(program, sources, &reachable)?;
         reachable
             .into_iter()
-            .try_for_each(|id| translate::function(&mut unit, id))?;
+            .for_each(|id| translate::function(&mut unit, id));
         stubs::define(&mut unit)?;
-        unit.finish()
+        unit.finish(output)
     };
     generate().map_err(|fault: Fault| {
         Diagnostic::error(Code::TooLarge, format!("cannot generate code: {fault}"))

@@ -1,5 +1,5 @@
-//! The stub that frees a structure. It is generated rather than part of the runtime, because it
-//! then saves only the few registers that it uses, and most structures are a cell or two.
+//! The stub that frees a structure. It is generated rather than part of the runtime, because it then
+//! has straight code for each of the program's shapes, and saves only the few registers that it uses.
 
 use super::array::{ITEMS, LENGTH, ROOM};
 use super::data::{Address, Table};
@@ -12,6 +12,7 @@ use crate::abi::{
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I16, I32, I64};
 use cranelift_codegen::ir::{Block, InstBuilder, Value};
+use indexmap::IndexMap;
 use std::mem::offset_of;
 
 /// The bits of a header before its shape, which are as many as an address has.
@@ -19,49 +20,71 @@ const LINK_MASK: i64 = (1 << (8 * offset_of!(Header, shape))) - 1;
 const COUNT_MASK: i64 = u32::MAX as i64;
 const OBJECT_LISTS: usize = list_offset(Family::Object as usize * LISTS_PER_FAMILY);
 
+/// Up to this many pointers, the code for a shape has no loop.
+const MAX_UNROLLED: usize = 6;
+
+/// Shapes that are freed by the same code.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Form {
+    Small { pointers: usize, words: usize },
+    Large,
+    Array,
+}
+
+impl Form {
+    fn of(shape: &Shape) -> Form {
+        match (shape.pointers as usize, shape.words as usize) {
+            (_, 0) => Form::Array,
+            (pointers @ ..=MAX_UNROLLED, words @ ..=MAX_CELL_WORDS) => {
+                Form::Small { pointers, words }
+            }
+            _ => Form::Large,
+        }
+    }
+}
+
+/// Where the stub goes on: with a dead object and those that wait, or with only the latter.
+#[derive(Clone, Copy)]
+struct Ways {
+    take_apart: Block,
+    take_next: Block,
+}
+
 impl Emitter<'_, '_> {
     /// Gives up one count of an object, and frees all that only it kept alive. The dead objects
     /// that wait their turn are linked through their headers, so no depth needs any room.
     pub fn release(&mut self, object: Value) {
-        let (take_apart, take_next, done) =
-            (self.block([I64; 2]), self.block([I64]), self.block([]));
-        let none = self.word(0);
+        let ways = Ways {
+            take_apart: self.block([I64; 2]),
+            take_next: self.block([I64]),
+        };
+        let Ways {
+            take_apart,
+            take_next,
+        } = ways;
+        let (none, done) = (self.word(0), self.block([]));
         self.give_up(object, done, &[]);
         self.jump(take_apart, &[object, none]);
 
         let [object, waiting] = self.enter_with(take_apart);
-        let shape = self.shape_of(object);
-        let pointers = self.load_wide(I32, shape, offset_of!(Shape, pointers));
-        let (list, other, scan) = (self.block([]), self.block([]), self.block([I64; 2]));
-        let (scanned, childless) = (self.block([I64; 2]), self.block([]));
-        let has_one = self.compare(IntCC::Equal, pointers, 1);
-        self.branch(has_one, list, other);
-
-        self.enter(list);
-        let last = self.free_run_of_twins(shape, object);
-        self.jump(scanned, &[last, waiting]);
-
-        self.enter(other);
-        self.branch_with(pointers, (scan, &[pointers, waiting]), (childless, &[]));
-        self.scan_later_fields(object, scan, scanned);
-
-        self.enter(childless);
-        if self.unit.program.constants.has_packed_data {
-            let (words, array, plain) = (self.size_of(shape).0, self.block([]), self.block([]));
-            self.branch(words, plain, array);
-            self.enter(array);
-            self.release_array(object, waiting, take_next);
-            self.enter(plain);
+        let mut arms = IndexMap::new();
+        let forms: Vec<_> = self.unit.tables.shapes().iter().map(Form::of).collect();
+        let cases = (0..)
+            .zip(forms)
+            .map(|(index, form)| (index, *arms.entry(form).or_insert_with(|| self.block([]))));
+        let cases = cases.collect();
+        let index = self.load_wide(I16, object, offset_of!(Header, shape));
+        self.switch(index, cases, None);
+        for (form, arm) in arms {
+            self.enter(arm);
+            match form {
+                Form::Small { pointers, words } => {
+                    self.release_small(pointers, words, object, waiting, ways)
+                }
+                Form::Large => self.release_large(object, waiting, ways),
+                Form::Array => self.release_array(object, waiting, take_next),
+            }
         }
-        self.free_as(shape, object);
-        self.jump(take_next, &[waiting]);
-
-        let [object, waiting] = self.enter_with(scanned);
-        let first = self.load(I64, object, WORD);
-        self.free_as(shape, object);
-        self.give_up_field(first, take_next, &[waiting]);
-        self.breathe();
-        self.jump(take_apart, &[first, waiting]);
 
         let [waiting] = self.enter_with(take_next);
         let any = self.block([]);
@@ -75,6 +98,54 @@ impl Emitter<'_, '_> {
         self.enter(done);
     }
 
+    fn release_small(
+        &mut self,
+        pointers: usize,
+        words: usize,
+        mut object: Value,
+        mut waiting: Value,
+        ways: Ways,
+    ) {
+        if pointers == 1 {
+            object = self.free_run_of_twins(words, object);
+        }
+        for position in (2..=pointers).rev() {
+            let field = self.load(I64, object, position * WORD);
+            waiting = self.give_up_or_defer(field, waiting);
+        }
+        let first = (pointers > 0).then(|| self.load(I64, object, WORD));
+        self.free(Family::Object, words, object);
+        if let Some(first) = first {
+            self.give_up_field(first, ways.take_next, &[waiting]);
+            self.breathe();
+            return self.jump(ways.take_apart, &[first, waiting]);
+        }
+        self.jump(ways.take_next, &[waiting]);
+    }
+
+    fn release_large(&mut self, object: Value, waiting: Value, ways: Ways) {
+        let (turn, field, emptied) = (self.block([I64; 2]), self.block([]), self.block([I64]));
+        let shape = self.shape_of(object);
+        let pointers = self.load_wide(I32, shape, offset_of!(Shape, pointers));
+        self.jump(turn, &[pointers, waiting]);
+
+        let [position, waiting] = self.enter_with(turn);
+        self.branch_with(position, (field, &[]), (emptied, &[waiting]));
+        self.enter(field);
+        let address = self.element(object, position);
+        let field = self.load(I64, address, 0);
+        let waiting = self.give_up_or_defer(field, waiting);
+        let position = self.ins().iadd_imm_s(position, -1);
+        self.jump(turn, &[position, waiting]);
+
+        let [waiting] = self.enter_with(emptied);
+        let words = self.load_wide(I32, shape, offset_of!(Shape, words));
+        self.free_any(words, object, waiting, ways.take_next, |this| {
+            let family = this.word(Family::Object as usize);
+            this.call_quietly(Routine::FreeLarge, &[family, words, object]);
+        });
+    }
+
     /// Lets other work run, if there is an interrupt. No one else can reach what is dead.
     fn breathe(&mut self) {
         let is_interrupted = self.is_interrupted();
@@ -85,21 +156,15 @@ impl Emitter<'_, '_> {
 
     /// The quick way along a list: frees dead objects of one pointer for as long as that leads to
     /// one of the same shape and tag with a count of one. Returns the object where that, or an interrupt, ends it.
-    fn free_run_of_twins(&mut self, shape: Value, object: Value) -> Value {
+    fn free_run_of_twins(&mut self, words: usize, object: Value) -> Value {
         let (turn, is_twin, twin) = (self.block([I64; 2]), self.block([]), self.block([]));
-        let (stop, done) = (self.block([]), self.block([I64]));
-        let (words, is_large) = self.size_of(shape);
-        let small = self.block([]);
-        self.branch_with(is_large, (done, &[object]), (small, &[]));
-
-        self.enter(small);
-        let lists = self.free_list_of(words);
-        let first_free = self.load(I64, lists, OBJECT_LISTS);
+        let (stop, context) = (self.block([]), self.context());
+        let list = OBJECT_LISTS + words * WORD;
+        let first_free = self.load(I64, context, list);
         // If the object has waited, its tag is lost. Then the run only starts one object later.
         let header = self.load(I64, object, 0);
         let header = self.ins().band_imm_s(header, !COUNT_MASK);
         let header = self.ins().bor_imm_u(header, 1);
-        let context = self.context();
         self.jump(turn, &[object, first_free]);
 
         let [object, first_free] = self.enter_with(turn);
@@ -120,41 +185,24 @@ impl Emitter<'_, '_> {
         self.jump(turn, &[next, object]);
 
         self.enter(stop);
-        self.store(first_free, lists, OBJECT_LISTS);
-        self.jump(done, &[object]);
-        self.enter(done)[0]
+        self.store(first_free, context, list);
+        object
     }
 
-    /// Gives up the fields after the first, last one first, and adds those that die to the waiting.
-    fn scan_later_fields(&mut self, object: Value, scan: Block, scanned: Block) {
-        let [position, waiting] = self.enter_with(scan);
-        let address = self.element(object, position);
-        let field = self.load(I64, address, 0);
+    /// Gives up a field, which joins the waiting if that was its last count. Returns the waiting.
+    fn give_up_or_defer(&mut self, field: Value, waiting: Value) -> Value {
         let go_on = self.block([I64]);
         self.give_up_field(field, go_on, &[waiting]);
-        self.add_to_waiting(field, waiting, go_on);
-
-        let [waiting] = self.enter_with(go_on);
-        let position = self.ins().iadd_imm_s(position, -1);
-        let has_more = self.compare(IntCC::UnsignedGreaterThan, position, 1);
-        self.branch_with(
-            has_more,
-            (scan, &[position, waiting]),
-            (scanned, &[object, waiting]),
-        );
-    }
-
-    fn add_to_waiting(&mut self, object: Value, waiting: Value, then: Block) {
-        let shape = self.shape_bits(object);
+        let shape = self.shape_bits(field);
         let header = self.ins().bor(shape, waiting);
-        self.store(header, object, 0);
-        self.jump(then, &[object]);
+        self.store(header, field, 0);
+        self.jump(go_on, &[field]);
+        self.enter(go_on)[0]
     }
 
     /// Gives up the items of a dead array, frees it, and goes on with all that are waiting.
     fn release_array(&mut self, array: Value, waiting: Value, then: Block) {
-        let (turn, item, go_on) = (self.block([I64; 2]), self.block([]), self.block([I64]));
-        let emptied = self.block([I64]);
+        let (turn, item, emptied) = (self.block([I64; 2]), self.block([]), self.block([I64]));
         let shape = self.load_wide(I16, array, offset_of!(Header, shape));
         let has_values = self.compare(IntCC::Equal, shape, Item::Pointer.shape().into());
         let length = self.load(I64, array, LENGTH);
@@ -169,9 +217,7 @@ impl Emitter<'_, '_> {
         self.enter(item);
         let index = self.ins().iadd_imm_s(left, -1);
         let value = self.load_item(Item::Pointer, array, index);
-        self.give_up_field(value, go_on, &[waiting]);
-        self.add_to_waiting(value, waiting, go_on);
-        let [waiting] = self.enter_with(go_on);
+        let waiting = self.give_up_or_defer(value, waiting);
         self.breathe();
         self.jump(turn, &[index, waiting]);
 
@@ -179,13 +225,28 @@ impl Emitter<'_, '_> {
         let room = self.load(I64, array, ROOM);
         let bytes = self.ins().iadd_imm_u(room, ITEMS as i64);
         let words = self.ins().ushr_imm_u(bytes, i64::from(WORD.ilog2()));
+        self.free_any(words, array, waiting, then, |this| {
+            this.call_quietly(Routine::FreeArray, &[array])
+        });
+    }
+
+    /// Frees a cell whose size is known only at run time, and goes on with the waiting.
+    fn free_any(
+        &mut self,
+        words: Value,
+        cell: Value,
+        waiting: Value,
+        then: Block,
+        free_large: impl FnOnce(&mut Self),
+    ) {
         let is_large = self.compare(IntCC::UnsignedGreaterThan, words, MAX_CELL_WORDS as i64);
         self.divert_if(is_large, |this| {
-            this.call_quietly(Routine::FreeArray, &[array]);
+            free_large(this);
             this.jump(then, &[waiting]);
         });
-        let lists = self.free_list_of(words);
-        self.push_cell(array, lists, OBJECT_LISTS);
+        let context = self.context();
+        let lists = self.element(context, words);
+        self.push_cell(cell, lists, OBJECT_LISTS);
         self.jump(then, &[waiting]);
     }
 
@@ -231,34 +292,5 @@ impl Emitter<'_, '_> {
         let index = self.load_wide(I16, object, offset_of!(Header, shape));
         self.ins()
             .ishl_imm_u(index, i64::from(LINK_MASK.count_ones()))
-    }
-
-    /// The number of words, and whether that is too many for a free list.
-    fn size_of(&mut self, shape: Value) -> (Value, Value) {
-        let words = self.load_wide(I32, shape, offset_of!(Shape, words));
-        (
-            words,
-            self.compare(IntCC::UnsignedGreaterThan, words, MAX_CELL_WORDS as i64),
-        )
-    }
-
-    /// The list is at [`OBJECT_LISTS`] from this address.
-    fn free_list_of(&mut self, words: Value) -> Value {
-        let context = self.context();
-        self.element(context, words)
-    }
-
-    /// Like [`Emitter::free`], for a size that is known only at run time.
-    fn free_as(&mut self, shape: Value, object: Value) {
-        let ((words, is_large), freed) = (self.size_of(shape), self.block([]));
-        self.divert_if(is_large, |this| {
-            let family = this.word(Family::Object as usize);
-            this.call_quietly(Routine::FreeLarge, &[family, words, object]);
-            this.jump(freed, &[]);
-        });
-        let lists = self.free_list_of(words);
-        self.push_cell(object, lists, OBJECT_LISTS);
-        self.jump(freed, &[]);
-        self.enter(freed);
     }
 }

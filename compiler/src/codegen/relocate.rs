@@ -27,17 +27,29 @@ const VACATED: usize = offset_of!(Context, vacated);
 pub struct Shuffles {
     /// For each such loop, how many more cells it rebuilds in place.
     turns_left: FxHashMap<ContId, Variable>,
-    /// The parameters that these loops walk along.
+    /// The cells of the lists that these loops walk along.
     loop_of: FxHashMap<Var, ContId>,
 }
 
 impl Translator<'_, '_, '_> {
     pub(super) fn find_shuffles(&mut self) {
         let (function, parts) = (self.function, Parts::new(self.function));
-        let (mut unpacked, mut holes) = (FxHashSet::default(), FxHashSet::default());
+        let (mut unpacked, mut holes) = (FxHashMap::default(), FxHashSet::default());
+        let mut selections = FxHashMap::default();
+        let choices = |selections: &FxHashMap<_, _>, it| *selections.get(&it).unwrap_or(&[it; 2]);
         for statement in function.statements() {
             match statement {
-                Statement::Unpack(unpack) => unpacked.extend(unpack.object.var()),
+                &Statement::Let(var, Op::Select(_, a, b)) => {
+                    selections.insert(Atom::Var(var), [a, b]);
+                }
+                Statement::Unpack(Unpack { object, .. }) => {
+                    for list in choices(&selections, *object) {
+                        unpacked
+                            .entry(list)
+                            .or_insert_with(Vec::new)
+                            .extend(object.var());
+                    }
+                }
                 Statement::Fill(hole, _) => holes.extend(hole.var()),
                 _ => {}
             }
@@ -49,8 +61,9 @@ impl Translator<'_, '_, '_> {
                 let passed = function.conts[header].params.iter().zip(arguments);
                 for (&param, &argument) in passed.filter(|_| self.graph.is_back_edge(from, header))
                 {
-                    if parts.is_part_of(argument, param) {
-                        read.extend(unpacked.get(&param));
+                    let choices = choices(&selections, argument);
+                    if choices.iter().any(|&it| parts.is_part_of(it, param)) {
+                        read.extend(unpacked.get(&Atom::Var(param)).map(|_| param));
                     } else if function.vars[param] == Repr::Pointer || holes.contains(&param) {
                         written.insert(param);
                     }
@@ -59,9 +72,10 @@ impl Translator<'_, '_, '_> {
             if !read.is_empty() && read.union(&written).count() >= MIN_LISTS {
                 let turns_left = self.out.builder.declare_var(I64);
                 self.shuffles.turns_left.insert(header, turns_left);
+                let cells = read.into_iter().flat_map(|it| &unpacked[&Atom::Var(it)]);
                 self.shuffles
                     .loop_of
-                    .extend(read.into_iter().map(|list| (list, header)));
+                    .extend(cells.map(|&cell| (cell, header)));
             }
         }
     }

@@ -117,11 +117,11 @@ pub fn define(unit: &mut Unit) -> Result<(), Fault> {
         let start = emitter.routine(Routine::Start);
         emitter.call(start, &[program]);
         emitter.unreachable();
-    })?;
+    });
 
     let mut next = 0;
     while let Some((&stub, &id)) = unit.stubs.get_index(next) {
-        unit.define(id, |emitter, _| stub.write(emitter))?;
+        unit.define(id, |emitter, _| stub.write(emitter));
         next += 1;
     }
     Ok(())
@@ -144,7 +144,7 @@ fn enter(unit: &mut Unit) -> Result<FuncId, Fault> {
         emitter.ins().call_indirect(signature, code, &[params[1]]);
         emitter.ins().set_pinned_reg(saved);
         emitter.ins().return_(&[]);
-    })?;
+    });
     Ok(id)
 }
 
@@ -158,6 +158,6 @@ fn courier(unit: &mut Unit) -> Result<Address, Fault> {
     unit.define(id, |emitter, params| {
         emitter.call_runtime(Routine::Courier, params);
         emitter.dispatch();
-    })?;
+    });
     Ok(unit.tables.resumption(id, 0, &[Repr::Word], true, true))
 }

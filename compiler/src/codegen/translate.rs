@@ -1,6 +1,5 @@
 //! Walks a CPS function, and writes the code for its statements.
 
-use super::Fault;
 use super::data::bits;
 use super::emitter::Emitter;
 use super::process::Suspensions;
@@ -34,10 +33,11 @@ pub struct Translator<'t, 'f, 'a> {
     pub shuffles: Shuffles,
 }
 
-pub fn function(unit: &mut Unit, id: FunctionId) -> Result<(), Fault> {
+pub fn function(unit: &mut Unit, id: FunctionId) {
     let function = &unit.program.functions[id];
     let graph = Graph::new(function);
     unit.define(unit.functions[&id], |out, params| {
+        out.stand_at(Some(function.span));
         let shelf = shelve(out, function, &graph);
         let mut translator = Translator {
             out,
@@ -78,13 +78,28 @@ impl<'a> Translator<'_, '_, 'a> {
             for (var, value) in self.block_params(id).into_iter().zip(values) {
                 self.define(var, value);
             }
-            self.poll_on_entry();
             let cont = &self.function.conts[id];
+            let places = cont.statements.iter().map(|it| self.place_of(it));
+            let first = places.chain([cont.place]).flatten().next();
+            self.out.stand_at(first);
+            self.poll_on_entry();
             for statement in &cont.statements {
+                self.out.stand_at(self.place_of(statement));
                 self.statement(statement);
                 self.step += 1;
             }
+            self.out.stand_at(cont.place);
             self.exit(&cont.exit);
+        }
+    }
+
+    fn place_of(&self, statement: &Statement) -> Option<Span> {
+        match *statement {
+            Statement::Let(var, _) | Statement::Receive(var, _) | Statement::Open(var, _) => {
+                self.function.places[var]
+            }
+            Statement::Send(_, _, place) => Some(place),
+            _ => None,
         }
     }
 
@@ -165,7 +180,7 @@ impl<'a> Translator<'_, '_, 'a> {
                 self.out.call_runtime(Routine::Remember, &arguments);
             }
             Statement::Open(one, other) => self.open(one, other),
-            Statement::Send(end, ref words) => self.send(end, words),
+            Statement::Send(end, ref words, _) => self.send(end, words),
             Statement::Receive(var, end) => self.receive(var, end),
             Statement::Close(end) => _ = self.call_runtime(Routine::Close, &[end]),
             Statement::Join(one, other) => _ = self.call_runtime(Routine::Join, &[one, other]),
@@ -205,6 +220,10 @@ impl<'a> Translator<'_, '_, 'a> {
             Op::Unary(op, a) => {
                 let a = self.value(a);
                 self.out.unary(op, a)
+            }
+            Op::Select(on, a, b) => {
+                let [on, a, b] = [on, a, b].map(|atom| self.value(atom));
+                self.out.ins().select(on, a, b)
             }
             Op::Checked(op, a, b, span) => {
                 let constant = if let Atom::Word(word) = b {

@@ -2,14 +2,14 @@
 
 use super::data::Tables;
 use super::emitter::Emitter;
+use super::lines::Lines;
 use super::stubs::Stub;
-use super::{Fault, Output};
+use super::{Fault, Output, machine};
 use crate::abi::Primitive;
 use crate::cps::{FunctionId, Program, Repr};
 use crate::source::Sources;
-use cranelift_codegen::Context;
 use cranelift_codegen::ir::types::{F64, I64};
-use cranelift_codegen::ir::{AbiParam, Signature, Type, Value};
+use cranelift_codegen::ir::{self, AbiParam, Signature, Type, Value};
 use cranelift_codegen::isa::CallConv;
 use cranelift_codegen::settings::{self, Configurable};
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
@@ -32,10 +32,11 @@ pub struct Unit<'a> {
     pub tables: Tables,
     pub remembered: FxHashMap<FunctionId, DataId>,
     name_counts: FxHashMap<String, usize>,
-    /// Kept between functions, for their allocations.
-    contexts: Option<(Context, FunctionBuilderContext)>,
-    output: Output,
-    listing: String,
+    pub lines: Lines,
+    /// The functions that have been written, and are compiled at the end.
+    written: Vec<(FuncId, ir::Function)>,
+    /// Kept between functions, for its allocations.
+    builder_context: FunctionBuilderContext,
 }
 
 pub fn machine_type(repr: Repr) -> Type {
@@ -64,7 +65,6 @@ impl<'a> Unit<'a> {
         program: &'a Program,
         sources: &'a Sources,
         reachable: &[FunctionId],
-        output: Output,
     ) -> Result<Self, Fault> {
         let mut flags = settings::builder();
         flags.set("opt_level", "speed")?;
@@ -91,9 +91,9 @@ impl<'a> Unit<'a> {
             stubs: IndexMap::new(),
             remembered: FxHashMap::default(),
             name_counts: FxHashMap::default(),
-            contexts: None,
-            output,
-            listing: String::new(),
+            lines: Lines::default(),
+            written: Vec::new(),
+            builder_context: FunctionBuilderContext::new(),
         };
         for &id in reachable {
             let function = &program.functions[id];
@@ -138,23 +138,22 @@ impl<'a> Unit<'a> {
         self.module.isa().default_call_conv()
     }
 
-    /// Compiles a declared function. `write` starts in the entry block, and is given its parameters.
-    pub fn define(
-        &mut self,
-        id: FuncId,
-        write: impl FnOnce(&mut Emitter<'_, 'a>, &[Value]),
-    ) -> Result<(), Fault> {
-        let (mut context, mut builder_context) = self
-            .contexts
-            .take()
-            .unwrap_or_else(|| (Context::new(), FunctionBuilderContext::new()));
-        let declaration = self.module.declarations().get_function_decl(id);
-        let name = declaration.linkage_name(id).into_owned();
-        context.func.signature = declaration.signature.clone();
+    /// Writes a declared function. `write` starts in the entry block, and is given its parameters.
+    pub fn define(&mut self, id: FuncId, write: impl FnOnce(&mut Emitter<'_, 'a>, &[Value])) {
+        let (mut function, mut builder_context) = (
+            ir::Function::new(),
+            std::mem::take(&mut self.builder_context),
+        );
+        function.signature = self
+            .module
+            .declarations()
+            .get_function_decl(id)
+            .signature
+            .clone();
         let target = self.module.target_config();
 
         let mut emitter = Emitter::new(
-            FunctionBuilder::new(&mut context.func, &mut builder_context),
+            FunctionBuilder::new(&mut function, &mut builder_context),
             self,
         );
         let entry = emitter.builder.create_block();
@@ -166,25 +165,37 @@ impl<'a> Unit<'a> {
         emitter.spread_cold();
         emitter.builder.seal_all_blocks();
         emitter.builder.finalize(target);
-
-        context.set_disasm(self.output == Output::Assembly);
-        self.module.define_function(id, &mut context)?;
-        if self.output == Output::Clif {
-            writeln!(self.listing, "; {name}\n{}", context.func.display())?;
-        } else if let Some(assembly) = context.compiled_code().and_then(|code| code.vcode.as_ref())
-        {
-            writeln!(self.listing, "{name}:\n{assembly}")?;
-        }
-        context.clear();
-        self.contexts = Some((context, builder_context));
-        Ok(())
+        self.written.push((id, function));
+        self.builder_context = builder_context;
     }
 
-    pub fn finish(mut self) -> Result<Vec<u8>, Fault> {
-        self.tables.define(&mut self.module)?;
-        match self.output {
-            Output::Object => Ok(self.module.finish().emit()?),
-            Output::Clif | Output::Assembly => Ok(self.listing.into_bytes()),
+    pub fn finish(mut self, output: Output) -> Result<Vec<u8>, Fault> {
+        let mut listing = String::new();
+        for code in machine::compile_all(self.written, self.module.isa(), output)? {
+            self.module.define_function_bytes(
+                code.id,
+                code.alignment,
+                &code.bytes,
+                &code.relocations,
+            )?;
+            self.lines.add(code.id, code.locations);
+            let name = self
+                .module
+                .declarations()
+                .get_function_decl(code.id)
+                .linkage_name(code.id);
+            match output {
+                Output::Clif => writeln!(listing, "; {name}\n{}", code.listing)?,
+                Output::Assembly => writeln!(listing, "{name}:\n{}", code.listing)?,
+                Output::Object => {}
+            }
         }
+        self.tables.define(&mut self.module)?;
+        if output != Output::Object {
+            return Ok(listing.into_bytes());
+        }
+        let mut product = self.module.finish();
+        self.lines.write(self.sources, &mut product)?;
+        Ok(product.emit()?)
     }
 }

@@ -9,6 +9,8 @@ pub struct Cont {
     pub params: Vec<Var>,
     pub statements: Vec<Statement>,
     pub exit: Exit,
+    /// Where the exit stands in the source.
+    pub place: Option<Span>,
 }
 
 impl Cont {
@@ -52,7 +54,7 @@ pub fn atoms(vars: &[Var]) -> Vec<Atom> {
     vars.iter().copied().map(Atom::Var).collect()
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Statement {
     Let(Var, Op),
     /// Stores a value in a [`Op::Hole`].
@@ -63,7 +65,7 @@ pub enum Statement {
 
     Open(Var, Var),
     /// Publishes all the words at once.
-    Send(Atom, Vec<Atom>),
+    Send(Atom, Vec<Atom>, Span),
     Receive(Var, Atom),
     Close(Atom),
     Join(Atom, Atom),
@@ -80,7 +82,7 @@ pub enum Statement {
     Free(Atom, usize),
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Unpack {
     pub object: Atom,
     pub layout: LayoutId,
@@ -97,6 +99,8 @@ pub enum Op {
     Arithmetic(Arithmetic, Atom, Atom),
     Compare(Comparison, Atom, Atom),
     Unary(Unary, Atom),
+    /// The second unless the first is zero, and else the third. Only after `ownership`.
+    Select(Atom, Atom, Atom),
     Checked(Checked, Atom, Atom, Span),
     /// Negative, zero or positive.
     CompareStrings(Atom, Atom),
@@ -142,6 +146,8 @@ pub enum Arithmetic {
     ShiftRightUnsigned,
     RotateLeft,
     MultiplyHigh,
+    /// -1, 0 or 1, as the first is less than, equal to or greater than the second.
+    Order,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -197,6 +203,8 @@ pub enum ArrayOp {
     SetInSlice,
     /// An array and an item.
     Push,
+    /// An array that is being filled for the first time, its length, and an item that is no pointer.
+    Place,
     /// An array that is not empty.
     Pop,
     /// Two arrays, and the first index and the number of the items to take from the second.
@@ -208,7 +216,9 @@ impl Op {
     pub fn updated(&self) -> Option<Atom> {
         use ArrayOp::*;
         match self {
-            Op::Array(Set | SetInSlice | Push | Pop | Extend, _, operands) => Some(operands[0]),
+            Op::Array(Set | SetInSlice | Push | Place | Pop | Extend, _, operands) => {
+                Some(operands[0])
+            }
             Op::Primitive(primitive, arguments, _) => {
                 let is_front = primitive.signature().parameters.first() == Some(&Slot::Front);
                 is_front.then(|| arguments[0])

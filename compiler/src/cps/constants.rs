@@ -10,6 +10,8 @@ pub struct Constants {
     pub statics: Interner<StaticId, (LayoutId, Vec<Atom>)>,
     /// For each method, its version for [`Callee::BorrowingMethod`].
     pub borrowing: FxHashMap<FunctionId, FunctionId>,
+    /// The versions of `++`, each with the layout of its cells.
+    pub appends: FxHashMap<FunctionId, LayoutId>,
     /// Whether there may be arrays or slices at run time.
     pub has_packed_data: bool,
 }

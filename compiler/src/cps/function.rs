@@ -13,6 +13,8 @@ pub struct Function {
     pub entry: ContId,
     pub conts: PrimaryMap<ContId, Cont>,
     pub vars: PrimaryMap<Var, Repr>,
+    /// Where in the source each variable is computed, for debuggers and profilers.
+    pub places: SecondaryMap<Var, Option<Span>>,
     /// A polymorphic call has given way to the methods that it can reach. So a variable whose type
     /// was a variable is now built or looked into, though it may be given objects of several types.
     pub mixes_types: bool,
@@ -37,6 +39,7 @@ impl Function {
             entry: conts.push(Cont::default()),
             conts,
             vars: PrimaryMap::new(),
+            places: SecondaryMap::new(),
             mixes_types: false,
             keepers: Vec::new(),
         }
@@ -86,14 +89,15 @@ impl Function {
     pub fn new_cont(&mut self, params: Vec<Var>, exit: Exit) -> ContId {
         self.conts.push(Cont {
             params,
-            statements: Vec::new(),
             exit,
+            ..Cont::default()
         })
     }
 
     /// Adds a binding to the end of a continuation.
     pub fn bind(&mut self, cont: ContId, repr: Repr, op: Op) -> Atom {
         let var = self.vars.push(repr);
+        self.places[var] = self.conts[cont].place;
         self.conts[cont].statements.push(Statement::Let(var, op));
         Atom::Var(var)
     }

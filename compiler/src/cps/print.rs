@@ -82,7 +82,7 @@ impl Display for Statement {
             Statement::Fill(hole, value) => write!(out, "fill {hole} with {value}"),
             Statement::Remember(id, value) => write!(out, "remember {value} for {id}"),
             Statement::Open(one, other) => write!(out, "{one}, {other} = open"),
-            Statement::Send(end, words) => write!(out, "send {} on {end}", list(words)),
+            Statement::Send(end, words, _) => write!(out, "send {} on {end}", list(words)),
             Statement::Receive(var, end) => write!(out, "{var} = receive on {end}"),
             Statement::Close(end) => write!(out, "close {end}"),
             Statement::Join(one, other) => write!(out, "join {one}, {other}"),
@@ -117,6 +117,7 @@ impl Display for Op {
             Op::Arithmetic(op, a, b) => write!(out, "{} {a}, {b}", word(op)),
             Op::Compare(op, a, b) => write!(out, "{} {a}, {b}", word(op)),
             Op::Unary(op, a) => write!(out, "{} {a}", word(op)),
+            Op::Select(on, a, b) => write!(out, "if {on} then {a} else {b}"),
             Op::Checked(op, a, b, _) => write!(out, "checked {} {a}, {b}", word(op)),
             Op::CompareStrings(a, b) => write!(out, "compare strings {a}, {b}"),
             Op::Primitive(primitive, arguments, _) => {

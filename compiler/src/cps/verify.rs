@@ -106,7 +106,7 @@ impl Verifier<'_> {
             Statement::Retain(value) | Statement::Drop(value) => {
                 self.matches(&[value], &[Repr::Pointer])
             }
-            Statement::Send(end, _) | Statement::Receive(_, end) | Statement::Close(end) => {
+            Statement::Send(end, ..) | Statement::Receive(_, end) | Statement::Close(end) => {
                 require(self.function.is_process(), || {
                     "a function uses a channel".into()
                 })?;

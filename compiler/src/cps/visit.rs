@@ -12,6 +12,7 @@ macro_rules! visitors {
                         visit(a);
                         visit(b);
                     }
+                    Op::Select(a, b, c) => [a, b, c].into_iter().for_each(visit),
                     Op::Unary(_, a) | Op::Field(_, a, _) | Op::Hole(_, a, _) | Op::Filled(a) => visit(a),
                     Op::Primitive(_, atoms, _) | Op::Construct(_, atoms) | Op::Array(_, _, atoms) => atoms.into_iter().for_each(visit),
                     Op::Reuse { cell, fields, .. } => {
@@ -38,7 +39,7 @@ macro_rules! visitors {
                     | Statement::Retain(a)
                     | Statement::Drop(a)
                     | Statement::Free(a, _) => visit(a),
-                    Statement::Send(end, atoms) => {
+                    Statement::Send(end, atoms, _) => {
                         visit(end);
                         atoms.into_iter().for_each(visit);
                     }

@@ -9,7 +9,10 @@ impl Deriver<'_> {
         let build = &mut self.build;
         let same = build.int(0);
         match build.program.types[ty] {
-            TypeKind::Int | TypeKind::Char | TypeKind::List(_) => self.by_order(operands, same),
+            TypeKind::Int | TypeKind::Char | TypeKind::List(_) => {
+                let operands = operands.map(|local| build.read(local));
+                build.primitive(Primitive::Order, operands.into())
+            }
             ref kind if kind.is_slice() => {
                 let operands = operands.map(|local| build.read(local));
                 build.primitive(Primitive::CompareBytes, operands.into())

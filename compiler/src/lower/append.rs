@@ -42,6 +42,7 @@ impl Lowering<'_> {
 
         let function = self.end().function;
         self.appenders.insert(element, id);
+        self.constants.appends.insert(id, layout);
         self.functions.push(function)
     }
 }

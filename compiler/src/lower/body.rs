@@ -2,6 +2,7 @@
 
 use super::Lowering;
 use crate::cps::{Atom, Callee, ContId, Domain, Exit, Function, Op, Repr, Statement, Switch, Var};
+use crate::source::Span;
 use crate::typed::{ChannelId, LocalId, Type};
 use rustc_hash::FxHashMap;
 
@@ -26,6 +27,8 @@ impl From<ChannelId> for Name {
 pub struct Body {
     pub function: Function,
     current: ContId,
+    /// The expression or command that is being lowered.
+    place: Span,
     /// Names are unique, so none ever has to be taken out again.
     names: FxHashMap<Name, Atom>,
     /// Variables of the enclosing body that this one uses, and its own for them, still unbound.
@@ -41,10 +44,11 @@ pub enum Destination {
 
 impl Lowering<'_> {
     pub(super) fn begin(&mut self, function: Function) {
-        let current = function.entry;
+        let (current, place) = (function.entry, function.span);
         self.bodies.push(Body {
             function,
             current,
+            place,
             names: FxHashMap::default(),
             captures: Vec::new(),
         });
@@ -101,19 +105,34 @@ impl Lowering<'_> {
         self.body().current = cont;
     }
 
+    /// Notes that the code which `write` adds stands at this place.
+    pub(super) fn at<T>(&mut self, place: Span, write: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = std::mem::replace(&mut self.body().place, place);
+        let result = write(self);
+        self.body().place = outer;
+        result
+    }
+
+    pub(super) fn place(&mut self) -> Span {
+        self.body().place
+    }
+
     pub(super) fn emit(&mut self, statement: Statement) {
         let body = self.body();
+        statement.for_each_bound(|&var| body.function.places[var] = Some(body.place));
         body.function.conts[body.current].statements.push(statement);
     }
 
     pub(super) fn bind(&mut self, repr: Repr, op: Op) -> Atom {
-        let body = self.body();
-        body.function.bind(body.current, repr, op)
+        let var = self.function().vars.push(repr);
+        self.emit(Statement::Let(var, op));
+        Atom::Var(var)
     }
 
     pub(super) fn exit(&mut self, exit: Exit) {
         let body = self.body();
-        body.function.conts[body.current].exit = exit;
+        let cont = &mut body.function.conts[body.current];
+        (cont.exit, cont.place) = (exit, Some(body.place));
     }
 
     pub(super) fn deliver(&mut self, value: Atom, destination: Destination) {

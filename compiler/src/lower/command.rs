@@ -13,8 +13,10 @@ use rustc_hash::FxHashMap;
 
 impl Lowering<'_> {
     pub(super) fn block(&mut self, block: &Block) {
-        block.steps.iter().for_each(|step| self.step(step));
-        self.last(&block.last);
+        for step in &block.steps {
+            self.at(step.span, |this| this.step(step));
+        }
+        self.at(block.last.span, |this| this.last(&block.last));
     }
 
     fn step(&mut self, step: &Step) {
@@ -217,8 +219,8 @@ impl Lowering<'_> {
     }
 
     pub(super) fn send(&mut self, channel: ChannelId, word: Atom) {
-        let end = self.channel(channel);
-        self.emit(Statement::Send(end, vec![word]));
+        let (end, place) = (self.channel(channel), self.place());
+        self.emit(Statement::Send(end, vec![word], place));
     }
 
     pub(super) fn receive(&mut self, end: Atom, repr: Repr) -> Atom {

@@ -6,8 +6,8 @@ use super::operator::as_instruction;
 use super::represent::NIL;
 use crate::abi::Primitive;
 use crate::cps::{
-    Atom, Callee, ContId, Domain, Exit, Function, FunctionKind, LayoutKind, Op, Repr, Statement,
-    Unary, Var,
+    Arithmetic, Atom, Callee, ContId, Domain, Exit, Function, FunctionKind, LayoutKind, Op, Repr,
+    Statement, Unary, Var,
 };
 use crate::source::Span;
 use crate::typed::{
@@ -23,6 +23,10 @@ impl Lowering<'_> {
 
     /// Evaluates an expression, and goes on with its value.
     pub(super) fn expr(&mut self, expr: &Expr) -> Atom {
+        self.at(expr.span, |this| this.value_of(expr))
+    }
+
+    fn value_of(&mut self, expr: &Expr) -> Atom {
         let repr = self.repr(expr.ty);
         match &expr.kind {
             ExprKind::Literal(Literal::String(text)) if self.source.types[expr.ty].is_slice() => {
@@ -78,6 +82,10 @@ impl Lowering<'_> {
     /// Evaluates an expression, and leaves the current continuation with its value.
     /// A call whose result is only returned becomes a tail call when the function is tidied.
     pub(super) fn expr_into(&mut self, expr: &Expr, destination: Destination) {
+        self.at(expr.span, |this| this.deliver_value_of(expr, destination))
+    }
+
+    fn deliver_value_of(&mut self, expr: &Expr, destination: Destination) {
         match &expr.kind {
             ExprKind::If(arms, otherwise) => self.choose(arms, otherwise, |this, body| {
                 this.expr_into(body, destination)
@@ -127,7 +135,7 @@ impl Lowering<'_> {
         let ExprKind::Binary(operator @ (Operator::And | Operator::Or), _, operands) = &expr.kind
         else {
             let value = self.expr(expr);
-            return self.branch(value, if_true, if_false);
+            return self.at(expr.span, |this| this.branch(value, if_true, if_false));
         };
         let undecided = self.label();
         match operator {
@@ -160,6 +168,14 @@ impl Lowering<'_> {
         let arguments = self.exprs(arguments);
         match primitive {
             Primitive::CharToInt | Primitive::IntToChar => arguments[0],
+            Primitive::Order => {
+                let (a, b) = (arguments[0], arguments[1]);
+                let op = match self.function().repr(a) {
+                    Repr::Pointer => Op::CompareStrings(a, b),
+                    _ => Op::Arithmetic(Arithmetic::Order, a, b),
+                };
+                self.bind(result, op)
+            }
             Primitive::Fail => {
                 self.bind(result, Op::Primitive(primitive, arguments, span));
                 self.exit(Exit::Unreachable);

@@ -100,13 +100,14 @@ impl Lowering<'_> {
         primitive: Primitive,
         arguments: &[Expr],
     ) -> Option<Atom> {
-        let op = match primitive {
+        let mut op = match primitive {
             Primitive::NewArray => ArrayOp::New,
             Primitive::Replicate => ArrayOp::Replicate,
             Primitive::Length => ArrayOp::Length,
             Primitive::Item => ArrayOp::Get,
             Primitive::SetItem | Primitive::Vacate => ArrayOp::Set,
             Primitive::Push => ArrayOp::Push,
+            Primitive::Place => ArrayOp::Place,
             Primitive::Pop => ArrayOp::Pop,
             Primitive::Extend => ArrayOp::Extend,
             _ => return None,
@@ -126,6 +127,11 @@ impl Lowering<'_> {
                 return Some(operands[0]);
             }
             operands.push(Atom::Immediate(0));
+        }
+        // A process that moves may leave its array marked as shared, which only `Push` looks for.
+        if op == ArrayOp::Place && item == Item::Pointer {
+            op = ArrayOp::Push;
+            operands.remove(1);
         }
         let repr = self.repr(call.ty);
         Some(self.bind(repr, Op::Array(op, item, operands)))
@@ -163,6 +169,11 @@ impl Lowering<'_> {
                 fields.push(length);
                 (Repr::Pointer, Op::Construct(self.slice_layout(), fields))
             }
+            (Primitive::ShortForm, &[value]) => match self.function().repr(value) {
+                Repr::Pointer => return None,
+                Repr::Float => return Some(Atom::Word(0)),
+                _ => return Some(value),
+            },
             (Primitive::Hash, &[value]) => {
                 let primitive = match self.function().repr(value) {
                     Repr::Pointer => Primitive::HashValue,

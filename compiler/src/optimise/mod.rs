@@ -3,13 +3,15 @@
 //! | Folder | Its passes |
 //! |---|---|
 //! | `simplify` | shrink one function, and run again after each of the others |
-//! | `calls` | make calls direct, inline them, remember constants, and return tuples in registers |
+//! | `calls` | make calls direct, inline and fuse them, remember constants, and return tuples in registers |
 //! | `recursion` | turn recursion into loops, and make what remains cheaper |
 //! | `processes` | make sending and waiting cheaper |
+//! | `branches` | do without some, once references are counted |
 //! | `toolkit` | none: it holds what they share |
 //!
 //! `tests/passes` shows a function before and after each pass.
 
+mod branches;
 mod calls;
 mod processes;
 mod recursion;
@@ -32,4 +34,15 @@ pub fn optimise(program: &mut Program) {
         });
     }
     verify(program, "optimising");
+}
+
+/// The passes that come after `ownership`.
+pub fn finish(program: &mut Program) {
+    for id in Mentions::new(program).reachable() {
+        step(
+            &mut program.functions[id],
+            branches::choose_without_branches,
+        );
+    }
+    verify(program, "selecting");
 }

@@ -187,7 +187,7 @@ impl Origins {
 pub fn for_each_consumed(statement: &Statement, mut visit: impl FnMut(Atom)) {
     match statement {
         Statement::Let(_, Op::Construct(_, atoms))
-        | Statement::Send(_, atoms)
+        | Statement::Send(_, atoms, _)
         | Statement::Spawn(_, atoms) => {
             atoms.iter().copied().for_each(visit);
         }

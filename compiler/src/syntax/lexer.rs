@@ -90,11 +90,8 @@ impl<'a> Lexer<'a> {
         } else {
             let (kind, length) = self.token(first);
             let (span, column, starts_line) = (self.span(length), self.column, self.fresh_line);
-            if let (Kind::Upper, false, Some(last)) =
-                (kind, starts_line, self.lexed.tokens.last_mut())
-                && &self.text[last.span.range()] == "type"
-            {
-                last.kind = Kind::Alias;
+            if kind == Kind::Upper {
+                self.note_alias(column, starts_line);
             }
             self.lexed.tokens.push(Token {
                 kind,
@@ -104,6 +101,24 @@ impl<'a> Lexer<'a> {
             });
             self.advance(length);
             self.fresh_line = false;
+        }
+    }
+
+    /// The word `type` starts an alias if a capital follows where none could follow a name.
+    fn note_alias(&mut self, column: u32, starts_line: bool) {
+        let Some((last, earlier)) = self.lexed.tokens.split_last_mut() else {
+            return;
+        };
+        let starts_item = earlier.last().is_none_or(|it| {
+            it.kind.ends_value()
+                || matches!(
+                    it.kind,
+                    Kind::RightBrace | Kind::Let | Kind::Defn | Kind::Where
+                )
+        });
+        let goes_on = !starts_line || (last.starts_line && starts_item && column > last.column);
+        if goes_on && &self.text[last.span.range()] == "type" {
+            last.kind = Kind::Alias;
         }
     }
 

@@ -129,7 +129,7 @@ kinds! {
         AssignPhrase "<:=phrase>"
         /// An `if` after the patterns of a phrase, which has no `then` and no `else`.
         Guard "<guard>"
-        /// The word `type` before a capital on its line. Anywhere else it is a name.
+        /// The word `type` before the name of an alias. Anywhere else it is a name.
         Alias "<alias>"
         /// Text whose fault has been reported.
         Invalid "<invalid>"

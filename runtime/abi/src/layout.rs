@@ -96,7 +96,7 @@ pub struct End {
     pub write: Cell<u32>,
     /// A writer that would pass this asks the runtime for room.
     pub limit: Cell<u32>,
-    /// [`CONGESTED`], [`PROXY`] and [`ON_LOAN`].
+    /// [`CONGESTED`], [`PROXY`] and [`ON_LOAN`], and above them the [`HEAVINESS`].
     pub flags: Cell<u8>,
     /// How many races in a row this end was ready for and lost.
     pub passed_over: Cell<u8>,
@@ -113,6 +113,8 @@ pub const CONGESTED: u8 = 1;
 pub const PROXY: u8 = 2;
 /// The end has a large buffer only while words wait there, so the reader likewise tells the runtime.
 pub const ON_LOAN: u8 = 4;
+/// How many times the end's allowance is halved, because its messages are large.
+pub const HEAVINESS: u8 = 0b1110_0000;
 
 /// What a queued word is. Free slots are `Word`, so only pointers cost an extra store.
 #[repr(u8)]

@@ -158,6 +158,8 @@ primitives! {
     IntToChar = "" (Int) -> Char, can_fail: false;
     /// A Char's scalar value.
     CharToInt = "" (Char) -> Int, can_fail: false;
+    /// Negative, zero or positive, for two Ints, Chars or Strings.
+    Order = "" (Any, Any) -> Int, can_fail: false;
     IntToDouble = "" (Int) -> Double, can_fail: false;
     SquareRoot = "" (Double) -> Double, can_fail: false;
     DoubleToBits = "" (Double) -> Int, can_fail: false;
@@ -187,6 +189,8 @@ primitives! {
     /// Lets go of an item, whose place must be set before it is read again.
     Vacate = "" (Int, Array) -> Array, can_fail: false;
     Push = "" (Any, Array) -> Array, can_fail: false;
+    /// Like `Push`, at this length, for an array from `NewArray` that has room and is not shared.
+    Place = "" (Int, Any, Array) -> Array, can_fail: false;
     Pop = "" (Array) -> Array, can_fail: false;
     /// The first array, and after it the items of the second from an index on, so many of them.
     Extend = "" (Array, Array, Int, Int) -> Array, can_fail: false;
@@ -202,6 +206,8 @@ primitives! {
     Hold = "" (Bytes) -> Unit, can_fail: false;
     /// The same for values that are `==`. It is keyed with a secret that is new in each run.
     Hash = "" (Any) -> Int, can_fail: false;
+    /// A word that no other value of its type has, or else 0. Values that are `==` have the same.
+    ShortForm = "campl_short_form" (Any) -> Int, can_fail: false;
 
     HashWord = "campl_hash_word" (Int) -> Int, can_fail: false;
     HashDouble = "campl_hash_double" (Double) -> Int, can_fail: false;

@@ -3,7 +3,7 @@
 use super::Bridges;
 use super::ports::PortId;
 use super::travel::Departure;
-use crate::abi::{CONGESTED, Cargo, PROXY};
+use crate::abi::{CONGESTED, Cargo, INLINE_WORDS, PROXY};
 use crate::channel::{End, Item};
 use crate::task::Process;
 use std::time::Instant;
@@ -104,12 +104,12 @@ impl Bridges {
         let exchange = self.exchange;
         let allowance = proxy.allowance();
         let room = local
-            .free_slots()
+            .room_granted()
             .max(local.allowance().saturating_sub(local.len()));
         let (may_send, incoming, more, far) = exchange.with_ports(|ports| {
             let may_send = ports.ask_for_room(port, allowance);
             let incoming = ports.receive(port, room);
-            self.meter.count_words(ports.take_object_count(port));
+            self.meter.count_objects(ports.take_object_count(port));
             (
                 may_send,
                 incoming,
@@ -150,6 +150,9 @@ impl Bridges {
                 _ => (cargo, word),
             };
             end.extend(self, items.into_iter().map(unpack));
+            if end.len() > INLINE_WORDS {
+                self.weigh_messages(end);
+            }
             self.notify(end);
         }
     }

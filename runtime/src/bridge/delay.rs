@@ -32,7 +32,7 @@ impl Bridges {
     }
 
     pub(super) fn end_delay(&self, delay: Delay) {
-        self.meter.count_words(delay.handover.objects);
+        self.meter.count_objects(delay.handover.objects);
         for cut in delay.cuts {
             self.exchange.with_ports(|ports| ports.mend(cut));
         }

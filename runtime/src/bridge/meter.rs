@@ -8,6 +8,7 @@ use std::time::Duration;
 /// The work that makes a crossing worth while: several times what it costs the two workers.
 const WORTH_PER_BATCH: Duration = Duration::from_micros(3);
 const WORTH_PER_WORD: Duration = Duration::from_nanos(30);
+const WORTH_PER_OBJECT: Duration = Duration::from_nanos(8);
 
 #[derive(Default)]
 pub struct Meter {
@@ -20,13 +21,16 @@ pub struct Meter {
 impl Meter {
     pub(super) fn count_crossing(&self, words: usize) {
         self.owed.update(|owed| owed + WORTH_PER_BATCH);
-        self.count_words(words);
+        self.count(WORTH_PER_WORD, words);
     }
 
-    /// An object counts as a word.
-    pub(super) fn count_words(&self, words: usize) {
+    pub(super) fn count_objects(&self, objects: usize) {
+        self.count(WORTH_PER_OBJECT, objects);
+    }
+
+    fn count(&self, worth: Duration, times: usize) {
         self.owed
-            .update(|owed| owed + WORTH_PER_WORD * u32::try_from(words).unwrap_or(u32::MAX));
+            .update(|owed| owed + worth * u32::try_from(times).unwrap_or(u32::MAX));
     }
 }
 

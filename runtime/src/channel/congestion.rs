@@ -7,7 +7,7 @@
 
 use super::patience::{Circumstances, Elsewhere, Patience};
 use super::{Channels, End};
-use crate::abi::{CONGESTED, PROXY, WORD};
+use crate::abi::{CONGESTED, HEAVINESS, INLINE_WORDS, PROXY, WORD};
 use crate::task::Process;
 use rustc_hash::FxHashMap;
 use std::cell::{Cell, RefCell};
@@ -15,8 +15,10 @@ use std::time::Instant;
 
 /// Long enough that a switch costs nothing per message, short enough to stay in the first cache.
 const MAX_WORDS_AHEAD: usize = 1024;
-/// Each pointer may stand for any amount of memory.
+/// Values are weighed only now and then, and what they share with others not at all.
 const MAX_POINTERS_AHEAD: usize = 128;
+/// Fewer may wait if they are so large that they would hold more than this between them.
+const MAX_BYTES_AHEAD: usize = 1 << 20;
 
 #[derive(Default)]
 pub struct Congestion {
@@ -44,10 +46,22 @@ impl End {
 
     /// How many unread words a writer may leave here before it waits.
     pub fn allowance(self) -> usize {
-        if self.carries_pointers() {
-            MAX_POINTERS_AHEAD
-        } else {
-            MAX_WORDS_AHEAD
+        match (self.flags.get() & HEAVINESS) >> HEAVINESS.trailing_zeros() {
+            0 if !self.carries_pointers() => MAX_WORDS_AHEAD,
+            halvings => MAX_POINTERS_AHEAD >> halvings,
+        }
+    }
+
+    /// How many more words a writer may put here without asking.
+    pub fn room_granted(self) -> usize {
+        self.limit.get().saturating_sub(self.write.get()) as usize
+    }
+
+    /// A buffer may be larger than heavy messages should fill, so the writer has to ask sooner.
+    fn limit_if_heavy(self, at_least: usize) {
+        if self.has(HEAVINESS) {
+            let most = self.allowance().max(at_least) as u32;
+            self.limit.update(|limit| limit.min(most));
         }
     }
 }
@@ -68,9 +82,27 @@ impl Channels {
     /// Makes room for `count` more words, unless the writer should be parked instead.
     pub fn grow_unless_ahead(&self, end: End, count: usize) {
         let refused_by_far_side = end.has(PROXY) && end.has(CONGESTED);
+        self.weigh_messages(end);
         if end.len() + count <= end.allowance().max(count) && !refused_by_far_side {
             end.reserve(self, count);
+            end.limit_if_heavy(end.write.get() as usize + count);
         }
+    }
+
+    /// Takes the newest value at an end for a sample of them all.
+    pub fn weigh_messages(&self, end: End) {
+        if end.is_empty() {
+            return;
+        }
+        let heaviest = MAX_BYTES_AHEAD / INLINE_WORDS;
+        let bytes = end
+            .newest_value()
+            .map_or(0, |value| self.weigh(value, heaviest));
+        let excess = (bytes.min(heaviest) * MAX_POINTERS_AHEAD).div_ceil(MAX_BYTES_AHEAD);
+        let halvings = excess.next_power_of_two().ilog2() as u8;
+        end.flags
+            .update(|flags| flags & !HEAVINESS | halvings << HEAVINESS.trailing_zeros());
+        end.limit_if_heavy(0);
     }
 
     /// Sets aside a writer until there is room at `end`. It then tries to write again.

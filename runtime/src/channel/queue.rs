@@ -3,6 +3,7 @@
 use super::{Channels, End};
 use crate::abi::{Cargo, Family, INLINE_WORDS, ON_LOAN, WORD};
 use crate::failure::out_of_memory;
+use crate::heap::Value;
 use std::ops::Range;
 
 pub type Item = (Cargo, u64);
@@ -46,7 +47,7 @@ impl End {
         self.set_unread(unread);
     }
 
-    pub fn free_slots(self) -> usize {
+    fn free_slots(self) -> usize {
         self.capacity() - self.unread().end
     }
 
@@ -82,6 +83,19 @@ impl End {
         // SAFETY: `cargo` checks the range, and nothing writes to it meanwhile.
         let cargo = unsafe { &*self.cargo(start.max(end.saturating_sub(MIN_CAPACITY))..end) };
         cargo.iter().any(|&cargo| cargo != Cargo::Word)
+    }
+
+    /// The newest value among those words. It stays alive until it is read.
+    pub(super) fn newest_value(self) -> Option<Value> {
+        let Range { start, end } = self.unread();
+        // SAFETY: `cargo` checks the range, and a word that is marked as a value is one.
+        unsafe {
+            let cargo = &*self.cargo(start.max(end.saturating_sub(MIN_CAPACITY))..end);
+            let age = cargo.iter().position(|&cargo| cargo == Cargo::Value)?;
+            Some(Value::from_word(
+                self.buffer.get().add(end - 1 - age).read(),
+            ))
+        }
     }
 
     pub fn pop(self) -> Option<Item> {

@@ -17,3 +17,8 @@ extern "C" fn campl_hash_double(_: &Worker, number: f64) -> u64 {
 extern "C" fn campl_hash_value(worker: &'static Worker, value: Value) -> u64 {
     worker.hash(value, || worker.breathe())
 }
+
+#[unsafe(no_mangle)]
+extern "C" fn campl_short_form(worker: &Worker, value: Value) -> u64 {
+    worker.short_form(value)
+}

@@ -4,7 +4,7 @@
 use super::scan::STRIDE;
 use super::value::{Object, View};
 use super::{Heap, Value};
-use crate::abi::{Contents, Item};
+use crate::abi::{Contents, Item, WORD};
 use foldhash::SharedSeed;
 use foldhash::quality::FoldHasher;
 use std::hash::{BuildHasher, Hasher, RandomState};
@@ -46,6 +46,17 @@ impl Heap {
                 hasher.finish()
             }
             _ => self.hash_structure(value, breathe),
+        }
+    }
+
+    /// The bytes of a slice after a leading one, if they fit in a word with it. Otherwise 0.
+    #[inline]
+    pub fn short_form(&self, value: Value) -> u64 {
+        match value.object().map(|object| object.view(self)) {
+            Some(View::Slice(slice)) if slice.bytes().len() < WORD => {
+                (slice.bytes().iter()).fold(1, |word, &byte| word << u8::BITS | u64::from(byte))
+            }
+            _ => 0,
         }
     }
 

@@ -18,6 +18,7 @@ mod slice;
 mod tests;
 mod text;
 mod value;
+mod weight;
 
 pub use array::Array;
 pub use hash::{hash_double, hash_word};
@@ -33,6 +34,7 @@ use crate::sync::atomic::{AtomicU32, AtomicUsize};
 use std::cell::Cell;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Mutex, MutexGuard};
+use std::time::Instant;
 
 pub type Interrupt = abi::Interrupt<AtomicUsize, AtomicU32>;
 pub type Context = abi::Context<Interrupt>;
@@ -46,6 +48,8 @@ pub struct Heap {
     pool: &'static Mutex<Pool>,
     /// Large cells pass the pool by, and are counted there only for the sake of a leak check.
     counts_large_cells: bool,
+    /// The time since this has not been spent on walking values that leave.
+    savings_since: Cell<Instant>,
 }
 
 impl Heap {
@@ -67,6 +71,7 @@ impl Heap {
             id: Cell::default(),
             pool,
             counts_large_cells: check_leaks,
+            savings_since: Cell::new(Instant::now()),
         }
     }
 

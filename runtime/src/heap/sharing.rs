@@ -10,10 +10,14 @@ use rustc_hash::FxHashMap;
 use std::cell::Cell;
 use std::collections::VecDeque;
 use std::sync::atomic::Ordering::Relaxed;
+use std::time::Instant;
 
-/// An unaliased structure is walked at every crossing. Past this many objects the rest is marked
-/// shared, so that the next crossing stops there.
+/// An unaliased structure is walked at every crossing. Past this many objects that goes on only while
+/// the worker has time saved up. The rest is marked shared, so that the next crossing stops there.
 const MAX_UNSHARED_OBJECTS: usize = 1 << 16;
+/// Such walks may take one part in so many of a worker's time. So a value that took longer to compute
+/// stays unshared, and one that is only passed to and fro does not.
+const TIME_PER_WALK: u32 = 3;
 
 /// The work of making values safe to use on another worker instead of this one. Until it is done,
 /// they must stay alive and unchanged.
@@ -24,6 +28,8 @@ pub struct Handover {
     /// Parts of the current one that nothing else may point to, and how many more of them count as that.
     parts: Vec<Value>,
     allowance: usize,
+    /// When this slice began to spend the worker's savings.
+    on_savings_since: Option<Instant>,
     /// What is to be marked as shared, with all that is under it.
     aliased: Vec<Object>,
     /// The items of arrays that are still to join the parts, and the aliased.
@@ -60,7 +66,13 @@ impl Handover {
     /// What a shared object points to is shared too, except while a handover is marking them. So
     /// while one has begun that and not finished, no other `may_share`.
     pub fn advance(&mut self, heap: &Heap, steps: usize, may_share: bool) -> bool {
-        let Some(mut steps) = self.find_aliased(heap, steps) else {
+        self.on_savings_since = self.on_savings_since.map(|_| Instant::now());
+        let steps = self.find_aliased(heap, steps);
+        if let Some(start) = self.on_savings_since {
+            heap.savings_since
+                .update(|it| it + start.elapsed() * TIME_PER_WALK);
+        }
+        let Some(mut steps) = steps else {
             return false;
         };
         while may_share && steps > 0 {
@@ -89,6 +101,17 @@ impl Handover {
         self.aliased.is_empty() && self.aliased_rows.0.is_empty()
     }
 
+    /// Renews the allowance, if the worker can afford that.
+    #[cold]
+    fn draw_on_savings(&mut self, heap: &Heap, allowance: &mut usize) -> bool {
+        let now = Instant::now();
+        if heap.savings_since.get() < now {
+            self.on_savings_since.get_or_insert(now);
+            *allowance = MAX_UNSHARED_OBJECTS;
+        }
+        *allowance > 0
+    }
+
     /// Returns the steps that are left, if they were enough.
     fn find_aliased(&mut self, heap: &Heap, mut steps: usize) -> Option<usize> {
         let (mut next, mut allowance) = (None, self.allowance);
@@ -110,7 +133,7 @@ impl Handover {
                 continue;
             };
             match object.count().load(Relaxed) {
-                1 if allowance > 0 => {
+                1 if allowance > 0 || self.draw_on_savings(heap, &mut allowance) => {
                     allowance -= 1;
                     self.objects += 1;
                     if let View::Array(array) = object.view(heap) {
@@ -156,6 +179,10 @@ impl Handover {
                     continue;
                 }
                 Some(&copy) if count > 1 => (copy.retain(), false),
+                _ if count == 1 && visited >= MAX_UNSHARED_OBJECTS => {
+                    self.add(value);
+                    continue;
+                }
                 _ if count < 0 || visited >= MAX_UNSHARED_OBJECTS => {
                     self.aliased.push(object);
                     continue;

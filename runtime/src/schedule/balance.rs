@@ -10,7 +10,7 @@ use crate::task::Task;
 use std::time::{Duration, Instant};
 
 /// A task that is served sooner than this would gain nothing from waking another thread.
-const LONG_WAIT: Duration = Duration::from_micros(100);
+const LONG_WAIT: Duration = Duration::from_micros(10);
 /// Giving work away takes a twentieth of a worker's time at most.
 const PAUSE_PER_GIFT: u32 = 20;
 const MIN_PAUSE: Duration = Duration::from_micros(200);

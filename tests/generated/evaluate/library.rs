@@ -69,9 +69,10 @@ impl<'p> Evaluator<'p> {
         }
         let stir = |x: i64, n: i64| x.wrapping_mul(31).wrapping_add(n);
         Ok(match (name.trim_start_matches("Prelude."), arguments) {
-            ("asDouble" | "asChar" | "asString" | "asText" | "asBytes" | "asArray", [value]) => {
-                value.clone()
-            }
+            (
+                "asDouble" | "asChar" | "asString" | "asText" | "asBytes" | "asArray" | "asList",
+                [value],
+            ) => value.clone(),
             ("measure", &[Value::Double(x)]) => {
                 let place = (x.clamp(-1024.0, 1023.999) * 512.0).floor() as i64;
                 Value::Int((1 << 20) + (1 << 19) + place)
@@ -86,6 +87,10 @@ impl<'p> Evaluator<'p> {
             ("churn", &[Value::Int(n), Value::Int(x)]) => {
                 self.spend(n / 20)?;
                 Value::Int((1..n + 1).fold(x, stir))
+            }
+            ("ramp", &[Value::Int(high), Value::Int(seed)]) => {
+                self.spend(high.max(0))?;
+                list((seed.rem_euclid(5)..=high).map(Value::Int))
             }
             ("compare", [a, b]) => {
                 let place = self.compare(a, b)? as isize + 1;
@@ -193,6 +198,24 @@ impl<'p> Evaluator<'p> {
                     .flat_map(|item| [between.clone(), item])
                     .skip(1),
             ),
+            ("intercalate", [_]) => {
+                let parts = self.on_list("intersperse", others, items)?;
+                self.on_list("concat", &[], parts.items())?
+            }
+            ("tally", []) => {
+                let (mut keys, mut counts) = (Vec::new(), Vec::new());
+                for item in items {
+                    match self.position(&item, keys.clone())? {
+                        Some(at) => (keys[at], counts[at]) = (item, counts[at] + 1),
+                        None => {
+                            keys.push(item);
+                            counts.push(1);
+                        }
+                    }
+                }
+                let pairs = zip(keys.clone(), counts).map(|(key, n)| tuple([key, Value::Int(n)]));
+                self.sorted(keys, pairs.collect())?
+            }
             ("zip", [first]) => list(zip(first.items(), items).map(|(a, b)| tuple([a, b]))),
             ("zipWith", [f, first]) => {
                 let results = zip(first.items(), items).map(|(a, b)| self.call(f, &[a, b]));

@@ -3,7 +3,10 @@
 use super::library::{list, maybe, tuple};
 use super::{Evaluated, Evaluator, Stop, Value};
 
-const OF_THE_TESTS: [&str; 10] = [
+const OF_THE_TESTS: [&str; 13] = [
+    "itemInside",
+    "itemBelow",
+    "itemUpTo",
     "itemOr",
     "setItem",
     "exchangeItem",
@@ -85,6 +88,18 @@ impl<'p> Evaluator<'p> {
     ) -> Evaluated<Value<'p>> {
         let length = items.len();
         match (name, others) {
+            ("itemInside" | "itemBelow" | "itemUpTo", [index, otherwise]) => {
+                let (index, length) = (index.number(), length as i64);
+                let (index, passes) = match name {
+                    "itemInside" => (index, (0..length).contains(&index)),
+                    "itemUpTo" => (index, (0..=length).contains(&index)),
+                    _ => (index.wrapping_sub(1), index.wrapping_sub(1) < length),
+                };
+                return match passes {
+                    true => items.get(index as usize).cloned().ok_or(Stop::Failure),
+                    false => Ok(otherwise.clone()),
+                };
+            }
             ("length" | "foldl" | "foldr" | "any", _) => return self.on_list(name, others, items),
             ("take" | "drop" | "reverse" | "concat" | "map" | "filter" | "sort", _) => {
                 items = self.on_list(name, others, items)?.items();

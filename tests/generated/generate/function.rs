@@ -35,7 +35,7 @@ impl Callee {
 
 impl Generator {
     pub(super) fn define_functions(&mut self) {
-        if self.chance(if self.packs { 50 } else { 30 }) {
+        if self.chance(if self.packs { 55 } else { 45 }) {
             return self.define_idiom();
         }
         if self.chance(15) {

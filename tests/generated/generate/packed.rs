@@ -25,6 +25,8 @@ const FUNCTIONS: &str = "
     Array.foldr :: Fun2(A, B, B), B, Array(A) -> B
     Array.any :: Fun(A, Bool), Array(A) -> Bool
     Array.sort :: Array(K) -> Array(K)
+    itemInside :: Int, A, Array(A) -> A
+    itemInside :: Int, A, Array(A) -> A
     itemOr :: Int, A, Array(A) -> A
     setItem :: Int, A, Array(A) -> Array(A)
     exchangeItem :: Int, A, Array(A) -> (A, Array(A))
@@ -65,6 +67,8 @@ const FUNCTIONS: &str = "
 const UNGUARDED: &str = "
     Array.at :: Int, Array(A) -> A
     Array.set :: Int, A, Array(A) -> Array(A)
+    itemBelow :: Int, A, Array(A) -> A
+    itemUpTo :: Int, A, Array(A) -> A
     Bytes.at :: Int, Bytes -> Int
 ";
 

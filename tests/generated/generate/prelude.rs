@@ -72,6 +72,9 @@ const FUNCTIONS: &str = "
     Prelude.iterate :: Fun(A, A), A -> Stream(A)
     Prelude.streamMap :: Fun(A, B), Stream(A) -> Stream(B)
     Prelude.streamTake :: Int, Stream(A) -> [A]
+    Prelude.intercalate :: [A], [[A]] -> [A]
+    ramp :: Int, Int -> [Int]
+    tally :: [K] -> [(K, Int)]
     throughMap :: [(K, A)], [K] -> [(K, A)]
 ";
 

@@ -94,7 +94,7 @@ impl<'a> Flow<'a> {
                 Statement::Let(_, ref op) if let Some(item) = op.stored() => {
                     self.pass(id, item, Node::Item)
                 }
-                Statement::Send(_, ref words) => words
+                Statement::Send(_, ref words, _) => words
                     .iter()
                     .for_each(|&word| self.pass(id, word, Node::Message)),
                 Statement::Receive(var, _) => self.bind(Node::Message, id, var),

@@ -13,9 +13,16 @@ const ONLY_COPY: usize = 250;
 /// Register allocation takes more than linear time beyond this.
 const FULL: usize = 1200;
 
+/// Whether functions with loops may be inlined.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Loops {
+    Stay,
+    MayGo,
+}
+
 impl Optimiser<'_> {
     /// Inlines one level of calls, and returns whether there were any.
-    pub(super) fn inline_calls(&mut self, id: FunctionId) -> bool {
+    pub(super) fn inline_calls(&mut self, id: FunctionId, loops: Loops) -> bool {
         // Calls that go on to the same place can share one copy.
         let mut sites = IndexMap::<(FunctionId, Option<ContId>), Vec<ContId>>::new();
         for (cont, code) in &self.functions[id].conts {
@@ -24,7 +31,11 @@ impl Optimiser<'_> {
             }
         }
         let mut size = self.functions[id].size();
-        let repeats = Graph::new(&self.functions[id]).has_loop() || self.functions[id].calls(id);
+        let caller = &self.functions[id];
+        // In a process a loop would have to be ready to wait at each turn, which costs it registers.
+        let takes_loops =
+            !caller.is_process() && (Graph::new(caller).has_loop() || caller.calls(id));
+        let unrolled = self.unrolled.get(&id).cloned().unwrap_or_default();
         let mut changed = false;
         for ((callee, then), calls) in sites {
             let is_only_copy = self.uses[callee] == calls.len() && !self.methods.contains(&callee);
@@ -33,15 +44,20 @@ impl Optimiser<'_> {
             if body.conts.len() > limit
                 || body.size() > limit
                 || callee == id
+                || (!is_only_copy && unrolled.contains(&callee))
                 || self.constants_to_be.contains(&callee)
                 || self.seldom_called.contains(&callee)
                 || body.calls(callee)
                 || !self.same_kind(id, callee)
-                || self.keeps_to_itself(callee, repeats)
+                || (loops == Loops::Stay && Graph::new(body).has_loop())
+                || self.keeps_to_itself(callee, takes_loops)
             {
                 continue;
             }
             let body = body.clone();
+            if self.group.contains(&callee) {
+                self.unrolled.entry(id).or_default().insert(callee);
+            }
             size += body.size();
             if !is_only_copy {
                 body.for_each_callee(|mentioned| self.uses[mentioned] += 1);
@@ -61,11 +77,18 @@ impl Optimiser<'_> {
     }
 
     /// A loop that is entered seldom gains nothing from inlining, and would lose its name in profiles.
-    fn keeps_to_itself(&self, callee: FunctionId, caller_repeats: bool) -> bool {
-        let body = &self.functions[callee];
-        !self.group.contains(&callee)
-            && (body.is_process() || !caller_repeats)
-            && Graph::new(body).has_loop()
+    /// And recursion that appends can be poured only while it is made of calls.
+    fn keeps_to_itself(&self, callee: FunctionId, caller_takes_loops: bool) -> bool {
+        let (body, mut appends) = (&self.functions[callee], false);
+        body.for_each_callee(|it| appends |= self.constants.appends.contains_key(&it));
+        let branches = body
+            .conts
+            .values()
+            .any(|it| matches!(it.exit, Exit::Switch(_)));
+        match self.group.contains(&callee) {
+            true => appends && !body.is_process() && branches,
+            false => !caller_takes_loops && Graph::new(body).has_loop(),
+        }
     }
 
     /// A service must not turn into one of the program's own processes, nor the other way round.

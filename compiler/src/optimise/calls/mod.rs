@@ -5,17 +5,21 @@
 //! leaves fewer records to meet in the flow analysis. The second time also changes what is returned.
 
 mod flow;
+mod fuse;
 mod inline;
 mod remember;
 mod resolve;
 mod results;
 mod specialise;
 mod spread;
+mod stream;
 
 use super::recursion::loop_tail_calls;
 use super::simplify::{Signatures, simplify};
+use super::toolkit::KnownEffects;
 use crate::cps::{Constants, Function, FunctionId, Mentions, Program, verify};
 use cranelift_entity::{PrimaryMap, SecondaryMap};
+use inline::Loops;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 const ROUNDS: usize = 4;
@@ -30,9 +34,13 @@ struct Optimiser<'a> {
     uses: SecondaryMap<FunctionId, usize>,
     /// The mutually recursive functions that are being worked on.
     group: FxHashSet<FunctionId>,
+    /// Those of them that each function has taken in. Going round their cycle again would only add code.
+    unrolled: FxHashMap<FunctionId, FxHashSet<FunctionId>>,
     methods: FxHashSet<FunctionId>,
     signatures: Signatures,
     copies: specialise::Copies,
+    fusions: FxHashMap<fuse::Pair, FunctionId>,
+    effects: KnownEffects,
     /// Functions without arguments that may yet be remembered. Neither they nor the next are inlined.
     constants_to_be: &'a mut FxHashSet<FunctionId>,
     seldom_called: FxHashSet<FunctionId>,
@@ -87,9 +95,12 @@ impl<'a> Optimiser<'a> {
             constants: &mut program.constants,
             uses,
             group: FxHashSet::default(),
+            unrolled: FxHashMap::default(),
             methods: mentions.methods.clone(),
             signatures,
             copies,
+            fusions: FxHashMap::default(),
+            effects: KnownEffects::default(),
             constants_to_be,
             seldom_called: FxHashSet::default(),
             only_looked_into: FxHashMap::default(),
@@ -102,22 +113,34 @@ impl<'a> Optimiser<'a> {
         self.shorten_calls(group);
     }
 
+    /// Loops are inlined last, since one that is no longer a call cannot be fused.
     fn shorten_calls(&mut self, functions: &[FunctionId]) {
-        for _ in 0..ROUNDS {
-            let mut changed = false;
-            for &id in functions {
-                if self.uses[id] > 0 && (self.specialise_calls(id) | self.inline_calls(id)) {
-                    self.simplify(id);
-                    changed = true;
+        for loops in [Loops::Stay, Loops::MayGo] {
+            for _ in 0..ROUNDS {
+                let changed = functions.iter().filter(|&&id| self.shorten_once(id, loops));
+                if changed.count() == 0 {
+                    break;
                 }
-            }
-            if !changed {
-                return;
             }
         }
     }
 
+    fn shorten_once(&mut self, id: FunctionId, loops: Loops) -> bool {
+        let changed = self.uses[id] > 0
+            && (self.specialise_calls(id) | self.fuse_calls(id) | self.inline_calls(id, loops));
+        if changed {
+            self.simplify(id);
+        }
+        changed
+    }
+
+    fn settle_copy(&mut self, copy: FunctionId) {
+        self.simplify(copy);
+        self.shorten_calls(&[copy]);
+    }
+
     fn change_results(&mut self, mut group: Vec<FunctionId>) {
+        self.unrolled.clear();
         let mut changed = false;
         for member in &mut group {
             if !self.remember(*member)
@@ -130,7 +153,7 @@ impl<'a> Optimiser<'a> {
         }
         // The group's own calls, and no others, have yet to take in the wrappers.
         for id in group.into_iter().filter(|_| changed) {
-            if self.inline_calls(id) {
+            if self.inline_calls(id, Loops::MayGo) {
                 self.simplify(id);
             }
         }

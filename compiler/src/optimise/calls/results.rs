@@ -74,7 +74,7 @@ fn wrapper(original: &Function, worker: FunctionId, spread: &Spread) -> Function
     wrapper.conts[wrapper.entry] = Cont {
         exit: Exit::Call(Callee::Direct(worker), atoms(&params), Some(then)),
         params,
-        statements: Vec::new(),
+        ..Cont::default()
     };
     let arms = choose(
         &mut wrapper,

@@ -9,9 +9,9 @@ use crate::optimise::simplify::fields_of;
 use crate::optimise::toolkit::Objects;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-const MAX_COPIED_SIZE: usize = 400;
+pub const MAX_COPIED_SIZE: usize = 400;
 /// Past this many, arguments go on the stack, where an object serves as well.
-const MAX_PARAMS: usize = 12;
+pub const MAX_PARAMS: usize = 12;
 
 /// What a caller knows of an argument.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -78,10 +78,7 @@ impl Optimiser<'_> {
             });
             changed = true;
         }
-        for copy in new {
-            self.simplify(copy);
-            self.shorten_calls(&[copy]);
-        }
+        new.into_iter().for_each(|copy| self.settle_copy(copy));
         changed
     }
 

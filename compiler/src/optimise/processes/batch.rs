@@ -10,7 +10,7 @@ pub fn batch_sends(function: &mut Function) {
         let mut held_back: Option<Statement> = None;
         for statement in std::mem::take(&mut cont.statements) {
             match (&mut held_back, statement) {
-                (Some(Statement::Send(end, words)), Statement::Send(same, more))
+                (Some(Statement::Send(end, words, _)), Statement::Send(same, more, _))
                     if *end == same && words.len() < MAX_WORDS =>
                 {
                     fired("merged_send");

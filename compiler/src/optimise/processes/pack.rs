@@ -22,7 +22,9 @@ pub fn pack_long_lived_values(function: &mut Function, constants: &mut Constants
             params,
             statements,
             mut exit,
+            place,
         } = std::mem::take(&mut function.conts[id]);
+        function.conts[id].place = place;
         let is_packed = |var: &Var| {
             packed
                 .get(var)

@@ -1,18 +1,19 @@
 //! Makes a loop of a call whose result only goes into new objects that are returned, such as
 //! `x : f(xs)`. The objects are built first, with a hole for the next turn to fill (Leijen and
-//! Lorenzen, "Tail Recursion Modulo Context").
+//! Lorenzen, "Tail Recursion Modulo Context"). Each of several results can have a hole of its own.
 
 use super::tail::new_entry;
 use crate::cps::*;
 use crate::optimise::simplify::tidy;
 use crate::optimise::toolkit::copy;
+use rustc_hash::FxHashMap;
 
 /// Returns whether the function had any such call.
 pub fn build_first(id: FunctionId, function: &mut Function) -> bool {
     let looped: Vec<(ContId, ContId)> = function
         .calls_of(id)
         .filter_map(|(call, then)| Some((call, then?)))
-        .filter(|&(_, then)| only_wraps_result(function, then))
+        .filter(|&(_, then)| only_wraps_results(function, then))
         .collect();
     let endings: Vec<ContId> = copy::endings(function)
         .filter(|&ending| looped.iter().all(|&(_, then)| then != ending))
@@ -22,31 +23,46 @@ pub fn build_first(id: FunctionId, function: &mut Function) -> bool {
         return false;
     }
 
+    let results = function.results().to_vec();
+    let is_wrapped =
+        |&position: &usize| looped.iter().any(|&(_, it)| wraps(function, it, position));
+    let wrapped: Vec<usize> = (0..results.len()).filter(is_wrapped).collect();
     let header = new_entry(function);
-    let hole = function.vars.push(Repr::Word);
-    function.conts[header].params.push(hole);
-    let first_hole = function.bind(function.entry, Repr::Word, Op::NewHole);
-    function.conts[function.entry].exit.pass_also(first_hole);
-
-    let last = function.vars.push(Repr::Pointer);
-    let finish = function.new_cont(vec![last], Exit::Unreachable);
-    let fill = Statement::Fill(Atom::Var(hole), Atom::Var(last));
-    function.conts[finish].statements.push(fill);
-    let result = function.bind(finish, Repr::Pointer, Op::Filled(first_hole));
-    function.conts[finish].exit = Exit::Return(vec![result]);
+    let last = function.new_vars(&results);
+    let finish = function.new_cont(last.clone(), Exit::Unreachable);
+    let (mut whole, mut holes) = (atoms(&last), Vec::new());
+    for position in wrapped {
+        let (first_hole, hole) = add_hole(function, header);
+        let fill = Statement::Fill(hole, whole[position]);
+        function.conts[finish].statements.push(fill);
+        whole[position] = function.bind(finish, Repr::Pointer, Op::Filled(first_hole));
+        holes.push((position, hole));
+    }
+    function.conts[finish].exit = Exit::Return(whole);
     for ending in endings {
-        copy::redirect_return(function, ending, &[Repr::Pointer], finish);
+        copy::redirect_return(function, ending, &results, finish);
     }
 
     for (call, then) in looped {
-        let next_hole = wrap_before_call(function, call, then, Atom::Var(hole));
-        fired("loop");
-        function.conts[call].exit.pass_also(next_hole);
+        match results.len() {
+            1 => fired("loop"),
+            _ => fired("several_results"),
+        }
+        wrap_before_call(function, call, then, &holes);
         function.conts[call].exit.jump_instead(header);
     }
     tidy(function);
     step(function, |function| build_parents_first(id, function));
     true
+}
+
+/// Gives the loop at the start of a function a hole to carry. Returns the first one, and the parameter.
+pub fn add_hole(function: &mut Function, header: ContId) -> (Atom, Atom) {
+    let hole = function.vars.push(Repr::Word);
+    function.conts[header].params.push(hole);
+    let first_hole = function.bind(function.entry, Repr::Word, Op::NewHole);
+    function.conts[function.entry].exit.pass_also(first_hole);
+    (first_hole, Atom::Var(hole))
 }
 
 /// Builds those objects before the earlier calls that make their other fields, too. A tree then
@@ -61,7 +77,7 @@ fn build_parents_first(id: FunctionId, function: &mut Function) {
         let Cont {
             params, statements, ..
         } = &mut function.conts[then];
-        if callee != id || users[params[0]].len() != 1 {
+        if callee != id || params.len() != 1 || users[params[0]].len() != 1 {
             continue;
         }
         let child = Atom::Var(params[0]);
@@ -97,62 +113,68 @@ fn uses(op: &Op, atom: Atom) -> usize {
     count
 }
 
-/// Whether the parameter of `then` goes into one new object after another, and the last is returned.
-fn only_wraps_result(function: &Function, then: ContId) -> bool {
+/// Whether each parameter of `then` is returned in its place, as it is or inside one new object
+/// after another, and some are inside one.
+fn only_wraps_results(function: &Function, then: ContId) -> bool {
     let cont = &function.conts[then];
-    let (&[result], Exit::Return(results)) = (&cont.params[..], &cont.exit) else {
+    let Exit::Return(results) = &cont.exit else {
         return false;
     };
-    let mut outermost = Atom::Var(result);
-    let mut wrapped = Vec::new();
+    let (mut outermost, mut wrapped) = (atoms(&cont.params), Vec::new());
     for statement in &cont.statements {
         let Statement::Let(var, op) = statement else {
             return false;
         };
         let looks_inside = wrapped.iter().any(|&inner| uses(op, inner) > 0);
-        match (op, uses(op, outermost)) {
+        let mut taken = outermost.iter_mut().filter(|result| uses(op, **result) > 0);
+        match (op, taken.next(), taken.next()) {
             _ if !op.is_pure() || looks_inside => return false,
-            (_, 0) => {}
-            (Op::Construct(..), 1) => {
-                wrapped.push(std::mem::replace(&mut outermost, Atom::Var(*var)))
+            (_, None, _) => {}
+            (Op::Construct(..), Some(result), None)
+                if uses(op, *result) == 1 && function.repr(*result) == Repr::Pointer =>
+            {
+                wrapped.push(std::mem::replace(result, Atom::Var(*var)))
             }
             _ => return false,
         }
     }
-    function.vars[result] == Repr::Pointer && !wrapped.is_empty() && results[..] == [outermost]
+    !wrapped.is_empty() && *results == outermost
 }
 
-/// Moves the code of `then` before the call, where it fills `hole`. Returns the hole that it leaves.
-fn wrap_before_call(function: &mut Function, call: ContId, then: ContId, hole: Atom) -> Atom {
+fn wraps(function: &Function, then: ContId, position: usize) -> bool {
+    let Cont { params, exit, .. } = &function.conts[then];
+    matches!(exit, Exit::Return(results) if results[position] != Atom::Var(params[position]))
+}
+
+/// Moves the code of `then` before the call, where it fills the holes of the results at these
+/// positions. The call is passed the holes that it leaves.
+fn wrap_before_call(function: &mut Function, call: ContId, then: ContId, holes: &[(usize, Atom)]) {
     let Cont {
         params,
         statements,
         exit: Exit::Return(results),
+        ..
     } = std::mem::take(&mut function.conts[then])
     else {
         unreachable!("what only wraps a result returns it")
     };
-    let next_hole = function.vars.push(Repr::Word);
+    let mut next_holes = FxHashMap::default();
     for mut statement in statements {
         let mut address = None;
         if let Statement::Let(object, Op::Construct(layout, fields)) = &mut statement
-            && let Some(index) = fields
-                .iter()
-                .position(|field| field.var() == Some(params[0]))
+            && let Some(index) = fields.iter().position(|it| atoms(&params).contains(it))
         {
-            fields[index] = Atom::Placeholder;
-            // The address is taken while the object is still ours, right after it is built.
-            address = Some(Statement::Let(
-                next_hole,
-                Op::Hole(*layout, Atom::Var(*object), index),
-            ));
+            let result = std::mem::replace(&mut fields[index], Atom::Placeholder);
+            address = Some((result, Op::Hole(*layout, Atom::Var(*object), index)));
         }
-        function.conts[call]
-            .statements
-            .extend([statement].into_iter().chain(address));
+        function.conts[call].statements.push(statement);
+        // The address is taken while the object is still ours, right after it is built.
+        next_holes.extend(address.map(|(it, op)| (it, function.bind(call, Repr::Word, op))));
     }
-    function.conts[call]
-        .statements
-        .push(Statement::Fill(hole, results[0]));
-    Atom::Var(next_hole)
+    for &(position, hole) in holes {
+        let next = next_holes.get(&Atom::Var(params[position]));
+        let fill = next.map(|_| Statement::Fill(hole, results[position]));
+        function.conts[call].statements.extend(fill);
+        function.conts[call].exit.pass_also(*next.unwrap_or(&hole));
+    }
 }

@@ -1,11 +1,13 @@
 //! Passes that make the calls of a function to itself fewer and cheaper.
 //!
-//! A `tail` call becomes a loop, and `accumulate` and `holes` make loops of some other calls. Those
-//! that remain are `unroll`ed, and get a `guard`. Last, `rotate` shortens each turn of a loop.
+//! A `tail` call becomes a loop, and `accumulate`, `holes` and `pour` make loops of some other calls.
+//! Those that remain are `unroll`ed, and get a `guard`. Last, `rotate` shortens each turn of a loop.
 
 mod accumulate;
 mod guard;
 mod holes;
+mod pieces;
+mod pour;
 mod rotate;
 mod tail;
 mod unroll;
@@ -17,22 +19,39 @@ use super::simplify::{Signatures, simplify};
 use crate::cps::*;
 use rustc_hash::FxHashSet;
 
-pub fn shorten_all(program: &mut Program) {
-    // Functions whose tail calls are sure to end: they lead neither to a method nor round a cycle.
+/// The functions whose tail calls are sure to end: they lead neither to a method nor round a cycle.
+fn grounded(program: &Program, mentions: &Mentions) -> FxHashSet<FunctionId> {
     let mut grounded = FxHashSet::default();
-    let mentions = Mentions::new(program);
-    // A new direct call would be one that `mentions` does not know of.
-    let no_methods = Signatures::default();
     for id in mentions.groups().into_iter().flatten() {
-        let function = &program.functions[id];
-        let is_grounded = function.conts.values().all(|cont| match cont.exit {
-            Exit::Call(Callee::Direct(callee), _, None) => grounded.contains(&callee),
-            Exit::Call(Callee::Method(_), _, None) => false,
-            _ => true,
-        });
+        let is_grounded = program.functions[id]
+            .conts
+            .values()
+            .all(|cont| match cont.exit {
+                Exit::Call(Callee::Direct(callee), _, None) => {
+                    callee == id || grounded.contains(&callee)
+                }
+                Exit::Call(Callee::Method(_), _, None) => false,
+                _ => true,
+            });
         if is_grounded {
             grounded.insert(id);
         }
+    }
+    grounded
+}
+
+pub fn shorten_all(program: &mut Program) {
+    if !program.constants.appends.is_empty() {
+        let grounded = grounded(program, &Mentions::new(program));
+        pour::pour_appends(program, &grounded);
+        verify(program, "pouring");
+    }
+    let mentions = Mentions::new(program);
+    let grounded = grounded(program, &mentions);
+    // A new direct call would be one that `mentions` does not know of.
+    let no_methods = Signatures::default();
+    for id in mentions.groups().into_iter().flatten() {
+        let (function, is_grounded) = (&program.functions[id], grounded.contains(&id));
         if function.is_process() || !function.calls(id) {
             continue;
         }

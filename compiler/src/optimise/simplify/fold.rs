@@ -3,6 +3,7 @@
 
 use super::evaluate::evaluate;
 use crate::cps::*;
+use crate::source::Span;
 use cranelift_entity::EntityRef;
 use rustc_hash::FxHashMap;
 
@@ -29,6 +30,7 @@ pub fn fold(function: &mut Function, constants: &mut Constants, methods: &Signat
             let Statement::Let(var, op) = statement else {
                 return true;
             };
+            changed |= folder.compare_directly(op);
             let value = folder.value(op);
             match value {
                 Some(value) => _ = replaced.insert(*var, value),
@@ -50,11 +52,30 @@ fn replace(replaced: &FxHashMap<Var, Atom>, atom: &mut Atom) {
         .unwrap_or(*atom);
 }
 
+/// It gives the same again, and cannot fail if it did not the first time.
+fn is_repeatable(op: &Op) -> bool {
+    matches!(
+        op,
+        Op::Field(..)
+            | Op::Arithmetic(..)
+            | Op::Compare(..)
+            | Op::Checked(Checked::Index, ..)
+            | Op::Array(ArrayOp::Length, ..)
+    )
+}
+
+fn without_place(op: &Op) -> Op {
+    match *op {
+        Op::Checked(op, a, b, span) => Op::Checked(op, a, b, Span::at(span.file, 0)),
+        _ => op.clone(),
+    }
+}
+
 struct Folder<'a> {
     graph: &'a Graph,
     constants: &'a mut Constants,
     here: ContId,
-    /// The objects that are built and the fields that are read.
+    /// How variables were computed, as far as that can be of use.
     definitions: FxHashMap<Var, Op>,
     /// Facts that hold wherever the continuation dominates.
     loads: FxHashMap<Op, Vec<(ContId, Var)>>,
@@ -80,13 +101,13 @@ impl Folder<'_> {
     }
 
     fn remember(&mut self, var: Var, op: &Op) {
-        if let Op::Field(..) = op {
+        if is_repeatable(op) {
             self.loads
-                .entry(op.clone())
+                .entry(without_place(op))
                 .or_default()
                 .push((self.here, var));
         }
-        if let Op::Field(..) | Op::Construct(..) = op {
+        if is_repeatable(op) || matches!(op, Op::Construct(..)) {
             self.definitions.insert(var, op.clone());
         }
     }
@@ -117,6 +138,19 @@ impl Folder<'_> {
         }
     }
 
+    /// Testing the sign of an order is comparing the two words.
+    fn compare_directly(&self, op: &mut Op) -> bool {
+        let Op::Compare(comparison, Atom::Var(sign), Atom::Word(0)) = *op else {
+            return false;
+        };
+        let Some(&Op::Arithmetic(Arithmetic::Order, a, b)) = self.definitions.get(&sign) else {
+            return false;
+        };
+        fired("sign_of_order");
+        *op = Op::Compare(comparison, a, b);
+        true
+    }
+
     fn value(&mut self, op: &Op) -> Option<Atom> {
         match *op {
             Op::Field(layout, object, index) => match self.object(object) {
@@ -140,8 +174,39 @@ impl Folder<'_> {
                 ))
             }
             Op::Construct(layout, ref fields) => self.taken_apart(layout, fields),
-            _ => evaluate(op),
+            Op::Checked(Checked::Index, index, length, _) if self.is_in_range(index, length) => {
+                fired("index_in_range");
+                Some(index)
+            }
+            _ => evaluate(op).or_else(|| {
+                let earlier = self.holding(self.loads.get(&without_place(op)))?;
+                fired("repeated_step");
+                Some(Atom::Var(earlier))
+            }),
         }
+    }
+
+    fn is_in_range(&self, index: Atom, length: Atom) -> bool {
+        self.is_less(index, Atom::Word(0)) == Some(false)
+            && self.is_less(index, length) == Some(true)
+    }
+
+    /// The answer, if a switch on some form of this comparison has led here.
+    fn is_less(&self, a: Atom, b: Atom) -> Option<bool> {
+        use Comparison::*;
+        let forms = [
+            (Less, a, b, 1),
+            (Greater, b, a, 1),
+            (GreaterOrEqual, a, b, 0),
+            (LessOrEqual, b, a, 0),
+        ];
+        forms
+            .into_iter()
+            .find_map(|(comparison, left, right, if_less)| {
+                let verdict =
+                    self.holding(self.loads.get(&Op::Compare(comparison, left, right)))?;
+                Some(self.case(Atom::Var(verdict))? == if_less)
+            })
     }
 
     /// The existing object that has exactly these fields, as in a phrase `x:xs -> x:xs`.

@@ -1,5 +1,6 @@
 //! Passes that shrink one function, whatever the others are.
 
+mod compare;
 mod evaluate;
 mod fold;
 mod prune;
@@ -24,7 +25,8 @@ pub fn simplify(function: &mut Function, constants: &mut Constants, methods: &Si
         let goes_on = round < ROUNDS
             && (changed
                 || step(function, thread::thread_jumps)
-                || step(function, |it| unbox::params(it, constants)));
+                || step(function, |it| unbox::params(it, constants))
+                || step(function, compare::merge_tests));
         if !goes_on {
             return;
         }

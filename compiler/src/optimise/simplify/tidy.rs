@@ -35,7 +35,7 @@ fn merge_chains(function: &mut Function) {
             replaced.extend(next.params.iter().copied().zip(arguments.iter().copied()));
             next.substitute(|var| replaced.get(&var).copied());
             cont.statements.append(&mut next.statements);
-            cont.exit = next.exit;
+            (cont.exit, cont.place) = (next.exit, next.place.or(cont.place));
         }
         function.conts[id] = cont;
     }
@@ -64,6 +64,7 @@ fn shortcut_jumps(function: &mut Function) -> bool {
                     params,
                     statements,
                     exit,
+                    ..
                 } = &function.conts[target];
 
                 let worthwhile = match exit {
@@ -115,6 +116,7 @@ fn make_tail_call(function: &mut Function, id: ContId) -> bool {
         params,
         statements,
         exit,
+        ..
     } = &function.conts[then];
     let only_returns =
         statements.is_empty() && matches!(exit, Exit::Return(values) if *values == atoms(params));

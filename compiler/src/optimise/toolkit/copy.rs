@@ -17,6 +17,7 @@ pub fn absorb_target(function: &mut Function, from: ContId) {
         .collect();
     copy.for_each_bound_mut(|var| {
         let fresh = function.vars.push(function.vars[*var]);
+        function.places[fresh] = function.places[*var];
         renamed.insert(std::mem::replace(var, fresh), Atom::Var(fresh));
     });
     copy.substitute(|var| renamed.get(&var).copied());
@@ -30,7 +31,7 @@ pub fn absorb_target(function: &mut Function, from: ContId) {
     }
     let from = &mut function.conts[from];
     from.statements.append(&mut copy.statements);
-    from.exit = copy.exit;
+    (from.exit, from.place) = (copy.exit, copy.place.or(from.place));
 }
 
 /// Makes calls that all go on to `then` jump to one copy of `callee`.
@@ -55,7 +56,7 @@ pub fn replace_each_call(caller: &mut Function, id: FunctionId, callee: &Functio
 
 /// Copies the body of `callee` into `caller`, and returns its entry. It ends by jumping to `then`,
 /// or without that as the caller does.
-fn body(caller: &mut Function, callee: &Function, then: Option<ContId>) -> ContId {
+pub fn body(caller: &mut Function, callee: &Function, then: Option<ContId>) -> ContId {
     caller.mixes_types |= callee.mixes_types;
     let first = caller.conts.len();
     let moved = |cont: ContId| ContId::new(first + cont.index());
@@ -76,6 +77,9 @@ fn body(caller: &mut Function, callee: &Function, then: Option<ContId>) -> ContI
         cont.exit
             .for_each_target_mut(|target| *target = moved(*target));
         caller.conts.push(cont);
+    }
+    for (var, copy) in renamed {
+        caller.places[copy] = callee.places[var];
     }
     if let Some(then) = then {
         for cont in callee.conts.keys().map(moved) {

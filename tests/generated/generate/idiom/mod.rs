@@ -1,5 +1,7 @@
 //! Kinds of function that people often write, and that chance seldom puts together.
 
+mod choices;
+mod lists;
 mod packed;
 mod records;
 mod trees;
@@ -16,7 +18,7 @@ type Idiom = (Vec<Phrase>, Vec<Type>, Type);
 impl Generator {
     pub(super) fn define_idiom(&mut self) {
         let name = self.name();
-        let (counted, (phrases, parameters, result)) = match self.rng.usize(..9) {
+        let (counted, idiom) = match self.rng.usize(..19) {
             _ if self.packs && self.chance(35) => (false, self.versions()),
             _ if self.packs && self.chance(35) => (true, self.updating_loop(name)),
             _ if self.packs && self.chance(20) => (false, self.constant()),
@@ -27,16 +29,34 @@ impl Generator {
             4 => (false, self.one_function_at_two_types()),
             5 => (false, self.table_of_records()),
             6 => (false, self.constant()),
-            _ => (false, self.whole_then_part()),
+            7..=8 => (false, self.whole_then_part()),
+            9..=12 => (false, self.list_chain()),
+            13..=14 => (false, self.printer(name)),
+            15 => (false, self.dealer(name)),
+            16 => (false, self.two_comparisons()),
+            17 => (false, self.search_and_look()),
+            _ => (false, self.merger(name)),
         };
+        let callable = self.define_callable(name, counted, idiom);
+        self.functions.push(callable);
+    }
+
+    fn define_callable(&mut self, name: Name, counted: bool, idiom: Idiom) -> Callable {
+        let (phrases, parameters, result) = idiom;
         self.define(name, parameters.clone(), result.clone(), phrases);
-        self.functions.push(Callable {
+        Callable {
             callee: Callee::Defined(name),
             generics: Vec::new(),
             parameters,
             result,
             counted,
-        });
+        }
+    }
+
+    fn library_function(&self, wanted: &str) -> Callable {
+        let is_wanted =
+            |it: &&Callable| matches!(it.callee, Callee::Library(name) if name == wanted);
+        self.library.iter().find(is_wanted).unwrap().clone()
     }
 
     /// A phrase for each constructor. `body` is given it, its fields, and a scope that holds those.

@@ -6,7 +6,7 @@ use crate::generated::generate::{Generator, Scope, binary};
 use crate::generated::tree::{Declaration, Definition, Expr, Name, Operator, Pattern, Type};
 
 impl Generator {
-    fn declare_tree(&mut self) -> Type {
+    pub(super) fn declare_tree(&mut self) -> Type {
         let itself = Type::Data(self.name(), Vec::new());
         let mut members = Vec::new();
         for (children, most) in [(0, self.pick(&[0, 2])), (self.pick(&[0, 1, 3]), 2), (2, 2)] {
@@ -142,7 +142,7 @@ impl Generator {
     }
 }
 
-fn children(fields: &[(Name, Type)], tree: &Type) -> Vec<Expr> {
+pub fn children(fields: &[(Name, Type)], tree: &Type) -> Vec<Expr> {
     let children = fields.iter().filter(|(_, ty)| ty == tree);
     children.map(|&(name, _)| Expr::Variable(name)).collect()
 }

@@ -1,0 +1,199 @@
+//! Functions that make lists, take them, and put them together.
+
+use super::trees::children;
+use super::{Idiom, only_phrase};
+use crate::generated::generate::exercise::{bind, one_of};
+use crate::generated::generate::{Generator, Scope, binary};
+use crate::generated::tree::{Constructor, Expr, Name, Operator, Pattern, Phrase, Type};
+
+/// These go through a list an item at a time.
+const STAGES: [&str; 13] = [
+    "map",
+    "map",
+    "filter",
+    "take",
+    "takeWhile",
+    "mapMaybe",
+    "zipWith",
+    "concatMap",
+    "foldl",
+    "length",
+    "sum",
+    "any",
+    "reverse",
+];
+
+fn list_of(item: &Type) -> Type {
+    Type::List(Box::new(item.clone()))
+}
+
+fn cons(item: Expr, rest: Expr) -> Expr {
+    Expr::Construct(Constructor::Cons, vec![item, rest])
+}
+
+impl Generator {
+    /// Passes a list through some of the Prelude's functions, and some of its own.
+    pub(super) fn list_chain(&mut self) -> Idiom {
+        let mut ty = list_of(&self.random_type(&Scope::default(), 1));
+        let parameters = vec![Type::Int, ty.clone()];
+        let scope = self.scope_of(&parameters);
+        let [seed, mut value] = [0, 1].map(|place| Expr::Variable(scope.variables[place].0));
+        if self.chance(30) {
+            let count = binary(seed.clone(), Operator::Remainder, Expr::Int(12));
+            (value, ty) = (
+                Expr::Library("ramp", vec![count, seed]),
+                list_of(&Type::Int),
+            );
+        }
+        for _ in 0..self.rng.usize(2..=4) {
+            let Type::List(item) = &ty else { break };
+            let wanted = format!("Prelude.{}", self.pick(&STAGES));
+            let stage = match self.chance(30) {
+                true => self.define_stage(item),
+                false => self.library_function(&wanted),
+            };
+            let (last, mut substitution) = (stage.parameters.len() - 1, Vec::new());
+            stage.parameters[last].align(&ty, &mut substitution);
+            let (types, result) = self.instance(&stage, substitution, &scope);
+            if types[last] == ty {
+                let others = types[..last].iter().map(|ty| match ty {
+                    Type::Codata(..) => self.record(ty, &scope, 1),
+                    _ => self.expression(ty, &scope, 1),
+                });
+                let arguments = others.chain([value]).collect();
+                (value, ty) = (self.applied(&stage, arguments), result);
+            }
+        }
+        (only_phrase(&scope, value), parameters, ty)
+    }
+
+    /// It takes a number and a list, and makes a list: mostly an item at a time, but not always.
+    fn define_stage(&mut self, item: &Type) -> super::Callable {
+        let (name, ty) = (self.name(), list_of(item));
+        let outer = self.scope_of(&[Type::Int]);
+        let (number, whole) = (outer.variables[0].0, self.name());
+        let mut phrases = self.by_constructor(&ty, &outer, |g, _, fields, scope| {
+            let [_, (tail, _)] = fields else {
+                let nil = Expr::Construct(Constructor::Nil, Vec::new());
+                return if g.chance(85) {
+                    nil
+                } else {
+                    g.sample_in(&ty, scope).unwrap()
+                };
+            };
+            let mut scope = scope.clone();
+            scope.variables.pop();
+            let ways = g.several(1..=3, |g| {
+                let next = binary(
+                    Expr::Variable(number),
+                    Operator::Add,
+                    Expr::Int(g.rng.i64(0..3)),
+                );
+                let rest = Expr::Call(name, vec![next, Expr::Variable(*tail)]);
+                match g.rng.usize(..20) {
+                    0 => Expr::Variable(*tail),
+                    1 => Expr::Variable(whole),
+                    2 => cons(
+                        g.expression(item, &scope, 0),
+                        cons(g.expression(item, &scope, 0), rest),
+                    ),
+                    3 => Expr::Construct(Constructor::Nil, Vec::new()),
+                    4..=7 => rest,
+                    _ => cons(g.expression(item, &scope, 1), rest),
+                }
+            });
+            one_of(Expr::Variable(number), ways)
+        });
+        for Phrase { patterns, .. } in &mut phrases {
+            let list = Pattern::Named(whole, Box::new(patterns.remove(0)));
+            patterns.extend([Pattern::Variable(number), list]);
+        }
+        self.define_callable(name, false, (phrases, vec![Type::Int, ty.clone()], ty))
+    }
+
+    /// Prints a tree as a list. Some results are computed out of turn, or used twice.
+    pub(super) fn printer(&mut self, name: Name) -> Idiom {
+        let (tree, item) = (
+            self.declare_tree(),
+            self.pick(&[Type::Char, Type::Int, Type::string()]),
+        );
+        let ty = list_of(&item);
+        let phrases = self.by_constructor(&tree, &Scope::default(), |g, _, fields, scope| {
+            let calls = children(fields, &tree).into_iter();
+            let mut pieces: Vec<_> = calls.map(|child| Expr::Call(name, vec![child])).collect();
+            pieces.extend(g.several(1..=2, |g| g.expression(&ty, scope, 1)));
+            g.rng.shuffle(&mut pieces);
+            let (early, place) = (g.name(), g.rng.usize(..pieces.len()));
+            let first = g
+                .chance(40)
+                .then(|| std::mem::replace(&mut pieces[place], Expr::Variable(early)));
+            pieces.extend(
+                first
+                    .as_ref()
+                    .filter(|_| g.chance(30))
+                    .map(|_| Expr::Variable(early)),
+            );
+            let whole = g.appended(pieces, &item, scope);
+            first
+                .into_iter()
+                .fold(whole, |body, first| bind(early, first, body))
+        });
+        (phrases, vec![tree], ty)
+    }
+
+    /// The lists in order, bracketed in any way, with some items between them.
+    fn appended(&mut self, mut lists: Vec<Expr>, item: &Type, scope: &Scope) -> Expr {
+        let whole = match lists.len() {
+            1 => lists.remove(0),
+            count => {
+                let back = lists.split_off(self.rng.usize(1..count));
+                let [front, back] = [lists, back].map(|half| self.appended(half, item, scope));
+                binary(Expr::Library("asList", vec![front]), Operator::Append, back)
+            }
+        };
+        match self.chance(20) {
+            true => cons(self.expression(item, scope, 1), whole),
+            false => whole,
+        }
+    }
+
+    /// Deals the items of a list to two others, which now and then change places or are both used.
+    pub(super) fn dealer(&mut self, name: Name) -> Idiom {
+        let item = self.random_type(&Scope::default(), 1);
+        let (ty, outer) = (list_of(&item), self.scope_of(&[Type::Int]));
+        let (number, result) = (outer.variables[0].0, Type::Tuple(vec![ty.clone(); 2]));
+        let mut phrases = self.by_constructor(&ty, &outer, |g, _, fields, scope| {
+            let [(head, _), (tail, _)] = fields else {
+                return Expr::Construct(
+                    Constructor::Tuple,
+                    g.expressions(&[ty.clone(), ty.clone()], scope, 0),
+                );
+            };
+            let ways = g.several(1..=3, |g| {
+                let names = [g.name(), g.name()];
+                let order = g.pick(&[[0, 1], [0, 1], [0, 1], [0, 1], [1, 0], [0, 0]]);
+                let halves = order.map(|side| match (Expr::Variable(names[side]), g.chance(60)) {
+                    (half, true) => cons(Expr::Variable(*head), half),
+                    (half, false) => half,
+                });
+                let next = binary(Expr::Variable(number), Operator::Add, Expr::Int(1));
+                let phrase = Phrase {
+                    patterns: vec![Pattern::Construct(
+                        Constructor::Tuple,
+                        names.map(Pattern::Variable).into(),
+                    )],
+                    body: Expr::Construct(Constructor::Tuple, halves.into()),
+                };
+                Expr::Case(
+                    Box::new(Expr::Call(name, vec![next, Expr::Variable(*tail)])),
+                    vec![phrase],
+                )
+            });
+            one_of(Expr::Variable(number), ways)
+        });
+        phrases
+            .iter_mut()
+            .for_each(|it| it.patterns.insert(0, Pattern::Variable(number)));
+        (phrases, vec![Type::Int, ty], result)
+    }
+}
