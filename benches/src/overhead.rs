@@ -1,19 +1,24 @@
 //! The fixed costs, each beside a C hello world: building, size on disk, and starting.
 
-use std::fs;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::Instant;
+use std::{fs, io};
 
 use crate::contender::{Workshop, succeed};
 use crate::series::Series;
 use crate::{Result, in_benches};
 
 const BUILDS: usize = 11;
+const LARGE_BUILDS: usize = 5;
 const STARTS: usize = 500;
+const LARGE_LINES: usize = 5000;
 
 pub struct Overhead {
     /// camplc on `sieve.campl`, and `cc -O2` on hello world.
     pub build: [Series; 2],
+    /// camplc on a program of [`LARGE_LINES`].
+    pub large_build: Series,
     pub sieve_kilobytes: f64,
     /// Hello world in CaMPL, and in C.
     pub start: [Series; 2],
@@ -35,7 +40,12 @@ impl Overhead {
 
         let builds = [compile(camplc, "workloads/sieve.campl", &sieve), cc];
         let starts = [&hello, &c_hello].map(Command::new);
+        let large = write_large_program(workshop.folder())?;
+        let mut large_build = Command::new(camplc);
+        large_build.arg("-o").arg(large.with_extension("")).arg(large);
+        let [large_build] = alternate([large_build], LARGE_BUILDS, b"")?;
         Ok(Self {
+            large_build,
             build: alternate(builds, BUILDS, b"")?,
             sieve_kilobytes: fs::metadata(sieve)?.len() as f64 / 1024.0,
             start: alternate(starts, STARTS, b"Hello, world!\n")?,
@@ -43,8 +53,31 @@ impl Overhead {
     }
 }
 
-fn alternate(mut commands: [Command; 2], times: usize, expected: &[u8]) -> Result<[Series; 2]> {
-    let mut results = <[Series; 2]>::default();
+/// Copies of the ordinary workloads as modules, and a program that may run any of them.
+fn write_large_program(folder: &Path) -> Result<PathBuf> {
+    let files = fs::read_dir(in_benches("workloads/ordinary"))?;
+    let mut texts = files.map(|file| fs::read_to_string(file?.path())).collect::<io::Result<Vec<_>>>()?;
+    texts.retain(|text| text.contains("| IntConsole =>"));
+    texts.sort();
+    let (mut includes, mut arms, mut lines) = (String::new(), String::new(), 0);
+    for (number, text) in texts.iter().cycle().enumerate() {
+        fs::write(folder.join(format!("Part{number}.campl")), text)?;
+        includes += &format!("include Part{number}\n");
+        lines += text.lines().count();
+        let pattern = if lines < LARGE_LINES { &number.to_string() } else { "_" };
+        arms += &format!("        {pattern} -> Part{number}.run(| console =>)\n");
+        if lines >= LARGE_LINES {
+            break;
+        }
+    }
+    let run = "proc run = | console => -> do\n    hput IntConsoleGet on console\n    get n on console\n    case n of";
+    let main = folder.join("large.campl");
+    fs::write(&main, format!("{includes}{run}\n{arms}"))?;
+    Ok(main)
+}
+
+fn alternate<const N: usize>(mut commands: [Command; N], times: usize, expected: &[u8]) -> Result<[Series; N]> {
+    let mut results = [(); N].map(|()| Series::default());
     for _ in 0..times {
         for (command, series) in commands.iter_mut().zip(&mut results) {
             let start = Instant::now();

@@ -97,6 +97,12 @@ pub fn assess(trials: &Trials, overhead: Option<&Overhead>) -> Vec<Target> {
             overhead.and_then(|overhead| against_c(&overhead.build, 3.0)),
         ),
         (
+            "Building 5,000 lines within a second",
+            overhead
+                .map(|overhead| overhead.large_build.median())
+                .and_then(|seconds| finding(duration(seconds), seconds <= 1.0)),
+        ),
+        (
             "`sieve` within 600 KB",
             overhead
                 .map(|overhead| overhead.sieve_kilobytes)

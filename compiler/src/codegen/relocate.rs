@@ -14,8 +14,8 @@ use cranelift_frontend::Variable;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::mem::offset_of;
 
-/// This many cells stay in the second cache however they lie.
-const TURNS_IN_PLACE: usize = 8192;
+/// This many cells stay close to the first cache however they lie.
+const TURNS_IN_PLACE: usize = 2048;
 /// Two lists in and one out, or one in and two out. With fewer, the cells keep their order.
 const MIN_LISTS: usize = 3;
 

@@ -209,6 +209,12 @@ impl<'a> Translator<'_, '_, 'a> {
 
     fn op(&mut self, op: &Op, repr: Repr) -> Value {
         match *op {
+            // Cranelift would swap these itself, and forget their line.
+            Op::Arithmetic(
+                op @ (Arithmetic::Add | Arithmetic::Multiply),
+                a @ Atom::Word(_),
+                b @ Atom::Var(_),
+            ) => self.op(&Op::Arithmetic(op, b, a), repr),
             Op::Arithmetic(op, a, b) => {
                 let (a, b) = (self.value(a), self.value(b));
                 self.out.arithmetic(op, a, b)

@@ -35,7 +35,12 @@ impl<'a> Printer<'a> {
             function | process => self.definition(node),
             process_type | process_arguments => self.sections(node).group(),
             let_expression => self.sequence(children.iter()).group(),
-            _ if is_lone_binding(node) => self.after(Gap::Space, node.get(binding)),
+            // A line that a comment breaks could not go on right of where the binding starts.
+            _ if is_lone_binding(node)
+                && self.comment_before(node.get(binding).span.end).is_none() =>
+            {
+                self.after(Gap::Space, node.get(binding))
+            }
             _ if children[0].rule == OPEN => self.block(node, Gap::NewLine),
             tuple | list | record | tuple_pattern | list_pattern | record_pattern | tuple_type
             | used => self.bracketed(node, false),

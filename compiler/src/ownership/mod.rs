@@ -12,6 +12,7 @@ mod lend;
 mod methods;
 mod origin;
 mod reuse;
+mod search;
 mod updates;
 
 use crate::cps::{Mentions, Program, step, verify};
@@ -24,6 +25,11 @@ pub fn count_references(program: &mut Program) {
         step(&mut program.functions[id], |it| {
             early::read_before_updates(it, &updaters)
         });
+    }
+    for id in mentions.reachable() {
+        if !program.functions[id].is_process() {
+            step(&mut program.functions[id], search::hold_roots);
+        }
     }
     let mut borrowed = borrow::infer(program, &mentions, !updaters.is_empty());
     lend::copy_for_lenders(program, &mentions, &updaters, &mut borrowed);

@@ -121,6 +121,15 @@ impl Value {
     /// For two values that are strings.
     #[inline]
     pub fn order(self, other: Value, breathe: impl Fn()) -> Ordering {
-        self.codes().inspect(|_| breathe()).cmp(other.codes())
+        let (mut left, mut right) = (self, other);
+        while let (Some(one), Some(other)) = (left.object(), right.object()) {
+            let [fields, others] = [one, other].map(|cell| cell.fields(&STRING_CELL));
+            if fields[1] != others[1] {
+                return fields[1].cmp(&others[1]);
+            }
+            (left, right) = (Value(fields[0]), Value(others[0]));
+            breathe();
+        }
+        left.object().is_some().cmp(&right.object().is_some())
     }
 }

@@ -14,6 +14,9 @@ use std::time::{Duration, Instant};
 /// Under stress, most values that cross are delayed as long ones are.
 const STRESS_SLICE: usize = 2;
 
+/// A sweep walks every free cell, and most of those would soon have been used again.
+const TICKS_PER_SWEEP: u32 = 4;
+
 /// Aligned so that no two workers write to one cache line, or to a pair that is fetched together.
 #[repr(C, align(128))]
 pub struct Worker {
@@ -25,6 +28,7 @@ pub struct Worker {
     /// How long it had nothing to do, the last time.
     pub(super) last_wait: Cell<Duration>,
     pub(super) stacks: Stacks,
+    ticks: Cell<u32>,
     /// The ticks that have found the running process inside a function.
     pub(super) computing_ticks: Cell<u32>,
     /// Only services still run.
@@ -50,6 +54,7 @@ impl Worker {
             next_gift: Cell::new(Instant::now()),
             last_wait: Cell::default(),
             stacks: Stacks::default(),
+            ticks: Cell::default(),
             computing_ticks: Cell::default(),
             stopping: Cell::default(),
             finishes_program: Cell::default(),
@@ -111,7 +116,10 @@ impl Worker {
             self.stopping.set(true);
         }
         if reasons.has(Reason::Tick) {
-            self.sweep();
+            self.ticks.update(|ticks| ticks.wrapping_add(1));
+            if self.ticks.get().is_multiple_of(TICKS_PER_SWEEP) {
+                self.sweep();
+            }
             self.shorten_delay();
             let now = Instant::now();
             self.queue_ready_processes(now);

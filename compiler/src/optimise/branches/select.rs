@@ -52,7 +52,7 @@ fn select_at(function: &mut Function, id: ContId) -> Option<ContId> {
     if join != also || sides.iter().any(|side| side.statements.len() > MAX_SIDE) {
         return None;
     }
-    let (join, sides) = (*join, sides.map(Cont::clone));
+    let (join, sides) = (*join, sides.map(without_placeholders));
     let mut blend = Blend {
         function,
         on,
@@ -244,4 +244,17 @@ fn take_in(function: &mut Function, id: ContId, join: ContId) {
         cont.statements.append(&mut rest.statements);
         (cont.exit, cont.place) = (rest.exit, rest.place);
     }
+}
+
+/// A hole in a cell that is reused is not written, just as a field that is right already.
+fn without_placeholders(side: &Cont) -> Cont {
+    let mut side = side.clone();
+    for statement in &mut side.statements {
+        if let Statement::Let(_, Op::Reuse { fields, .. }) = statement {
+            for field in fields {
+                field.take_if(|it| *it == Atom::Placeholder);
+            }
+        }
+    }
+    side
 }

@@ -32,9 +32,12 @@ impl Optimiser<'_> {
         }
         let mut size = self.functions[id].size();
         let caller = &self.functions[id];
-        // In a process a loop would have to be ready to wait at each turn, which costs it registers.
-        let takes_loops =
-            !caller.is_process() && (Graph::new(caller).has_loop() || caller.calls(id));
+        let largest_loop = match Graph::new(caller).has_loop() || caller.calls(id) {
+            false => 0,
+            // There it has to be ready to wait at each turn, which costs it registers.
+            true if caller.is_process() => SMALL,
+            true => ONLY_COPY,
+        };
         let unrolled = self.unrolled.get(&id).cloned().unwrap_or_default();
         let mut changed = false;
         for ((callee, then), calls) in sites {
@@ -50,7 +53,7 @@ impl Optimiser<'_> {
                 || body.calls(callee)
                 || !self.same_kind(id, callee)
                 || (loops == Loops::Stay && Graph::new(body).has_loop())
-                || self.keeps_to_itself(callee, takes_loops)
+                || self.keeps_to_itself(callee, largest_loop)
             {
                 continue;
             }
@@ -78,7 +81,7 @@ impl Optimiser<'_> {
 
     /// A loop that is entered seldom gains nothing from inlining, and would lose its name in profiles.
     /// And recursion that appends can be poured only while it is made of calls.
-    fn keeps_to_itself(&self, callee: FunctionId, caller_takes_loops: bool) -> bool {
+    fn keeps_to_itself(&self, callee: FunctionId, largest_loop: usize) -> bool {
         let (body, mut appends) = (&self.functions[callee], false);
         body.for_each_callee(|it| appends |= self.constants.appends.contains_key(&it));
         let branches = body
@@ -87,7 +90,7 @@ impl Optimiser<'_> {
             .any(|it| matches!(it.exit, Exit::Switch(_)));
         match self.group.contains(&callee) {
             true => appends && !body.is_process() && branches,
-            false => !caller_takes_loops && Graph::new(body).has_loop(),
+            false => body.size() > largest_loop && Graph::new(body).has_loop(),
         }
     }
 
