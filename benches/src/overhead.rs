@@ -42,7 +42,10 @@ impl Overhead {
         let starts = [&hello, &c_hello].map(Command::new);
         let large = write_large_program(workshop.folder())?;
         let mut large_build = Command::new(camplc);
-        large_build.arg("-o").arg(large.with_extension("")).arg(large);
+        large_build
+            .arg("-o")
+            .arg(large.with_extension(""))
+            .arg(large);
         let [large_build] = alternate([large_build], LARGE_BUILDS, b"")?;
         Ok(Self {
             large_build,
@@ -56,7 +59,9 @@ impl Overhead {
 /// Copies of the ordinary workloads as modules, and a program that may run any of them.
 fn write_large_program(folder: &Path) -> Result<PathBuf> {
     let files = fs::read_dir(in_benches("workloads/ordinary"))?;
-    let mut texts = files.map(|file| fs::read_to_string(file?.path())).collect::<io::Result<Vec<_>>>()?;
+    let mut texts = files
+        .map(|file| fs::read_to_string(file?.path()))
+        .collect::<io::Result<Vec<_>>>()?;
     texts.retain(|text| text.contains("| IntConsole =>"));
     texts.sort();
     let (mut includes, mut arms, mut lines) = (String::new(), String::new(), 0);
@@ -64,7 +69,11 @@ fn write_large_program(folder: &Path) -> Result<PathBuf> {
         fs::write(folder.join(format!("Part{number}.campl")), text)?;
         includes += &format!("include Part{number}\n");
         lines += text.lines().count();
-        let pattern = if lines < LARGE_LINES { &number.to_string() } else { "_" };
+        let pattern = if lines < LARGE_LINES {
+            &number.to_string()
+        } else {
+            "_"
+        };
         arms += &format!("        {pattern} -> Part{number}.run(| console =>)\n");
         if lines >= LARGE_LINES {
             break;
@@ -76,7 +85,11 @@ fn write_large_program(folder: &Path) -> Result<PathBuf> {
     Ok(main)
 }
 
-fn alternate<const N: usize>(mut commands: [Command; N], times: usize, expected: &[u8]) -> Result<[Series; N]> {
+fn alternate<const N: usize>(
+    mut commands: [Command; N],
+    times: usize,
+    expected: &[u8],
+) -> Result<[Series; N]> {
     let mut results = [(); N].map(|()| Series::default());
     for _ in 0..times {
         for (command, series) in commands.iter_mut().zip(&mut results) {

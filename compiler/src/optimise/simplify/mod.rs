@@ -18,10 +18,10 @@ use crate::cps::{Constants, Function, step};
 const ROUNDS: usize = 6;
 
 pub fn simplify(function: &mut Function, constants: &mut Constants, methods: &Signatures) {
-    tidy(function);
+    let mut is_settled = !tidy(function);
     for round in 0..=ROUNDS {
         let folded = step(function, |it| fold::fold(it, constants, methods));
-        let changed = tidy(function) || folded;
+        let changed = (folded || !is_settled) && (tidy(function) || folded);
         let goes_on = round < ROUNDS
             && (changed
                 || step(function, thread::thread_jumps)
@@ -30,5 +30,6 @@ pub fn simplify(function: &mut Function, constants: &mut Constants, methods: &Si
         if !goes_on {
             return;
         }
+        is_settled = false;
     }
 }

@@ -12,11 +12,15 @@ pub fn tidy(function: &mut Function) -> bool {
     step(function, merge_chains);
     let mut changed = step(function, shortcut_jumps);
     changed |= step(function, prune::trivial_params);
-    step(function, merge_chains);
+    if changed {
+        step(function, merge_chains);
+    }
     compact(function);
     step(function, prune::dead_code);
-    changed |= step(function, make_tail_calls);
-    compact(function);
+    if step(function, make_tail_calls) {
+        compact(function);
+        changed = true;
+    }
     changed || function.size() < before
 }
 
@@ -129,7 +133,7 @@ fn make_tail_call(function: &mut Function, id: ContId) -> bool {
 
 /// Drops the continuations that cannot be reached, and numbers the rest in order.
 fn compact(function: &mut Function) {
-    let mut conts = PrimaryMap::new();
+    let mut conts = PrimaryMap::with_capacity(function.conts.len());
     let mut renamed = SecondaryMap::with_default(function.entry);
     for id in Graph::new(function).order {
         renamed[id] = conts.push(std::mem::take(&mut function.conts[id]));
