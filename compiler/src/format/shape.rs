@@ -44,7 +44,11 @@ pub fn is_block(node: &Node) -> bool {
 
 /// The block of a `let` that has one binding and nothing else, which stays on the line of the word.
 pub fn is_lone_binding(block: &Node) -> bool {
-    is_block(block) && block.items().map(|it| it.rule).eq([Rule::binding])
+    // In an expression, the arms of a `case` would then stand where the next binding does.
+    let has_arms = |binding: &Node| block.rule == Rule::locals && ends_in_block(binding);
+    is_block(block)
+        && block.items().map(|it| it.rule).eq([Rule::binding])
+        && !block.items().any(has_arms)
 }
 
 pub fn is_body(before: &Node, node: &Node) -> bool {

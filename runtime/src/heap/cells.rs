@@ -1,7 +1,7 @@
 //! A worker's free lists.
 //!
-//! A freed cell goes on the list of whichever worker frees it, and is the next to be used. At every
-//! tick a worker sweeps what is left on its lists back into the pool. So cells do not pile up on one
+//! A freed cell goes on the list of whichever worker frees it, and is the next to be used. Every few
+//! ticks a worker sweeps what is left on its lists back into the pool. So cells do not pile up on one
 //! worker or in one size, and structures that are built later lie together again, however
 //! shuffled the lists had become.
 
