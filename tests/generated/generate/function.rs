@@ -35,7 +35,7 @@ impl Callee {
 
 impl Generator {
     pub(super) fn define_functions(&mut self) {
-        if self.chance(if self.packs { 55 } else { 45 }) {
+        if self.chance(if self.packs { 60 } else { 55 }) {
             return self.define_idiom();
         }
         if self.chance(15) {

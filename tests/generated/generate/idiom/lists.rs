@@ -1,7 +1,8 @@
 //! Functions that make lists, take them, and put them together.
 
+use super::records::lambda;
 use super::trees::children;
-use super::{Idiom, only_phrase};
+use super::{Idiom, counting_down, one_less, only_phrase};
 use crate::generated::generate::exercise::{bind, one_of};
 use crate::generated::generate::{Generator, Scope, binary};
 use crate::generated::tree::{Constructor, Expr, Name, Operator, Pattern, Phrase, Type};
@@ -67,6 +68,18 @@ impl Generator {
         (only_phrase(&scope, value), parameters, ty)
     }
 
+    /// Maps a function that may fail over a list, and wants only the first results.
+    pub(super) fn failure_that_is_not_needed(&mut self) -> Idiom {
+        let (scope, inside) = (self.scope_of(&[Type::Int]), self.scope_of(&[Type::Int]));
+        let [seed, item] = [&scope, &inside].map(|it| Expr::Variable(it.variables[0].0));
+        let divisor = binary(item, Operator::Subtract, Expr::Int(self.rng.i64(7..12)));
+        let quotient = binary(Expr::Int(100), Operator::Divide, divisor);
+        let step = lambda(only_phrase(&inside, quotient).remove(0));
+        let all = Expr::Library("Prelude.map", vec![step, Expr::Library("ramp", vec![Expr::Int(9), seed])]);
+        let body = Expr::Library("Prelude.take", vec![Expr::Int(2), all]);
+        (only_phrase(&scope, body), vec![Type::Int], list_of(&Type::Int))
+    }
+
     /// It takes a number and a list, and makes a list: mostly an item at a time, but not always.
     fn define_stage(&mut self, item: &Type) -> super::Callable {
         let (name, ty) = (self.name(), list_of(item));
@@ -123,7 +136,14 @@ impl Generator {
             let mut pieces: Vec<_> = calls.map(|child| Expr::Call(name, vec![child])).collect();
             pieces.extend(g.several(1..=2, |g| g.expression(&ty, scope, 1)));
             g.rng.shuffle(&mut pieces);
-            let (early, place) = (g.name(), g.rng.usize(..pieces.len()));
+            // A call at the end is what a loop is made of.
+            let is_call = |piece: &Expr| matches!(piece, Expr::Call(callee, _) if *callee == name);
+            let mut place = g.rng.usize(..pieces.len());
+            if g.chance(50) {
+                pieces.sort_by_key(is_call);
+                place = pieces.len() - 1;
+            }
+            let early = g.name();
             let first = g
                 .chance(40)
                 .then(|| std::mem::replace(&mut pieces[place], Expr::Variable(early)));
@@ -141,6 +161,20 @@ impl Generator {
         (phrases, vec![tree], ty)
     }
 
+    /// Puts a list and an item in front of its own result, which it now and then computes first.
+    pub(super) fn numbered_copies(&mut self, name: Name) -> Idiom {
+        let ty = list_of(&Type::Int);
+        let scope = self.scope_of(&[Type::Int, ty.clone()]);
+        let ([counter, list], rest) = ([0, 1].map(|place| scope.variables[place].0), self.name());
+        let again = Expr::Call(name, vec![one_less(counter), Expr::Variable(list)]);
+        let is_first = self.chance(50);
+        let item = binary(Expr::Variable(counter), Operator::Multiply, Expr::Int(3));
+        let back = cons(item, if is_first { Expr::Variable(rest) } else { again.clone() });
+        let whole = binary(Expr::Library("asList", vec![Expr::Variable(list)]), Operator::Append, back);
+        let step = if is_first { bind(rest, again, whole) } else { whole };
+        (counting_down(&scope, Expr::Variable(list), step), vec![Type::Int, ty.clone()], ty)
+    }
+
     /// The lists in order, bracketed in any way, with some items between them.
     fn appended(&mut self, mut lists: Vec<Expr>, item: &Type, scope: &Scope) -> Expr {
         let whole = match lists.len() {
@@ -151,8 +185,8 @@ impl Generator {
                 binary(Expr::Library("asList", vec![front]), Operator::Append, back)
             }
         };
-        match self.chance(20) {
-            true => cons(self.expression(item, scope, 1), whole),
+        match self.chance(30) {
+            true => cons(self.sample_in(item, scope).unwrap_or_else(|| self.expression(item, scope, 1)), whole),
             false => whole,
         }
     }

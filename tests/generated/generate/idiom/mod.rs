@@ -1,5 +1,6 @@
 //! Kinds of function that people often write, and that chance seldom puts together.
 
+mod cells;
 mod choices;
 mod lists;
 mod packed;
@@ -18,12 +19,13 @@ type Idiom = (Vec<Phrase>, Vec<Type>, Type);
 impl Generator {
     pub(super) fn define_idiom(&mut self) {
         let name = self.name();
-        let (counted, idiom) = match self.rng.usize(..19) {
+        let (counted, idiom) = match self.rng.usize(..28) {
             _ if self.packs && self.chance(35) => (false, self.versions()),
             _ if self.packs && self.chance(35) => (true, self.updating_loop(name)),
             _ if self.packs && self.chance(20) => (false, self.constant()),
-            0 => (false, self.total(name)),
-            1 => (false, self.tree_map(name)),
+            _ if self.may_fail && self.chance(8) => (false, self.failure_that_is_not_needed()),
+            0 | 18 => (false, self.total(name)),
+            1 | 19 => (false, self.tree_map(name)),
             2 => (true, self.interpreter(name)),
             3 => (true, self.loop_with_state(name)),
             4 => (false, self.one_function_at_two_types()),
@@ -35,6 +37,12 @@ impl Generator {
             15 => (false, self.dealer(name)),
             16 => (false, self.two_comparisons()),
             17 => (false, self.search_and_look()),
+            20..=21 => (false, self.records_of_two_types()),
+            22 => (false, self.one_list_twice()),
+            23 => (false, self.seen_on_one_path()),
+            24 => (false, self.rebuilt_after_a_join()),
+            25 => (false, self.recurrence()),
+            26 => (true, self.numbered_copies(name)),
             _ => (false, self.merger(name)),
         };
         let callable = self.define_callable(name, counted, idiom);

@@ -36,6 +36,7 @@ impl Generator {
         );
         let usual = self.pick(&[Operator::Add, Operator::Multiply]);
         let mut phrases = self.by_constructor(&tree, &Scope::default(), |g, _, fields, scope| {
+            let usual = if g.chance(75) { usual } else { g.pick(&[Operator::Add, Operator::Multiply]) };
             let calls = children(fields, &tree).into_iter();
             let mut terms: Vec<_> = calls.map(|child| Expr::Call(name, vec![child])).collect();
             let depth = g.pick(&[0, 1]);
@@ -90,8 +91,8 @@ impl Generator {
                 let mut parts = Vec::new();
                 for (field, ty) in fields {
                     parts.push(match g.rng.choice(&all).cloned() {
-                        Some(_) if *ty == tree && g.chance(80) => places.pop().unwrap(),
-                        Some(result) if *ty == tree && g.chance(30) => result,
+                        Some(_) if *ty == tree && g.chance(65) => places.pop().unwrap(),
+                        Some(result) if *ty == tree && g.chance(60) => result,
                         Some(result) if *ty == tree => {
                             let inner = fields.iter().map(|(field, ty)| match *ty == tree {
                                 true => leaf.clone(),
