@@ -17,8 +17,11 @@ impl Emitter<'_, '_> {
             word.define(bits(NOT_REMEMBERED).to_le_bytes().into());
             word.set_align(WORD as u64);
             let data = module.declare_anonymous_data(true, false);
-            let defined = data.and_then(|data| module.define_data(data, &word).map(|()| data));
-            defined.expect("data without a name clashes with none")
+            let data = data.expect("data without a name clashes with none");
+            module
+                .define_data(data, &word)
+                .expect("it has just been declared");
+            data
         });
         let symbol = module.declare_data_in_func(data, self.builder.func);
         self.ins().symbol_value(I64, symbol)

@@ -253,6 +253,8 @@ impl Op {
                 divisor > 0
             }
             Op::Array(op, ..) => op == ArrayOp::Length,
+            // What has been put in a hole must be taken out, if only to be freed.
+            Op::Filled(_) => false,
             Op::Recall(_) | Op::Claim(_) | Op::Checked(..) | Op::Primitive(..) => false,
             _ => true,
         }

@@ -96,15 +96,18 @@ impl Display for Statement {
                 object,
                 layout,
                 kept,
+                known,
                 cell,
-                ..
             }) => {
                 let cell = cell.map_or(String::new(), |cell| format!("{cell} = "));
                 write!(
                     out,
                     "{cell}unpack {object} as {layout} keeping ({})",
                     list(kept)
-                )
+                )?;
+                known
+                    .iter()
+                    .try_for_each(|(index, layout)| write!(out, ", {index} as {layout}"))
             }
             Statement::Free(cell, _) => write!(out, "free {cell}"),
         }

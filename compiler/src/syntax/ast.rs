@@ -231,7 +231,7 @@ pub struct Guarded {
 pub enum Local {
     /// As many as stand in a row.
     Definitions(Vec<Statement>),
-    Binding(Pattern, Expr),
+    Binding(Pattern, Box<Expr>),
 }
 
 #[derive(Clone, Debug)]

@@ -6,6 +6,7 @@
 mod accumulate;
 mod guard;
 mod holes;
+mod pen;
 mod pieces;
 mod pour;
 mod rotate;

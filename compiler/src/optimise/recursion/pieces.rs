@@ -129,3 +129,25 @@ impl<'a> Pieces<'a> {
         returns.collect()
     }
 }
+
+impl Chain {
+    /// The call of a function that it ends with, if nothing but the chain comes after that.
+    pub fn last_call_of(&self, id: FunctionId, pieces: &Pieces) -> Option<Call> {
+        let call = self.last.call().filter(|it| it.callee == id)?;
+        let later = std::iter::successors(Some(self.end), |&it| pieces.lines.caller_of(it));
+        let mut later = later.take_while(|&it| it != call.from);
+        let is_idle = |cont: ContId| {
+            pieces.function.conts[cont].is_pure()
+                && (cont == self.end || self.appends.iter().any(|it| it.from == cont))
+        };
+        let is_ready = |piece: &Piece| piece.is_ready_for(call, &pieces.lines);
+        (later.all(is_idle) && self.front.iter().all(is_ready)).then_some(call)
+    }
+}
+
+impl Piece {
+    fn is_ready_for(self, call: Call, lines: &Lines) -> bool {
+        let home = lines.home_near(self.atom(), call.from);
+        home.is_none_or(|home| lines.position(home) <= lines.position(call.from))
+    }
+}

@@ -21,9 +21,10 @@ pub fn simplify(function: &mut Function, constants: &mut Constants, methods: &Si
     let mut is_settled = !tidy(function);
     for round in 0..=ROUNDS {
         let folded = step(function, |it| fold::fold(it, constants, methods));
-        let changed = (folded || !is_settled) && (tidy(function) || folded);
+        let tidied = (folded || !is_settled) && tidy(function);
         let goes_on = round < ROUNDS
-            && (changed
+            && (folded
+                || tidied
                 || step(function, thread::thread_jumps)
                 || step(function, |it| unbox::params(it, constants))
                 || step(function, compare::merge_tests));

@@ -158,3 +158,18 @@ pub fn detach_switch(
     function.conts[id].exit = exit;
     true
 }
+
+/// A copy with a continuation after each call, so that every result is returned.
+pub fn without_tail_calls(function: &Function) -> Function {
+    let mut function = function.clone();
+    let results = function.results().to_vec();
+    for ending in endings(&function).collect::<Vec<_>>() {
+        if let Exit::Call(callee, arguments, None) = function.conts[ending].exit.clone() {
+            let values = function.new_vars(&results);
+            let exit = Exit::Return(atoms(&values));
+            let then = function.new_cont(values, exit);
+            function.conts[ending].exit = Exit::Call(callee, arguments, Some(then));
+        }
+    }
+    function
+}

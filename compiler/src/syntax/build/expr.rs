@@ -148,7 +148,7 @@ impl Builder<'_> {
         self.filled(block, "definitions", |this, item| {
             if item.rule == Rule::binding {
                 let pattern = this.pattern(&item.children[0]);
-                return locals.push(Local::Binding(pattern, this.expr(item.last())));
+                return locals.push(Local::Binding(pattern, Box::new(this.expr(item.last()))));
             }
             let statement = this.inner_statement(item);
             match locals.last_mut() {

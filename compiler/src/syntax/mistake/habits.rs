@@ -236,9 +236,7 @@ impl Scene<'_> {
             kind if kind.starts_command() && kind != On && self.expects_expression() => {
                 "A command gives no value, and belongs in a `proc`; `get x on channel` names what it receives."
             }
-            _ if (self.kind(-2) == LeftParen && previous == Operator)
-                || (previous == Operator && found == RightParen) =>
-            {
+            _ if previous == Operator && (self.kind(-2) == LeftParen || found == RightParen) => {
                 "An operator takes both its operands or none: write `\\x -> x + 1`, or `(+)`."
             }
             _ if self.is_in(Block::Locals) && self.is_at_end() && self.expects(Rule::EQUALS) => {

@@ -17,7 +17,11 @@ impl Generator {
         let again = Expr::Call(callee, vec![one_less(counter), owned.clone(), read.clone()]);
         let lists = [Expr::Library("Prelude.reverse", vec![owned]), read];
         let [first, second] = lists.map(|list| self.digest(list, &ty));
-        let phrases = counting_down(&inside, mix(first, second), mix(again, Expr::Variable(counter)));
+        let phrases = counting_down(
+            &inside,
+            mix(first, second),
+            mix(again, Expr::Variable(counter)),
+        );
         self.define(callee, parameters, Type::Int, phrases);
 
         let scope = self.scope_of(&[Type::Int, ty.clone()]);
@@ -39,32 +43,56 @@ impl Generator {
                 return other.clone();
             };
             let phrases = g.by_constructor(&tree, &scope, |g, _, fields, _| {
-                let digests = fields.iter().map(|(name, ty)| g.digest(Expr::Variable(*name), ty));
-                one_of(digests.fold(seed.clone(), mix), vec![whole.clone(), other.clone()])
+                let digests = fields
+                    .iter()
+                    .map(|(name, ty)| g.digest(Expr::Variable(*name), ty));
+                one_of(
+                    digests.fold(seed.clone(), mix),
+                    vec![whole.clone(), other.clone()],
+                )
             });
-            let mut arms = vec![Expr::Case(Box::new(Expr::Variable(head)), phrases), other.clone()];
+            let mut arms = vec![
+                Expr::Case(Box::new(Expr::Variable(head)), phrases),
+                other.clone(),
+            ];
             g.rng.shuffle(&mut arms);
             one_of(seed.clone(), arms)
         });
         let body = Expr::Case(Box::new(whole), phrases);
-        (only_phrase(&scope, body), vec![Type::Int, list.clone()], list)
+        (
+            only_phrase(&scope, body),
+            vec![Type::Int, list.clone()],
+            list,
+        )
     }
 
     /// Takes a node apart, and only once the arms have met again chooses which kind to build.
     pub(super) fn rebuilt_after_a_join(&mut self) -> Idiom {
         let tree = self.declare_tree();
-        let (outer, inner) = (self.scope_of(std::slice::from_ref(&tree)), self.scope_of(&[Type::Int]));
+        let (outer, inner) = (
+            self.scope_of(std::slice::from_ref(&tree)),
+            self.scope_of(&[Type::Int]),
+        );
         let phrases = self.by_constructor(&tree, &Scope::default(), |g, _, fields, _| {
-            let digests = fields.iter().map(|(name, ty)| g.digest(Expr::Variable(*name), ty));
+            let digests = fields
+                .iter()
+                .map(|(name, ty)| g.digest(Expr::Variable(*name), ty));
             digests.fold(Expr::Int(1), mix)
         });
-        let nodes = self.constructors(&tree).into_iter().map(|(constructor, parts)| {
-            let fields = parts.iter().map(|ty| self.sample_in(ty, &inner).unwrap());
-            Expr::Construct(constructor, fields.collect())
-        });
+        let nodes = self
+            .constructors(&tree)
+            .into_iter()
+            .map(|(constructor, parts)| {
+                let fields = parts.iter().map(|ty| self.sample_in(ty, &inner).unwrap());
+                Expr::Construct(constructor, fields.collect())
+            });
         let (subject, number) = (outer.variables[0].0, inner.variables[0].0);
         let built = one_of(Expr::Variable(number), nodes.collect());
-        let body = bind(number, Expr::Case(Box::new(Expr::Variable(subject)), phrases), built);
+        let body = bind(
+            number,
+            Expr::Case(Box::new(Expr::Variable(subject)), phrases),
+            built,
+        );
         (only_phrase(&outer, body), vec![tree.clone()], tree)
     }
 }

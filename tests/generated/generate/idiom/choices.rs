@@ -27,18 +27,35 @@ impl Generator {
         let [yes, no] = [(); 2].map(|()| {
             let steps = self.several(2..=3, |g| {
                 let [a, b] = [0, 1].map(|place| Expr::Variable(scope.variables[place].0));
-                binary(a, g.pick(&[Operator::Add, Operator::Subtract, Operator::Multiply]), b)
+                binary(
+                    a,
+                    g.pick(&[Operator::Add, Operator::Subtract, Operator::Multiply]),
+                    b,
+                )
             });
             steps.into_iter().fold(Expr::Int(self.rng.i64(0..99)), mix)
         });
-        (only_phrase(&scope, Expr::If(Box::new([both, yes, no]))), parameters, Type::Int)
+        (
+            only_phrase(&scope, Expr::If(Box::new([both, yes, no]))),
+            parameters,
+            Type::Int,
+        )
     }
 
     /// Like Fibonacci's function, with phrases for some small numbers, of which not all end at once.
     pub(super) fn recurrence(&mut self) -> Idiom {
         let (scope, inner) = (self.scope_of(&[Type::Int]), self.name());
         let number = scope.variables[0].0;
-        let below = |steps| Expr::Call(inner, vec![binary(Expr::Variable(number), Operator::Subtract, Expr::Int(steps))]);
+        let below = |steps| {
+            Expr::Call(
+                inner,
+                vec![binary(
+                    Expr::Variable(number),
+                    Operator::Subtract,
+                    Expr::Int(steps),
+                )],
+            )
+        };
         let mut phrases = Vec::from_iter((0..self.rng.i64(2..=4)).map(|case| Phrase {
             patterns: vec![Pattern::Named(number, Box::new(Pattern::Int(case)))],
             body: match case > 0 && self.chance(50) {
@@ -46,10 +63,17 @@ impl Generator {
                 false => Expr::Int(self.rng.i64(0..99)),
             },
         }));
-        phrases.extend(only_phrase(&scope, binary(below(1), Operator::Subtract, below(2))));
+        phrases.extend(only_phrase(
+            &scope,
+            binary(below(1), Operator::Subtract, below(2)),
+        ));
         self.define(inner, vec![Type::Int], Type::Int, phrases);
         let small = binary(Expr::Variable(number), Operator::Remainder, Expr::Int(9));
-        (only_phrase(&scope, Expr::Call(inner, vec![small])), vec![Type::Int], Type::Int)
+        (
+            only_phrase(&scope, Expr::Call(inner, vec![small])),
+            vec![Type::Int],
+            Type::Int,
+        )
     }
 
     /// Calls a search whose result is one of a few constructors, and only looks into that.

@@ -75,9 +75,16 @@ impl Generator {
         let divisor = binary(item, Operator::Subtract, Expr::Int(self.rng.i64(7..12)));
         let quotient = binary(Expr::Int(100), Operator::Divide, divisor);
         let step = lambda(only_phrase(&inside, quotient).remove(0));
-        let all = Expr::Library("Prelude.map", vec![step, Expr::Library("ramp", vec![Expr::Int(9), seed])]);
+        let all = Expr::Library(
+            "Prelude.map",
+            vec![step, Expr::Library("ramp", vec![Expr::Int(9), seed])],
+        );
         let body = Expr::Library("Prelude.take", vec![Expr::Int(2), all]);
-        (only_phrase(&scope, body), vec![Type::Int], list_of(&Type::Int))
+        (
+            only_phrase(&scope, body),
+            vec![Type::Int],
+            list_of(&Type::Int),
+        )
     }
 
     /// It takes a number and a list, and makes a list: mostly an item at a time, but not always.
@@ -169,10 +176,29 @@ impl Generator {
         let again = Expr::Call(name, vec![one_less(counter), Expr::Variable(list)]);
         let is_first = self.chance(50);
         let item = binary(Expr::Variable(counter), Operator::Multiply, Expr::Int(3));
-        let back = cons(item, if is_first { Expr::Variable(rest) } else { again.clone() });
-        let whole = binary(Expr::Library("asList", vec![Expr::Variable(list)]), Operator::Append, back);
-        let step = if is_first { bind(rest, again, whole) } else { whole };
-        (counting_down(&scope, Expr::Variable(list), step), vec![Type::Int, ty.clone()], ty)
+        let back = cons(
+            item,
+            if is_first {
+                Expr::Variable(rest)
+            } else {
+                again.clone()
+            },
+        );
+        let whole = binary(
+            Expr::Library("asList", vec![Expr::Variable(list)]),
+            Operator::Append,
+            back,
+        );
+        let step = if is_first {
+            bind(rest, again, whole)
+        } else {
+            whole
+        };
+        (
+            counting_down(&scope, Expr::Variable(list), step),
+            vec![Type::Int, ty.clone()],
+            ty,
+        )
     }
 
     /// The lists in order, bracketed in any way, with some items between them.
@@ -186,7 +212,11 @@ impl Generator {
             }
         };
         match self.chance(30) {
-            true => cons(self.sample_in(item, scope).unwrap_or_else(|| self.expression(item, scope, 1)), whole),
+            true => cons(
+                self.sample_in(item, scope)
+                    .unwrap_or_else(|| self.expression(item, scope, 1)),
+                whole,
+            ),
             false => whole,
         }
     }

@@ -132,29 +132,52 @@ impl Generator {
     /// Takes a record from each of two lists, at a place that the compiler cannot know, and asks it twice.
     pub(super) fn records_of_two_types(&mut self) -> Idiom {
         let scope = self.scope_of(&[Type::Int]);
-        let (seed, argument) = (Expr::Variable(scope.variables[0].0), self.pick(&[Type::Int, Type::string()]));
+        let (seed, argument) = (
+            Expr::Variable(scope.variables[0].0),
+            self.pick(&[Type::Int, Type::string()]),
+        );
         let count = self.pick(&[2, 2, 6]);
         let answers = [Type::Int, Type::Double].map(|result| {
-            let (ty, mut table) = (fun(argument.clone(), result.clone()), Expr::Construct(Constructor::Nil, Vec::new()));
+            let (ty, mut table) = (
+                fun(argument.clone(), result.clone()),
+                Expr::Construct(Constructor::Nil, Vec::new()),
+            );
             for position in 0..count {
                 let mut inside = self.scope_of(std::slice::from_ref(&argument));
                 let patterns = vec![Pattern::Variable(inside.variables[0].0)];
-                inside.variables.extend(scope.variables.iter().filter(|_| position > 0).cloned());
-                let body = self.sample_in(&result, &inside).unwrap_or_else(|| self.expression(&result, &inside, 1));
-                table = Expr::Construct(Constructor::Cons, vec![lambda(Phrase { patterns, body }), table]);
+                inside
+                    .variables
+                    .extend(scope.variables.iter().filter(|_| position > 0).cloned());
+                let body = self
+                    .sample_in(&result, &inside)
+                    .unwrap_or_else(|| self.expression(&result, &inside, 1));
+                table = Expr::Construct(
+                    Constructor::Cons,
+                    vec![lambda(Phrase { patterns, body }), table],
+                );
             }
             let list = Type::List(Box::new(ty));
             let phrases = self.by_constructor(&list, &scope, |g, _, fields, _| {
                 let records = fields.iter().take(1).cycle().take(2);
                 records.fold(Expr::Int(1), |sum, &(record, _)| {
-                    let asked = app(g.sample_in(&argument, &scope).unwrap(), Expr::Variable(record));
+                    let asked = app(
+                        g.sample_in(&argument, &scope).unwrap(),
+                        Expr::Variable(record),
+                    );
                     mix(sum, g.digest(asked, &result))
                 })
             });
             let place = binary(seed.clone(), Operator::Remainder, Expr::Int(count));
-            Expr::Case(Box::new(Expr::Library("Prelude.drop", vec![place, table])), phrases)
+            Expr::Case(
+                Box::new(Expr::Library("Prelude.drop", vec![place, table])),
+                phrases,
+            )
         });
         let [first, second] = answers;
-        (only_phrase(&scope, mix(first, second)), vec![Type::Int], Type::Int)
+        (
+            only_phrase(&scope, mix(first, second)),
+            vec![Type::Int],
+            Type::Int,
+        )
     }
 }

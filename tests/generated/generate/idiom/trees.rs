@@ -36,7 +36,11 @@ impl Generator {
         );
         let usual = self.pick(&[Operator::Add, Operator::Multiply]);
         let mut phrases = self.by_constructor(&tree, &Scope::default(), |g, _, fields, scope| {
-            let usual = if g.chance(75) { usual } else { g.pick(&[Operator::Add, Operator::Multiply]) };
+            let usual = if g.chance(75) {
+                usual
+            } else {
+                g.pick(&[Operator::Add, Operator::Multiply])
+            };
             let calls = children(fields, &tree).into_iter();
             let mut terms: Vec<_> = calls.map(|child| Expr::Call(name, vec![child])).collect();
             let depth = g.pick(&[0, 1]);
