@@ -52,6 +52,14 @@ fn replace(replaced: &FxHashMap<Var, Atom>, atom: &mut Atom) {
         .unwrap_or(*atom);
 }
 
+/// Without this, each arm of a wide `case` would search the facts of all those before it.
+fn forget_left_behind<T>(facts: &mut Vec<(ContId, T)>, graph: &Graph, here: ContId) {
+    while facts
+        .pop_if(|(cont, _)| graph.is_left_behind(*cont, here))
+        .is_some()
+    {}
+}
+
 /// It gives the same again, and cannot fail if it did not the first time.
 fn is_repeatable(op: &Op) -> bool {
     matches!(
@@ -102,10 +110,9 @@ impl Folder<'_> {
 
     fn remember(&mut self, var: Var, op: &Op) {
         if is_repeatable(op) {
-            self.loads
-                .entry(without_place(op))
-                .or_default()
-                .push((self.here, var));
+            let known = self.loads.entry(without_place(op)).or_default();
+            forget_left_behind(known, self.graph, self.here);
+            known.push((self.here, var));
         }
         if is_repeatable(op) || matches!(op, Op::Construct(..)) {
             self.definitions.insert(var, op.clone());
@@ -254,7 +261,9 @@ impl Folder<'_> {
                 let constant = switch.domain.constant(case);
                 (arm, Tested { case, constant })
             });
-            self.tested.entry(var).or_default().extend(facts);
+            let known = self.tested.entry(var).or_default();
+            forget_left_behind(known, self.graph, self.here);
+            known.extend(facts);
         }
         false
     }
