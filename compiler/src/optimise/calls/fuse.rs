@@ -84,7 +84,9 @@ impl Optimiser<'_> {
         let is_small = taker.conts.len() + maker.conts.len() <= MAX_COPIED_SIZE
             && taker.size() + maker.size() <= MAX_COPIED_SIZE
             && taker.params().len() + maker.params().len() <= MAX_PARAMS + 1;
-        if !is_small || taker.is_process() || !maker.calls(producer) {
+        // `pour` does more for a `++`, and could no longer tell the copy for one.
+        let is_append = self.constants.appends.contains_key(&consumer);
+        if !is_small || is_append || taker.is_process() || !maker.calls(producer) {
             return None;
         }
         let producer = Producer::of(producer, maker, self.constants)?;
