@@ -4,7 +4,7 @@ use super::{Idiom, counting_down, one_less, only_phrase};
 use crate::generated::generate::digest::mix;
 use crate::generated::generate::exercise::{bind, one_of};
 use crate::generated::generate::{Generator, Scope, binary};
-use crate::generated::tree::{Expr, Operator, Type};
+use crate::generated::tree::{Constructor, Expr, Name, Operator, Pattern, Phrase, Type};
 
 impl Generator {
     /// Gives one list both to be rebuilt and to be read afterwards.
@@ -64,6 +64,26 @@ impl Generator {
             vec![Type::Int, list.clone()],
             list,
         )
+    }
+
+    /// Looks for a prefix, as a parser does for a keyword. Each mismatch leaves more cells over.
+    pub(super) fn prefix_test(&mut self, name: Name) -> Idiom {
+        let ty = Type::List(Box::new(Type::Int));
+        let (seed, rest) = (self.name(), self.name());
+        let prefix = self.several(2..=3, |g| Pattern::Int(g.rng.i64(0..4)));
+        let pattern = prefix
+            .into_iter()
+            .fold(Pattern::Variable(rest), |tail, head| {
+                Pattern::Construct(Constructor::Cons, vec![head, tail])
+            });
+        let again = Expr::Call(name, vec![Expr::Variable(seed), Expr::Variable(rest)]);
+        let other = Expr::Library("ramp", vec![Expr::Int(3), Expr::Variable(seed)]);
+        let phrases =
+            [(pattern, again), (Pattern::Anything, other)].map(|(pattern, tail)| Phrase {
+                patterns: vec![Pattern::Variable(seed), pattern],
+                body: Expr::Construct(Constructor::Cons, vec![Expr::Variable(seed), tail]),
+            });
+        (phrases.into(), vec![Type::Int, ty.clone()], ty)
     }
 
     /// Takes a node apart, and only once the arms have met again chooses which kind to build.

@@ -19,7 +19,7 @@ type Idiom = (Vec<Phrase>, Vec<Type>, Type);
 impl Generator {
     pub(super) fn define_idiom(&mut self) {
         let name = self.name();
-        let (counted, idiom) = match self.rng.usize(..28) {
+        let (counted, idiom) = match self.rng.usize(..29) {
             _ if self.packs && self.chance(35) => (false, self.versions()),
             _ if self.packs && self.chance(35) => (true, self.updating_loop(name)),
             _ if self.packs && self.chance(20) => (false, self.constant()),
@@ -43,6 +43,7 @@ impl Generator {
             24 => (false, self.rebuilt_after_a_join()),
             25 => (false, self.recurrence()),
             26 => (true, self.numbered_copies(name)),
+            27 => (false, self.prefix_test(name)),
             _ => (false, self.merger(name)),
         };
         let callable = self.define_callable(name, counted, idiom);
