@@ -305,6 +305,10 @@ pub enum Domain {
 }
 
 impl Domain {
+    pub fn list() -> Domain {
+        Domain::Tag([false, true].into())
+    }
+
     /// The value that has a case all to itself.
     pub fn constant(&self, case: i64) -> Option<Atom> {
         match self {

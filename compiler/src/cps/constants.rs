@@ -1,6 +1,6 @@
 //! What all functions of a program share: the layouts of objects, and those that are literals.
 
-use super::{Atom, FunctionId, Interner, LayoutId, Repr, StaticId, positions};
+use super::{Atom, Function, FunctionId, Interner, LayoutId, Op, Repr, StaticId, Var, positions};
 use rustc_hash::FxHashMap;
 
 #[derive(Default)]
@@ -14,6 +14,37 @@ pub struct Constants {
     pub appends: FxHashMap<FunctionId, LayoutId>,
     /// Whether there may be arrays or slices at run time.
     pub has_packed_data: bool,
+}
+
+impl Constants {
+    /// The version of `++` for cells of this layout.
+    pub fn append_of(&self, cell: LayoutId) -> Option<FunctionId> {
+        self.appends
+            .iter()
+            .find(|&(_, &it)| it == cell)
+            .map(|(&id, _)| id)
+    }
+
+    pub fn has_append_in(&self, function: &Function) -> bool {
+        let mut appends = false;
+        function.for_each_callee(|it| appends |= self.appends.contains_key(&it));
+        appends
+    }
+
+    /// The layout and the fields of a literal, or of a variable whose definition builds an object.
+    pub fn object<'a>(
+        &'a self,
+        atom: Atom,
+        definition: impl FnOnce(Var) -> Option<&'a Op>,
+    ) -> Option<(LayoutId, &'a [Atom])> {
+        match atom {
+            Atom::Static(id) => Some((self.statics[id].0, &self.statics[id].1)),
+            _ => match definition(atom.var()?)? {
+                Op::Construct(layout, fields) => Some((*layout, fields)),
+                _ => None,
+            },
+        }
+    }
 }
 
 /// One kind of heap object.

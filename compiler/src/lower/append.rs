@@ -1,14 +1,14 @@
 //! `++`, written as an ordinary function so that it is optimised like one.
 
 use super::Lowering;
-use super::represent::list_domain;
 use crate::abi::{CONS_TAG, NIL_TAG};
-use crate::cps::{Callee, Exit, Function, FunctionId, FunctionKind, Op, Repr, Switch};
+use crate::cps::{Callee, Domain, Exit, Function, FunctionId, FunctionKind, Op, Repr, Switch};
 use crate::source::Span;
 
 impl Lowering<'_> {
     pub(super) fn append(&mut self, element: Repr, span: Span) -> FunctionId {
-        if let Some(&id) = self.appenders.get(&element) {
+        let layout = self.cons_layout(element);
+        if let Some(id) = self.constants.append_of(layout) {
             return id;
         }
         let id = self.functions.next_key();
@@ -24,7 +24,7 @@ impl Lowering<'_> {
         let cases = vec![(NIL_TAG.into(), empty), (CONS_TAG.into(), cons)];
         self.exit(Exit::Switch(Switch {
             on: front,
-            domain: list_domain(),
+            domain: Domain::list(),
             cases,
             default: None,
         }));
@@ -33,7 +33,6 @@ impl Lowering<'_> {
         self.exit(Exit::Return(vec![back]));
 
         self.enter(cons);
-        let layout = self.cons_layout(element);
         let head = self.bind(element, Op::Field(layout, front, 0));
         let tail = self.bind(Repr::Pointer, Op::Field(layout, front, 1));
         let rest = self.call(Callee::Direct(id), vec![tail, back], Repr::Pointer);
@@ -41,7 +40,6 @@ impl Lowering<'_> {
         self.exit(Exit::Return(vec![whole]));
 
         let function = self.end().function;
-        self.appenders.insert(element, id);
         self.constants.appends.insert(id, layout);
         self.functions.push(function)
     }

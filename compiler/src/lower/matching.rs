@@ -6,7 +6,6 @@
 
 use super::Lowering;
 use super::packed::LENGTH;
-use super::represent::list_domain;
 use crate::abi::{CONS_TAG, NIL_TAG};
 use crate::cps::{
     Atom, Callee, ContId, Domain, Exit, Interner, LayoutId, LayoutKind, Op, Repr, Switch,
@@ -340,7 +339,7 @@ impl Flattener<'_> {
                     let head = self.uncons(lowering, &mut path, Repr::Word);
                     self.test(head, char as i64, Domain::Word, None);
                 }
-                self.test(path, NIL_TAG.into(), list_domain(), Some(2));
+                self.test(path, NIL_TAG.into(), Domain::list(), Some(2));
             }
             PatternKind::List(items, tail) => {
                 for item in items {
@@ -350,7 +349,7 @@ impl Flattener<'_> {
                 }
                 match tail {
                     Some(tail) => self.pattern(lowering, path, tail),
-                    None => self.test(path, NIL_TAG.into(), list_domain(), Some(2)),
+                    None => self.test(path, NIL_TAG.into(), Domain::list(), Some(2)),
                 }
             }
             PatternKind::Tuple(parts) => self.fields(lowering, path, LayoutKind::Product, parts),
@@ -393,7 +392,7 @@ impl Flattener<'_> {
 
     /// Tests that a list is not empty, moves on to its tail, and returns its head.
     fn uncons(&mut self, lowering: &mut Lowering, list: &mut PathId, element: Repr) -> PathId {
-        self.test(*list, CONS_TAG.into(), list_domain(), Some(2));
+        self.test(*list, CONS_TAG.into(), Domain::list(), Some(2));
         let layout = lowering.cons_layout(element);
         let head = self.paths.intern(Path::Field(*list, layout, 0));
         *list = self.paths.intern(Path::Field(*list, layout, 1));

@@ -37,7 +37,6 @@ struct Lowering<'a> {
     constants: cps::Constants,
     versions: FxHashMap<Definition, FxHashMap<Substitution, FunctionId>>,
     unlowered: Vec<(Definition, Substitution, FunctionId)>,
-    appenders: FxHashMap<Repr, FunctionId>,
     domains: FxHashMap<typed::DeclarationId, cps::Domain>,
     has_arrays: bool,
     /// The definition being lowered, and the version of it.
@@ -58,7 +57,6 @@ pub fn lower(source: &typed::Program, root: ProcessId) -> Result<cps::Program, D
         constants: cps::Constants::default(),
         versions: FxHashMap::default(),
         unlowered: Vec::new(),
-        appenders: FxHashMap::default(),
         domains: FxHashMap::default(),
         has_arrays: (source.locals.values()).any(|it| source.types[it.ty].array_item().is_some()),
         current: Definition::Process(root),

@@ -11,10 +11,6 @@ use std::rc::Rc;
 pub const NIL: Atom = Atom::Immediate(NIL_TAG);
 const CONS: LayoutKind = LayoutKind::Variant(DataType::List, CONS_TAG);
 
-pub fn list_domain() -> Domain {
-    Domain::Tag([false, true].into())
-}
-
 impl Lowering<'_> {
     pub(super) fn repr(&mut self, ty: Type) -> Repr {
         match self.source.types[ty] {

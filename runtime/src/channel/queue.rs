@@ -77,25 +77,27 @@ impl End {
         }
     }
 
-    /// Whether any of the newest few words is a pointer.
-    pub(super) fn carries_pointers(self) -> bool {
+    /// What the newest few words are, the newest first.
+    fn newest_cargo(&self) -> &[Cargo] {
         let Range { start, end } = self.unread();
         // SAFETY: `cargo` checks the range, and nothing writes to it meanwhile.
-        let cargo = unsafe { &*self.cargo(start.max(end.saturating_sub(MIN_CAPACITY))..end) };
-        cargo.iter().any(|&cargo| cargo != Cargo::Word)
+        unsafe { &*self.cargo(start.max(end.saturating_sub(MIN_CAPACITY))..end) }
     }
 
-    /// The newest value among those words. It stays alive until it is read.
+    /// Whether any of those words is a pointer.
+    pub(super) fn carries_pointers(self) -> bool {
+        self.newest_cargo().iter().any(|&it| it != Cargo::Word)
+    }
+
+    /// The newest value among them. It stays alive until it is read.
     pub(super) fn newest_value(self) -> Option<Value> {
-        let Range { start, end } = self.unread();
-        // SAFETY: `cargo` checks the range, and a word that is marked as a value is one.
-        unsafe {
-            let cargo = &*self.cargo(start.max(end.saturating_sub(MIN_CAPACITY))..end);
-            let age = cargo.iter().position(|&cargo| cargo == Cargo::Value)?;
-            Some(Value::from_word(
-                self.buffer.get().add(end - 1 - age).read(),
-            ))
-        }
+        let age = self
+            .newest_cargo()
+            .iter()
+            .position(|&it| it == Cargo::Value)?;
+        let slot = self.unread().end - 1 - age;
+        // SAFETY: the slot is unread, and a word that is marked as a value is one.
+        Some(unsafe { Value::from_word(self.buffer.get().add(slot).read()) })
     }
 
     pub fn pop(self) -> Option<Item> {

@@ -82,16 +82,15 @@ impl Optimiser<'_> {
     /// A loop that is entered seldom gains nothing from inlining, and would lose its name in profiles.
     /// And recursion that appends can be poured only while it is made of calls.
     fn keeps_to_itself(&self, callee: FunctionId, largest_loop: usize) -> bool {
-        let (body, mut appends) = (&self.functions[callee], false);
-        body.for_each_callee(|it| appends |= self.constants.appends.contains_key(&it));
+        let body = &self.functions[callee];
+        if !self.group.contains(&callee) {
+            return body.size() > largest_loop && Graph::new(body).has_loop();
+        }
         let branches = body
             .conts
             .values()
             .any(|it| matches!(it.exit, Exit::Switch(_)));
-        match self.group.contains(&callee) {
-            true => appends && !body.is_process() && branches,
-            false => body.size() > largest_loop && Graph::new(body).has_loop(),
-        }
+        branches && !body.is_process() && self.constants.has_append_in(body)
     }
 
     /// A service must not turn into one of the program's own processes, nor the other way round.

@@ -118,13 +118,8 @@ impl Survey<'_> {
     }
 
     fn object(&self, atom: Atom) -> Option<(LayoutId, &[Atom])> {
-        match atom {
-            Atom::Static(id) => Some((self.constants.statics[id].0, &self.constants.statics[id].1)),
-            _ => match self.definitions.get(&atom.var()?)? {
-                Op::Construct(layout, fields) => Some((*layout, fields)),
-                _ => None,
-            },
-        }
+        self.constants
+            .object(atom, |var| self.definitions.get(&var).copied())
     }
 
     fn spread(&self, sources: &[Atom], depth: usize) -> Option<Spread> {

@@ -135,9 +135,9 @@ impl Pourer<'_> {
 
     /// The function that pours a list which exists.
     pub fn copier(&mut self, cell: LayoutId) -> Function {
-        let mut appends = self.constants.appends.iter();
-        let (&append, _) = appends
-            .find(|&(_, &it)| it == cell)
+        let append = self
+            .constants
+            .append_of(cell)
             .expect("pouring starts at a `++`");
         let Function { name, span, .. } = &self.functions[append];
         let kind = FunctionKind::Function {
@@ -151,7 +151,7 @@ impl Pourer<'_> {
         function.conts[function.entry].params = params;
         function.conts[function.entry].exit = Exit::Switch(Switch {
             on: list,
-            domain: Domain::Tag([false, true].into()),
+            domain: Domain::list(),
             cases: vec![(NIL_TAG.into(), empty), (CONS_TAG.into(), cont)],
             default: None,
         });

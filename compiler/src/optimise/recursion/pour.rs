@@ -44,9 +44,10 @@ impl Pourer<'_> {
     /// `None` if it has no `++`. A process has no stack to keep a hole on.
     fn rewritten(&mut self, id: FunctionId, is_grounded: bool) -> Option<Function> {
         let original = &self.functions[id];
-        let mut cell = None;
-        original.for_each_callee(|it| cell = cell.or(self.constants.appends.get(&it).copied()));
-        cell.filter(|_| !original.is_process() && !self.constants.appends.contains_key(&id))?;
+        let is_append = self.constants.appends.contains_key(&id);
+        if original.is_process() || is_append || !self.constants.has_append_in(original) {
+            return None;
+        }
         let mut function = without_tail_calls(original);
         step(&mut function, |function| {
             if is_grounded && function.results() == [Repr::Pointer] {

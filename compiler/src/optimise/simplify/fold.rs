@@ -120,14 +120,8 @@ impl Folder<'_> {
     }
 
     fn object(&self, atom: Atom) -> Option<(LayoutId, &[Atom])> {
-        match atom {
-            Atom::Static(id) => Some((self.constants.statics[id].0, &self.constants.statics[id].1)),
-            Atom::Var(var) => match self.definitions.get(&var)? {
-                Op::Construct(layout, fields) => Some((*layout, fields)),
-                _ => None,
-            },
-            _ => None,
-        }
+        self.constants
+            .object(atom, |var| self.definitions.get(&var))
     }
 
     /// The word, the tag or the layout that a switch would find.
