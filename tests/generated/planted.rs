@@ -102,7 +102,12 @@ fn every_rewrite_has_a_fault_that_is_caught() {
         .map(|it| (&*it.file, with_switches(&it.file, &faults)));
     let patched: Vec<_> = patched.collect();
     if long_mode() {
-        hunt(&faulty_compiler(&patched), faults.iter().collect());
+        let is_chosen =
+            |it: &&Fault| std::env::var("CASE").map_or(true, |text| it.rewrite.contains(&text));
+        hunt(
+            &faulty_compiler(&patched),
+            faults.iter().filter(is_chosen).collect(),
+        );
     }
 }
 

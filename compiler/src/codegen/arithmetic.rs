@@ -42,6 +42,7 @@ impl Emitter<'_, '_> {
         let (of_words, of_floats) = match comparison {
             Comparison::Equal => (IntCC::Equal, FloatCC::Equal),
             Comparison::NotEqual => (IntCC::NotEqual, FloatCC::NotEqual),
+            Comparison::Within => (IntCC::UnsignedLessThan, FloatCC::LessThan),
             Comparison::Less => (IntCC::SignedLessThan, FloatCC::LessThan),
             Comparison::LessOrEqual => (IntCC::SignedLessThanOrEqual, FloatCC::LessThanOrEqual),
             Comparison::Greater => (IntCC::SignedGreaterThan, FloatCC::GreaterThan),

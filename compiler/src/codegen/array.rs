@@ -2,8 +2,8 @@
 
 use super::emitter::{Emitter, TRUSTED};
 use super::heap::COUNT;
-use super::stubs::Stub;
-use crate::abi::{Array, Context, Item, Routine, Slice};
+
+use crate::abi::{Array, Item, Routine, Slice};
 use crate::cps::ArrayOp;
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{F64, I8, I32, I64};
@@ -37,10 +37,7 @@ impl Emitter<'_, '_> {
             (ArrayOp::Get, &[array, index]) => self.load_item(item, array, index),
             (ArrayOp::Set, &[array, index, value]) => {
                 let array = self.own_array(array, None);
-                let old = (item == Item::Pointer).then(|| self.load_item(item, array, index));
-                self.store_item(item, array, index, value);
-                old.into_iter().for_each(|old| self.drop_value(old));
-                array
+                self.overwrite(item, array, index, value)
             }
             (ArrayOp::SetInSlice, &[slice, index, byte]) => {
                 let slice = self.own_slice(slice);
@@ -78,6 +75,14 @@ impl Emitter<'_, '_> {
             }
             _ => unreachable!("{op:?} has other operands"),
         }
+    }
+
+    /// Sets an item of an array that nothing else holds.
+    pub fn overwrite(&mut self, item: Item, array: Value, index: Value, value: Value) -> Value {
+        let old = (item == Item::Pointer).then(|| self.load_item(item, array, index));
+        self.store_item(item, array, index, value);
+        old.into_iter().for_each(|old| self.drop_value(old));
+        array
     }
 
     fn offset(&mut self, item: Item, index: Value) -> Value {
@@ -157,9 +162,7 @@ impl Emitter<'_, '_> {
         self.enter(detour.mend);
         let mut arguments = vec![object];
         arguments.extend(extra.map(|extra| self.word(extra)));
-        self.call_stub(Stub::Answering(routine), &arguments);
-        let context = self.context();
-        let mended = self.load(I64, context, offset_of!(Context, stub_arguments));
+        let mended = self.ask_quietly(routine, &arguments);
         self.jump(detour.done, &[mended]);
         self.enter(detour.done)[0]
     }

@@ -46,6 +46,7 @@ pub struct Tables {
     headers: FxHashMap<LayoutId, u64>,
     statics: FxHashMap<StaticId, Address>,
     texts: FxHashMap<String, Address>,
+    doubles: FxHashMap<u64, Address>,
     starts: FxHashMap<FunctionId, Address>,
     /// What there was more of than a header can number.
     overflow: Option<&'static str>,
@@ -73,6 +74,7 @@ impl Tables {
             headers: FxHashMap::default(),
             statics: FxHashMap::default(),
             texts: FxHashMap::default(),
+            doubles: FxHashMap::default(),
             starts: FxHashMap::default(),
             overflow: None,
         };
@@ -115,6 +117,16 @@ impl Tables {
         let address = self.reserve(Table::Constants, text.len() + 1);
         self.write(address, 0, text.as_bytes());
         self.texts.insert(text.to_owned(), address);
+        address
+    }
+
+    pub fn double(&mut self, bits: u64) -> Address {
+        if let Some(&address) = self.doubles.get(&bits) {
+            return address;
+        }
+        let address = self.reserve(Table::Constants, WORD);
+        self.write(address, 0, &bits.to_le_bytes());
+        self.doubles.insert(bits, address);
         address
     }
 

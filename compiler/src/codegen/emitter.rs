@@ -6,10 +6,10 @@ use super::unit::{Unit, signature};
 use crate::abi::{Context, Routine, WORD};
 use crate::source::Span;
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::types::{I8, I16, I64};
+use cranelift_codegen::ir::types::{F64, I8, I16, I64};
 use cranelift_codegen::ir::{
-    Block, BlockArg, FuncRef, InstBuilder, MemFlagsData, Signature, StackSlot, StackSlotData,
-    StackSlotKind, TrapCode, Type, Value,
+    Block, BlockArg, FuncRef, GlobalValue, InstBuilder, MemFlagsData, Signature, StackSlot,
+    StackSlotData, StackSlotKind, TrapCode, Type, Value,
 };
 use cranelift_entity::SecondaryMap;
 use cranelift_frontend::{FuncInstBuilder, FunctionBuilder};
@@ -23,6 +23,7 @@ pub struct Emitter<'f, 'a> {
     pub builder: FunctionBuilder<'f>,
     pub unit: &'f mut Unit<'a>,
     callees: FxHashMap<FuncId, FuncRef>,
+    constants: Option<GlobalValue>,
 }
 
 fn block_arguments(values: &[Value]) -> Vec<BlockArg> {
@@ -35,6 +36,7 @@ impl<'f, 'a> Emitter<'f, 'a> {
             builder,
             unit,
             callees: FxHashMap::default(),
+            constants: None,
         }
     }
 
@@ -101,6 +103,22 @@ impl<'f, 'a> Emitter<'f, 'a> {
         let context = self.context();
         let base = self.load(I64, context, field);
         self.ins().iadd_imm_u(base, offset as i64)
+    }
+
+    /// From memory, since Cranelift would build a constant anew at each use, even in a loop.
+    pub fn double(&mut self, bits: u64) -> Value {
+        if bits == 0 {
+            return self.ins().f64const(0.0);
+        }
+        let Address(table, offset) = self.unit.tables.double(bits);
+        let table = self.unit.tables.id(table);
+        let module = &self.unit.module;
+        let table = *self
+            .constants
+            .get_or_insert_with(|| module.declare_data_in_func(table, self.builder.func));
+        let table = self.ins().symbol_value(I64, table);
+        let flags = TRUSTED.with_readonly().with_can_move();
+        self.ins().load(F64, flags, table, offset as i32)
     }
 
     pub fn text(&mut self, text: &str) -> Value {
@@ -236,6 +254,13 @@ impl<'f, 'a> Emitter<'f, 'a> {
     /// around it nothing.
     pub fn call_quietly(&mut self, routine: Routine, arguments: &[Value]) {
         self.call_stub(Stub::Quiet(routine), arguments);
+    }
+
+    /// The same for a routine with a result.
+    pub fn ask_quietly(&mut self, routine: Routine, arguments: &[Value]) -> Value {
+        self.call_stub(Stub::Answering(routine), arguments);
+        let context = self.context();
+        self.load(I64, context, offset_of!(Context, stub_arguments))
     }
 
     /// The arguments go through the context, so that none is tied to a register either.

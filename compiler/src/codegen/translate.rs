@@ -2,6 +2,7 @@
 
 use super::data::bits;
 use super::emitter::Emitter;
+use super::expect::Expectations;
 use super::process::Suspensions;
 use super::relocate::Shuffles;
 use super::shelf::{Shelf, shelve};
@@ -31,6 +32,7 @@ pub struct Translator<'t, 'f, 'a> {
     pub makes_calls: bool,
     pub suspensions: Suspensions,
     pub shuffles: Shuffles,
+    pub expectations: Expectations,
 }
 
 pub fn function(unit: &mut Unit, id: FunctionId) {
@@ -56,6 +58,7 @@ pub fn function(unit: &mut Unit, id: FunctionId) {
             suspensions: Suspensions::new(function, &graph, &shelf),
             shelf,
             shuffles: Shuffles::default(),
+            expectations: Expectations::new(function, &graph),
         };
         if function.is_process() {
             translator.process(params[0]);
@@ -118,7 +121,8 @@ impl<'a> Translator<'_, '_, 'a> {
         if matches!(
             self.function.conts[cont].exit,
             Exit::Fail(..) | Exit::Unreachable
-        ) {
+        ) || self.expectations.seldom.contains(&cont)
+        {
             self.out.builder.set_cold_block(block);
         }
         self.blocks.insert(cont, block);
@@ -152,7 +156,7 @@ impl<'a> Translator<'_, '_, 'a> {
                     .load(machine_type(self.function.vars[var]), address, 0)
             }
             Atom::Var(var) => self.values[&var],
-            Atom::Float(bits) => self.out.ins().f64const(f64::from_bits(bits)),
+            Atom::Float(bits) => self.out.double(bits),
             Atom::Static(id) => {
                 let address = self.out.unit.static_object(id);
                 self.out.address(address)
@@ -209,6 +213,16 @@ impl<'a> Translator<'_, '_, 'a> {
 
     fn op(&mut self, op: &Op, repr: Repr) -> Value {
         match *op {
+            // This is one step of address arithmetic, where a multiplication takes three.
+            Op::Arithmetic(
+                Arithmetic::Multiply,
+                a @ Atom::Var(_),
+                Atom::Word(factor @ (3 | 5 | 9)),
+            ) => {
+                let a = self.value(a);
+                let most = self.out.ins().ishl_imm_u(a, i64::from(factor.ilog2()));
+                self.out.ins().iadd(a, most)
+            }
             // Cranelift would swap these itself, and forget their line.
             Op::Arithmetic(
                 op @ (Arithmetic::Add | Arithmetic::Multiply),
@@ -240,7 +254,10 @@ impl<'a> Translator<'_, '_, 'a> {
                 let (a, b) = (self.value(a), self.value(b));
                 self.out.checked(op, a, b, constant, span)
             }
-            Op::CompareStrings(a, b) => self.call_runtime(Routine::CompareStrings, &[a, b])[0],
+            Op::CompareStrings(a, b) => {
+                let (a, b) = (self.value(a), self.value(b));
+                self.out.compare_strings(a, b)
+            }
             Op::Primitive(primitive, ref arguments, span) => {
                 self.primitive(primitive, arguments, repr, span)
             }
@@ -255,6 +272,14 @@ impl<'a> Translator<'_, '_, 'a> {
                 self.fill(cell, was, layout, fields.iter().copied())
             }
             Op::Field(layout, object, index) => self.field(layout, object, index),
+            Op::Array(ArrayOp::Set, item, ref operands)
+                if operands[0]
+                    .var()
+                    .is_some_and(|it| self.expectations.unshared.contains(&it)) =>
+            {
+                let [array, index, value] = [0, 1, 2].map(|place| self.value(operands[place]));
+                self.out.overwrite(item, array, index, value)
+            }
             Op::Array(op, item, ref operands) => {
                 let operands = self.values_of(operands);
                 self.out.array(op, item, &operands)

@@ -158,6 +158,8 @@ pub enum Comparison {
     LessOrEqual,
     Greater,
     GreaterOrEqual,
+    /// Of an index and a length: neither negative nor too large.
+    Within,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

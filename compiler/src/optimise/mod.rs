@@ -27,6 +27,10 @@ pub fn optimise(program: &mut Program) {
     recursion::shorten_all(program);
     for id in Mentions::new(program).reachable() {
         let function = &mut program.functions[id];
+        step(function, recursion::merge_bounds);
+        if step(function, recursion::widen_loops) {
+            simplify::fold_once(function, &mut program.constants);
+        }
         step(function, recursion::rotate_loops);
         step(function, processes::batch_sends);
         step(function, |function| {

@@ -1,9 +1,11 @@
 //! Passes that make the calls of a function to itself fewer and cheaper.
 //!
 //! A `tail` call becomes a loop, and `accumulate`, `holes` and `pour` make loops of some other calls.
-//! Those that remain are `unroll`ed, and get a `guard`. Last, `rotate` shortens each turn of a loop.
+//! Those that remain are `unroll`ed, and get a `guard`. Last, `widen` and `rotate` shorten the turns
+//! of a loop.
 
 mod accumulate;
+mod bounds;
 mod guard;
 mod holes;
 mod pen;
@@ -12,9 +14,12 @@ mod pour;
 mod rotate;
 mod tail;
 mod unroll;
+mod widen;
 
+pub use bounds::merge_bounds;
 pub use rotate::rotate_loops;
 pub use tail::loop_tail_calls;
+pub use widen::widen_loops;
 
 use super::simplify::{Signatures, simplify};
 use crate::cps::*;

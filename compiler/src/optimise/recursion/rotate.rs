@@ -30,7 +30,7 @@ pub fn rotate_loops(function: &mut Function) {
                 == 1;
         if stays_reducible
             && cont.is_short()
-            && copy::detach_switch(function, &graph, &copy::users(function, &graph), header)
+            && copy::detach(function, &graph, &copy::users(function, &graph), &[header]).is_some()
         {
             fired("test_at_bottom");
             jumps

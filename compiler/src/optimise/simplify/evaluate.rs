@@ -51,6 +51,7 @@ pub fn evaluate(op: &Op) -> Option<Atom> {
                 Comparison::LessOrEqual => a <= b,
                 Comparison::Greater => a > b,
                 Comparison::GreaterOrEqual => a >= b,
+                Comparison::Within => (0..b).contains(&a),
             }))
         }
         _ => return None,

@@ -2,6 +2,7 @@
 //! constructor of an object that was just built or tested, and the methods of a known record.
 
 use super::evaluate::evaluate;
+use crate::abi::Item;
 use crate::cps::*;
 use crate::source::Span;
 use cranelift_entity::EntityRef;
@@ -17,6 +18,7 @@ pub fn fold(function: &mut Function, constants: &mut Constants, methods: &Signat
         constants,
         here: function.entry,
         definitions: FxHashMap::default(),
+        versions: FxHashMap::default(),
         loads: FxHashMap::default(),
         tested: FxHashMap::default(),
     };
@@ -72,10 +74,15 @@ fn is_repeatable(op: &Op) -> bool {
     )
 }
 
-fn without_place(op: &Op) -> Op {
+/// The variable and the constant of a step up or down.
+fn offset(op: &Op) -> Option<(Var, i64)> {
     match *op {
-        Op::Checked(op, a, b, span) => Op::Checked(op, a, b, Span::at(span.file, 0)),
-        _ => op.clone(),
+        Op::Arithmetic(Arithmetic::Add, Atom::Var(var), Atom::Word(by))
+        | Op::Arithmetic(Arithmetic::Add, Atom::Word(by), Atom::Var(var)) => Some((var, by)),
+        Op::Arithmetic(Arithmetic::Subtract, Atom::Var(var), Atom::Word(by)) => {
+            Some((var, by.wrapping_neg()))
+        }
+        _ => None,
     }
 }
 
@@ -85,6 +92,8 @@ struct Folder<'a> {
     here: ContId,
     /// How variables were computed, as far as that can be of use.
     definitions: FxHashMap<Var, Op>,
+    /// For an array that has had items set, the one that it was before.
+    versions: FxHashMap<Var, Atom>,
     /// Facts that hold wherever the continuation dominates.
     loads: FxHashMap<Op, Vec<(ContId, Var)>>,
     tested: FxHashMap<Var, Vec<(ContId, Tested)>>,
@@ -108,13 +117,47 @@ impl Folder<'_> {
             .map(|&(_, fact)| fact)
     }
 
+    fn first_version(&self, array: Atom) -> Atom {
+        let earlier = array.var().and_then(|var| self.versions.get(&var));
+        earlier.copied().unwrap_or(array)
+    }
+
+    /// The same for all operations that give the same.
+    fn key(&self, op: &Op) -> Op {
+        match *op {
+            Op::Checked(op, a, b, span) => Op::Checked(op, a, b, Span::at(span.file, 0)),
+            Op::Array(ArrayOp::Length, item, ref operands) => {
+                Op::Array(ArrayOp::Length, item, vec![self.first_version(operands[0])])
+            }
+            _ => op.clone(),
+        }
+    }
+
+    /// Not for a pointer, whose second count could make an update copy it.
+    fn stored_item(&self, item: Item, operands: &[Atom]) -> Option<Atom> {
+        let Op::Array(ArrayOp::Set, kind, set) = self.definitions.get(&operands[0].var()?)? else {
+            return None;
+        };
+        (*kind == item && item != Item::Pointer && set[1] == operands[1]).then(|| set[2])
+    }
+
+    /// The `i` of `i + 1 - 1`.
+    fn before_steps(&self, op: &Op) -> Option<Atom> {
+        let (middle, back) = offset(op)?;
+        let (start, forth) = offset(self.definitions.get(&middle)?)?;
+        (forth.wrapping_add(back) == 0).then_some(Atom::Var(start))
+    }
+
     fn remember(&mut self, var: Var, op: &Op) {
+        if let Op::Array(ArrayOp::Set, _, operands) = op {
+            self.versions.insert(var, self.first_version(operands[0]));
+        }
         if is_repeatable(op) {
-            let known = self.loads.entry(without_place(op)).or_default();
+            let known = self.loads.entry(self.key(op)).or_default();
             forget_left_behind(known, self.graph, self.here);
             known.push((self.here, var));
         }
-        if is_repeatable(op) || matches!(op, Op::Construct(..)) {
+        if is_repeatable(op) || matches!(op, Op::Construct(..) | Op::Array(ArrayOp::Set, ..)) {
             self.definitions.insert(var, op.clone());
         }
     }
@@ -179,8 +222,15 @@ impl Folder<'_> {
                 fired("index_in_range");
                 Some(index)
             }
+            Op::Array(ArrayOp::Get, item, ref operands) => self
+                .stored_item(item, operands)
+                .inspect(|_| fired("stored_item")),
+            _ if let Some(start) = self.before_steps(op) => {
+                fired("step_back");
+                Some(start)
+            }
             _ => evaluate(op).or_else(|| {
-                let earlier = self.holding(self.loads.get(&without_place(op)))?;
+                let earlier = self.holding(self.loads.get(&self.key(op)))?;
                 fired("repeated_step");
                 Some(Atom::Var(earlier))
             }),

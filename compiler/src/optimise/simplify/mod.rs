@@ -34,3 +34,12 @@ pub fn simplify(function: &mut Function, constants: &mut Constants, methods: &Si
         is_settled = false;
     }
 }
+
+/// For code that has been copied. The other passes would each copy it further.
+pub fn fold_once(function: &mut Function, constants: &mut Constants) {
+    tidy(function);
+    step(function, |it| {
+        fold::fold(it, constants, &Signatures::default())
+    });
+    tidy(function);
+}

@@ -53,7 +53,7 @@ pub fn thread_jumps(function: &mut Function) -> bool {
         if jumps.is_empty() || graph.is_loop_header(join) {
             continue;
         }
-        if copy::detach_switch(function, &graph, &users, join) {
+        if copy::detach(function, &graph, &users, &[join]).is_some() {
             for from in jumps {
                 match objects.is_known(function.conts[from].exit.arguments()[position]) {
                     true if compares => fired("known_comparison"),

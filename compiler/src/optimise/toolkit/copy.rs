@@ -123,40 +123,76 @@ pub fn users(function: &Function, graph: &Graph) -> SecondaryMap<Var, Vec<ContId
     users
 }
 
-/// Makes the arms of a switch take as parameters what its continuation binds, so that the latter
-/// can be absorbed. That cannot be done if those variables are used after the arms have met again.
-pub fn detach_switch(
+/// Makes the arms that leave a region take as parameters what the region binds, so that it can be
+/// copied. That cannot be done if those variables are used after the arms have met again.
+/// Returns the new continuations that jump to those arms.
+pub fn detach(
     function: &mut Function,
     graph: &Graph,
     users: &SecondaryMap<Var, Vec<ContId>>,
-    id: ContId,
-) -> bool {
-    let mut bound = Vec::new();
-    function.conts[id].for_each_bound(|&var| bound.push(var));
-    let arms = function.conts[id].exit.targets();
+    region: &[ContId],
+) -> Option<Vec<ContId>> {
+    let (mut bound, mut arms) = (Vec::new(), Vec::new());
+    for &id in region {
+        function.conts[id].for_each_bound(|&var| bound.push((id, var)));
+        let targets = function.conts[id].exit.targets().into_iter();
+        arms.extend(
+            targets
+                .filter(|it| !region.contains(it))
+                .map(|arm| (id, arm)),
+        );
+    }
     let mut users_under = FxHashMap::<ContId, FxHashSet<ContId>>::default();
-    for &user in bound
-        .iter()
-        .flat_map(|&var| &users[var])
-        .filter(|&&user| user != id)
-    {
-        let Some(&arm) = arms.iter().find(|&&arm| graph.dominates(arm, user)) else {
-            return false;
-        };
+    let all_users = bound.iter().flat_map(|&(_, var)| &users[var]);
+    for &user in all_users.filter(|user| !region.contains(user)) {
+        let &(_, arm) = arms.iter().find(|&&(_, arm)| graph.dominates(arm, user))?;
         users_under.entry(arm).or_default().insert(user);
     }
-    let mut exit = std::mem::take(&mut function.conts[id].exit);
-    exit.for_each_target_mut(|arm| {
-        let own = function.new_vars(&function.reprs(&atoms(&bound)));
-        let renamed: FxHashMap<Var, Atom> = bound.iter().copied().zip(atoms(&own)).collect();
-        for &user in users_under.get(arm).into_iter().flatten() {
+    let landings = arms.into_iter().map(|(from, arm)| {
+        let in_scope = bound
+            .iter()
+            .filter(|&&(home, _)| graph.dominates(home, from));
+        let passed: Vec<Var> = in_scope.map(|&(_, var)| var).collect();
+        let own = function.new_vars(&function.reprs(&atoms(&passed)));
+        let renamed: FxHashMap<Var, Atom> = passed.iter().copied().zip(atoms(&own)).collect();
+        for &user in users_under.get(&arm).into_iter().flatten() {
             function.conts[user].substitute(|var| renamed.get(&var).copied());
         }
-        function.conts[*arm].params = own;
-        *arm = function.new_cont(Vec::new(), Exit::Jump(*arm, atoms(&bound)));
+        function.conts[arm].params = own;
+        let landing = function.new_cont(Vec::new(), Exit::Jump(arm, atoms(&passed)));
+        retarget(&mut function.conts[from], arm, landing);
+        landing
     });
-    function.conts[id].exit = exit;
-    true
+    Some(landings.collect())
+}
+
+pub fn retarget(cont: &mut Cont, old: ContId, new: ContId) {
+    cont.exit
+        .for_each_target_mut(|target| *target = if *target == old { new } else { *target });
+}
+
+/// Copies a region that has been detached, and returns the copies in the same order.
+pub fn region(function: &mut Function, region: &[ContId]) -> Vec<ContId> {
+    let copies = region
+        .iter()
+        .map(|&id| function.conts.push(function.conts[id].clone()));
+    let copies: Vec<ContId> = copies.collect();
+    let mut renamed = FxHashMap::default();
+    for &id in &copies {
+        function.conts[id].for_each_bound_mut(|var| {
+            let fresh = function.vars.push(function.vars[*var]);
+            function.places[fresh] = function.places[*var];
+            renamed.insert(std::mem::replace(var, fresh), Atom::Var(fresh));
+        });
+    }
+    for &id in &copies {
+        let cont = &mut function.conts[id];
+        cont.substitute(|var| renamed.get(&var).copied());
+        for (&old, &new) in region.iter().zip(&copies) {
+            retarget(cont, old, new);
+        }
+    }
+    copies
 }
 
 /// A copy with a continuation after each call, so that every result is returned.

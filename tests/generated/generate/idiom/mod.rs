@@ -23,6 +23,7 @@ impl Generator {
             _ if self.packs && self.chance(35) => (false, self.versions()),
             _ if self.packs && self.chance(35) => (true, self.updating_loop(name)),
             _ if self.packs && self.chance(20) => (false, self.constant()),
+            _ if self.packs && self.chance(40) => (false, self.sweep()),
             _ if self.may_fail && self.chance(8) => (false, self.failure_that_is_not_needed()),
             0 | 18 => (false, self.total(name)),
             1 | 19 => (false, self.tree_map(name)),
