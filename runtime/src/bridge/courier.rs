@@ -124,8 +124,12 @@ impl Bridges {
             _ => {}
         }
         if may_send {
+            let words = proxy.len();
             self.send_off(proxy, port);
             self.relieve(proxy);
+            if words > 0 {
+                self.hurry_next_if_rare(proxy, words);
+            }
         } else {
             proxy.set(CONGESTED, true);
         }

@@ -3,10 +3,10 @@
 use super::{Bridges, HOME};
 use std::cell::Cell;
 use std::sync::atomic::Ordering::Relaxed;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 /// The work that makes a crossing worth while: several times what it costs the two workers.
-const WORTH_PER_BATCH: Duration = Duration::from_micros(3);
+const WORTH_PER_BATCH: Duration = Duration::from_micros(2);
 const WORTH_PER_WORD: Duration = Duration::from_nanos(30);
 const WORTH_PER_OBJECT: Duration = Duration::from_nanos(8);
 
@@ -16,6 +16,7 @@ pub struct Meter {
     pub owed: Cell<Duration>,
     /// All the time that it has spent on spinning and on couriers.
     pub overhead: Cell<Duration>,
+    pub(super) last_departure: Cell<Option<Instant>>,
 }
 
 impl Meter {

@@ -13,6 +13,7 @@
 mod courier;
 mod delay;
 mod exchange;
+mod hurry;
 mod meter;
 mod ports;
 mod signal;

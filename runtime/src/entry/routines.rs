@@ -134,7 +134,8 @@ extern "C" fn campl_grow(worker: &Worker, end: End, count: usize) {
 
 /// The same, unless the writer is far ahead. It then finds no room, and parks.
 #[unsafe(no_mangle)]
-extern "C" fn campl_grow_unless_ahead(worker: &Worker, end: End, count: usize) {
+extern "C" fn campl_grow_unless_ahead(worker: &'static Worker, end: End, count: usize) {
+    worker.hurry(end);
     worker.grow_unless_ahead(end, count);
 }
 

@@ -5,7 +5,9 @@
 //! processes that wait for it. They go back to the first worker if `trial` finds that it does not pay.
 
 use super::Worker;
+use super::load::Level;
 use crate::bridge::HOME;
+use crate::os::threads::lock;
 use crate::task::Task;
 use std::time::{Duration, Instant};
 
@@ -57,6 +59,35 @@ impl Worker {
         }
         self.next_gift
             .set(now + MIN_PAUSE.max(now.elapsed() * PAUSE_PER_GIFT));
+    }
+
+    /// Offers to take a process if this worker is underused, or hands one over if it is the opposite.
+    pub(super) fn even_out(&self, now: Instant) {
+        if !self.shared.has_several_workers() || self.shared.settings.stress {
+            return;
+        }
+        let level = self.load.review(now);
+        let mut underused = lock(&self.shared.underused);
+        match level {
+            Some(Level::Underused) if self.trial.absent_until(now).is_none() => {
+                *underused = Some(self.id())
+            }
+            Some(_) => _ = underused.take_if(|&mut it| it == self.id()),
+            None => {}
+        }
+        let Some(other) = underused.filter(|_| self.load.level() == Level::Full) else {
+            return;
+        };
+        let mut wanted = true;
+        let gift = self.queue.extract(WINDOW, |task| {
+            matches!(task, Task::Process(it) if !self.is_courier(*it) && !it.is_service())
+                && std::mem::take(&mut wanted)
+        });
+        if let [Task::Process(process)] = gift[..] {
+            *underused = None;
+            drop(underused);
+            self.send_away(vec![process], other);
+        }
     }
 
     /// Sends what can run here to the first worker, if being apart does not pay.

@@ -1,6 +1,7 @@
 //! What a worker does when it has nothing to run.
 
 use super::Worker;
+use super::load::Level;
 use crate::bridge::Rest;
 use crate::os::threads;
 use crate::task::Reason;
@@ -23,10 +24,20 @@ impl Worker {
         }
         let exchange = self.exchange;
         let appetite_returns = self.trial.absent_until(start);
-        exchange.set_hungry(self.id(), appetite_returns.is_none());
+        // One that has been busy is likely to be so again in a moment.
+        let is_hungry = appetite_returns.is_none()
+            && (self.load.level() == Level::Underused || self.shared.settings.stress);
+        if is_hungry {
+            exchange.set_hungry(self.id(), true);
+        }
         self.shared.working.fetch_sub(1, Relaxed);
         let expects_work = appetite_returns.is_none() && self.last_wait.get() < LONG_SPIN;
-        let has_mail = self.spin(start, expects_work);
+        let mut has_mail = self.spin(start, false);
+        let turns_hungry = !has_mail && !is_hungry && appetite_returns.is_none();
+        if turns_hungry {
+            exchange.set_hungry(self.id(), true);
+        }
+        has_mail = has_mail || self.spin(start, expects_work);
         let awake = start.elapsed();
         let rest = if has_mail {
             Rest::Woken
@@ -34,8 +45,11 @@ impl Worker {
             self.sleep(appetite_returns)
         };
         self.shared.working.fetch_add(1, Relaxed);
-        exchange.set_hungry(self.id(), false);
+        if is_hungry || turns_hungry {
+            exchange.set_hungry(self.id(), false);
+        }
         self.last_wait.set(start.elapsed());
+        self.load.count_idle(self.last_wait.get());
         self.count_overhead(awake);
         self.count_lost(self.last_wait.get() - awake);
         self.finishes_program.set(rest == Rest::Finished(true));

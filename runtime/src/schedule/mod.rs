@@ -4,6 +4,7 @@ mod balance;
 mod claims;
 mod clock;
 mod idle;
+mod load;
 mod long_work;
 #[cfg(test)]
 mod model;

@@ -33,6 +33,8 @@ pub struct Shared {
     several_workers: AtomicBool,
     /// The workers that are not waiting for work. Only a hint.
     pub(super) working: AtomicUsize,
+    /// A worker that has work, but too little.
+    pub(super) underused: Mutex<Option<usize>>,
 }
 
 // SAFETY: the program's tables are immutable static data, and the other fields are `Sync`.
@@ -52,6 +54,7 @@ impl Shared {
             unstarted: OnceLock::new(),
             several_workers: AtomicBool::new(false),
             working: AtomicUsize::new(0),
+            underused: Mutex::default(),
         }))
     }
 

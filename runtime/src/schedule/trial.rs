@@ -17,6 +17,9 @@ const MAX_BLAME: u32 = 16;
 /// Being apart also costs cache misses, which look like work.
 const MARGIN: f64 = 1.25;
 
+/// A trial is short, and one that falls in a bad moment should not undo many good ones.
+const MAX_CREDIT: Duration = Duration::from_millis(3);
+
 /// Each failed trial multiplies the absence by how far it fell short. It costs milliseconds if the
 /// other core is slow to wake, so hopeless ones must soon take a vanishing share of the time.
 const MIN_ABSENCE: Duration = Duration::from_millis(6);
@@ -27,6 +30,8 @@ const MAX_GROWTH: f64 = 12.0;
 #[derive(Default)]
 pub struct Trial {
     start: Cell<Option<Readings>>,
+    /// What earlier trials have had to spare.
+    credit: Cell<Duration>,
     absence: Cell<Duration>,
     absent_until: Cell<Option<Instant>>,
 }
@@ -45,7 +50,9 @@ impl Trial {
 
     pub(super) fn judge(&self, now: Instant, owed: Duration, work: Duration, blame: Duration) {
         let needed = owed.max(blame.min(owed * MAX_BLAME).mul_f64(MARGIN));
-        if work >= needed {
+        let credit = (self.credit.get() + work).checked_sub(needed);
+        self.credit.set(credit.unwrap_or_default().min(MAX_CREDIT));
+        if credit.is_some() {
             self.absence
                 .update(|absence| absence.saturating_sub(work / 8));
         } else if self.absent_until(now).is_none() {

@@ -1,6 +1,7 @@
 //! A worker thread's state, and its loop.
 
 use super::Shared;
+use super::load::Load;
 use super::stacks::Stacks;
 use super::trial::Trial;
 use crate::bridge::{Bridges, SLICE};
@@ -23,6 +24,7 @@ pub struct Worker {
     bridges: Bridges,
     pub shared: &'static Shared,
     pub(super) trial: Trial,
+    pub(super) load: Load,
     /// It gives no work away before this.
     pub(super) next_gift: Cell<Instant>,
     /// How long it had nothing to do, the last time.
@@ -51,6 +53,7 @@ impl Worker {
             bridges: Bridges::new(channels, &shared.exchange, shared.courier(), first_slice),
             shared,
             trial: Trial::default(),
+            load: Load::new(),
             next_gift: Cell::new(Instant::now()),
             last_wait: Cell::default(),
             stacks: Stacks::default(),
@@ -124,6 +127,10 @@ impl Worker {
             let now = Instant::now();
             self.queue_ready_processes(now);
             self.review_backlogs(now, || self.elsewhere(false));
+            self.even_out(now);
+        }
+        if reasons.has(Reason::Post) {
+            self.run_hurried_couriers();
         }
         if reasons.has(Reason::Mail) {
             self.read_mail();

@@ -11,6 +11,8 @@ pub enum Reason {
     Stop = 4,
     /// Left behind by a function that handled an interrupt, for its process to give way.
     Yield = 8,
+    /// A word is about to be sent to another worker, and should leave at once.
+    Post = 16,
 }
 
 #[derive(Clone, Copy)]
