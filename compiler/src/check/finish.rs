@@ -44,7 +44,12 @@ impl Checker<'_> {
                 self.type_too_large(span);
                 None
             }
-            None => Some(program),
+            None => {
+                let faults = super::pools::judge(&mut program);
+                let is_sound = faults.is_empty();
+                self.diagnostics.extend(faults);
+                is_sound.then_some(program)
+            }
         }
     }
 }
@@ -194,7 +199,7 @@ impl Finisher<'_> {
     fn expr(&mut self, expr: &mut Expr) {
         self.ty(&mut expr.ty, expr.span);
         match &mut expr.kind {
-            ExprKind::Literal(_) | ExprKind::Local(_) => {}
+            ExprKind::Literal(_) | ExprKind::Local(_) | ExprKind::Loss(_) => {}
             ExprKind::Call(instance, arguments) => {
                 if let Some(&twin) = self.twins.get(&instance.id)
                     && self.too_large.is_none()
@@ -232,14 +237,20 @@ impl Finisher<'_> {
     fn block(&mut self, block: &mut Block) {
         for step in &mut block.steps {
             match &mut step.kind {
-                StepKind::PutHandle(..) | StepKind::Split(..) | StepKind::Close(_) => {}
+                StepKind::PutHandle(..)
+                | StepKind::Split(..)
+                | StepKind::Close(_)
+                | StepKind::NewPool(_)
+                | StepKind::Add(..)
+                | StepKind::Watch => {}
+                StepKind::Cancel(_, cause) => self.exprs(cause),
                 StepKind::Put(_, message) => self.expr(message),
                 StepKind::Get(_, pattern) => self.pattern(pattern),
                 StepKind::Let(pattern, value) => {
                     self.pattern(pattern);
                     self.expr(value);
                 }
-                StepKind::Branches(block, _) => self.block(block),
+                StepKind::Branches(block, _) | StepKind::Expect(_, block) => self.block(block),
                 StepKind::Await(_, arguments) => self.exprs(arguments),
             }
         }
@@ -255,6 +266,8 @@ impl Finisher<'_> {
                 self.expr(subject);
                 self.phrases(phrases, |_, _| {});
             }
+            LastKind::Labelled(label) => label.pattern.iter_mut().for_each(|it| self.pattern(it)),
+            LastKind::Jump(_, value) => self.exprs(value),
             LastKind::If(arms, _) => self.exprs(arms.iter_mut().map(|(condition, _)| condition)),
             _ => {}
         }

@@ -16,6 +16,7 @@ mod matches;
 mod names;
 mod obligations;
 mod packed;
+mod pools;
 mod processes;
 mod solver;
 mod types;
@@ -34,7 +35,7 @@ use cranelift_entity::PrimaryMap;
 use index::Note;
 use names::{Interface, Meaning, Scope, Surroundings};
 use obligations::Obligation;
-use processes::{Frame, Mentions};
+use processes::{Frame, Mentions, Rescue};
 use rustc_hash::{FxHashMap, FxHashSet};
 use solver::Solver;
 use types::{Alias, AliasId, Families};
@@ -65,6 +66,8 @@ struct Checker<'a> {
     /// The channels of each block around the code that is being checked, the innermost last.
     frames: Vec<Frame<'a>>,
     mentions: Mentions<'a>,
+    /// The `lost` arms around the code that is being checked, the innermost last.
+    rescues: Vec<Rescue<'a>>,
     obligations: Vec<Obligation<'a>>,
     /// For each type that `==` has been judged on, what keeps it from being compared.
     opaque_parts: FxHashMap<Type, Option<Type>>,
@@ -103,6 +106,7 @@ impl<'a> Checker<'a> {
             twins: FxHashMap::default(),
             frames: Vec::new(),
             mentions: Mentions::default(),
+            rescues: Vec::new(),
             obligations: Vec::new(),
             opaque_parts: FxHashMap::default(),
             signature_variables: Vec::new(),

@@ -109,7 +109,7 @@ impl Emitter<'_, '_> {
                 self.divert_if(is_outside, |this| {
                     let place = this.place(span);
                     this.call_quietly(Routine::FailIndex, &[place, a, b]);
-                    this.unreachable();
+                    this.leave_after_failure();
                 });
                 a
             }

@@ -1,11 +1,11 @@
-//! Sending, receiving and racing. All of it is inline, and none of it is atomic: see [`End`].
+//! Sending, receiving and waiting. All of it is inline, and none of it is atomic: see [`End`].
 
-use super::emitter::{Emitter, TRUSTED};
-use super::process::NEXT;
+use super::emitter::Emitter;
+use super::process::{NEXT, ResumePoint};
 use super::translate::Translator;
 use super::unit::machine_type;
-use crate::abi::{CONGESTED, Cargo, End, ON_LOAN, Routine, WAITING, WORD};
-use crate::cps::{Atom, ContId, Repr, Var};
+use crate::abi::{CONGESTED, Cargo, End, HOLDER, Moment, ON_LOAN, Routine, WAITING, WORD};
+use crate::cps::{Atom, Repr, Var, atoms};
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I8, I32, I64};
 use cranelift_codegen::ir::{InstBuilder, Value};
@@ -16,7 +16,6 @@ const WAITER: usize = offset_of!(End, waiter);
 const BUFFER: usize = offset_of!(End, buffer);
 const READ: usize = offset_of!(End, read);
 const WRITE: usize = offset_of!(End, write);
-const PASSED_OVER: usize = offset_of!(End, passed_over);
 
 fn cargo(repr: Repr) -> Cargo {
     match repr {
@@ -43,7 +42,7 @@ impl Emitter<'_, '_> {
     }
 
     /// The position to read at, and whether a word is there.
-    fn unread(&mut self, end: Value) -> (Value, Value) {
+    pub fn unread(&mut self, end: Value) -> (Value, Value) {
         let (read, write) = (self.load(I32, end, READ), self.load(I32, end, WRITE));
         (read, self.ins().icmp(IntCC::NotEqual, read, write))
     }
@@ -75,6 +74,10 @@ impl Emitter<'_, '_> {
         let waiter = self.load(I64, end, WAITER);
         self.branch(waiter, wake, done);
         self.enter(wake);
+        if self.can_lose() {
+            let only_holds = self.ins().band_imm_u(waiter, HOLDER as i64);
+            self.leave_if(only_holds, done);
+        }
         self.stop_watching(end);
         let state = self.load(I64, waiter, NEXT);
         let is_woken = self.compare(IntCC::NotEqual, state, WAITING as i64);
@@ -162,6 +165,7 @@ impl Translator<'_, '_, '_> {
             .branch_with(is_full, (still_full, &[]), (done, &[write]));
 
         self.out.enter(still_full);
+        self.stop_if_doomed(&[], Moment::Busy);
         let frame = self.suspend(point);
         self.out.call_quietly(Routine::Park, &[peer, frame]);
         self.run_next_process();
@@ -171,15 +175,13 @@ impl Translator<'_, '_, '_> {
     pub(super) fn receive(&mut self, var: Var, end: Atom) {
         let point = self.resume_point();
         self.arrive_at(&point);
-        let end = self.value(end);
+        let (awaited, end) = (end.var(), self.value(end));
         let (ready, empty) = (self.out.block([]), self.out.cold_block());
         let (read, is_ready) = self.out.unread(end);
         self.out.branch(is_ready, ready, empty);
 
         self.out.enter(empty);
-        let frame = self.suspend(point);
-        self.out.wait(frame, &[end]);
-        self.run_next_process();
+        self.wait(point, awaited.as_slice(), awaited.as_slice(), &[]);
 
         self.out.enter(ready);
         let repr = self.function.vars[var];
@@ -192,49 +194,30 @@ impl Translator<'_, '_, '_> {
         self.define(var, value);
     }
 
-    /// Of the ready ends, the one that has been passed over most often wins.
-    pub(super) fn race(&mut self, arms: &[(Atom, ContId)]) {
-        let mut point = self.resume_point();
-        point.watched = arms.iter().filter_map(|(end, _)| end.var()).collect();
-        self.arrive_at(&point);
-        let ends: Vec<Value> = arms.iter().map(|&(end, _)| self.value(end)).collect();
-        let zero = self.out.word(0);
-        let mut best = zero;
-        let mut claims = Vec::new();
-        for &end in &ends {
-            let (_, is_ready) = self.out.unread(end);
-            let passed_over = self.out.load_wide(I8, end, PASSED_OVER);
-            let claim = self.out.ins().iadd_imm_u(passed_over, 1);
-            let claim = self.out.ins().select(is_ready, claim, zero);
-            self.out
-                .ins()
-                .istore8(TRUSTED, claim, end, PASSED_OVER as i32);
-            best = self.out.ins().umax(best, claim);
-            claims.push(claim);
+    /// Suspends the process until a word arrives at any of the `awaited` ends. It cannot do without
+    /// those that are `needed`, and is also woken if one that it `fears` for is lost.
+    pub(super) fn wait(
+        &mut self,
+        mut point: ResumePoint,
+        awaited: &[Var],
+        needed: &[Var],
+        fears: &[Var],
+    ) {
+        self.stop_if_doomed(needed, Moment::AboutToWait);
+        let mut held: Vec<Var> = self.stakes(&[]).into_iter().map(|(end, _)| end).collect();
+        held.extend(fears);
+        held.retain(|end| !awaited.contains(end));
+        // Whoever wakes a process has taken it off that one end.
+        if awaited.len() + held.len() > 1 {
+            point.watched = [awaited, &held].concat();
         }
-        let (choose, empty) = (self.out.block([]), self.out.cold_block());
-        self.out.branch(best, choose, empty);
-
-        self.out.enter(empty);
         let frame = self.suspend(point);
-        self.out.wait(frame, &ends);
-        self.run_next_process();
-
-        self.out.enter(choose);
-        for (index, (&(_, arm), (end, claim))) in
-            arms.iter().zip(ends.into_iter().zip(claims)).enumerate()
-        {
-            let others = (index + 1 < arms.len()).then(|| self.out.block([]));
-            if let Some(others) = others {
-                let loses = self.out.ins().icmp(IntCC::NotEqual, claim, best);
-                self.out.leave_if(loses, others);
-            }
-            self.out.store_constant(I8, 0, end, PASSED_OVER);
-            let arm = self.block(arm);
-            self.out.jump(arm, &[]);
-            others
-                .into_iter()
-                .for_each(|others| _ = self.out.enter(others));
+        let awaited = self.values_of(&atoms(awaited));
+        self.out.wait(frame, &awaited);
+        for end in self.values_of(&atoms(&held)) {
+            let holder = self.out.ins().iadd_imm_u(frame, HOLDER as i64);
+            self.out.store(holder, end, WAITER);
         }
+        self.run_next_process();
     }
 }

@@ -90,6 +90,9 @@ impl Translator<'_, '_, '_> {
         if is_portable {
             self.out.set_mobility(Mobility::Portable);
         }
+        if self.function.is_process() && self.out.can_lose() {
+            self.show_stakes();
+        }
         let values = self.values_of(arguments);
         let call = match callee {
             Callee::Direct(id) => {

@@ -5,7 +5,7 @@ use super::unit::Unit;
 use crate::abi::{
     self, Contents, FRAME_HEADER_WORDS, Header, Item, Resumption, STRING_CELL, Shape, WORD,
 };
-use crate::cps::{Atom, FunctionId, FunctionKind, LayoutId, LayoutKind, Repr, StaticId};
+use crate::cps::{Atom, Constants, FunctionId, FunctionKind, LayoutId, LayoutKind, Repr, StaticId};
 use crate::source::Span;
 use cranelift_module::{DataDescription, DataId, FuncId, Linkage, Module};
 use rustc_hash::FxHashMap;
@@ -50,10 +50,12 @@ pub struct Tables {
     starts: FxHashMap<FunctionId, Address>,
     /// What there was more of than a header can number.
     overflow: Option<&'static str>,
+    /// Each frame ends with an [`abi::Watch`].
+    can_lose: bool,
 }
 
 impl Tables {
-    pub fn declare(module: &mut impl Module, has_packed_data: bool) -> Result<Tables, Fault> {
+    pub fn declare(module: &mut impl Module, constants: &Constants) -> Result<Tables, Fault> {
         let mut section = |name| {
             let id = module.declare_data(name, Linkage::Local, false, false);
             id.map(|id| Section {
@@ -77,9 +79,10 @@ impl Tables {
             doubles: FxHashMap::default(),
             starts: FxHashMap::default(),
             overflow: None,
+            can_lose: constants.can_lose,
         };
         tables.shape(STRING_CELL);
-        if has_packed_data {
+        if constants.has_packed_data {
             tables.shape(abi::SLICE);
             Item::ALL
                 .iter()
@@ -156,6 +159,10 @@ impl Tables {
         &self.shapes
     }
 
+    pub fn frame_words(&self, variables: usize) -> usize {
+        FRAME_HEADER_WORDS + variables + usize::from(self.can_lose)
+    }
+
     /// Describes a frame with these variables, which `code` goes on from at `entry`.
     pub fn resumption(
         &mut self,
@@ -176,7 +183,7 @@ impl Tables {
             ),
             (
                 offset_of!(Resumption, words),
-                FRAME_HEADER_WORDS + variables.len(),
+                self.frame_words(variables.len()),
             ),
             (offset_of!(Resumption, service), service.into()),
             (offset_of!(Resumption, counts_once), counts_once.into()),

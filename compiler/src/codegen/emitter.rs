@@ -24,6 +24,8 @@ pub struct Emitter<'f, 'a> {
     pub unit: &'f mut Unit<'a>,
     callees: FxHashMap<FuncId, FuncRef>,
     constants: Option<GlobalValue>,
+    /// Where the code goes on if its process is stopped here.
+    pub escape: Option<Block>,
 }
 
 fn block_arguments(values: &[Value]) -> Vec<BlockArg> {
@@ -37,6 +39,7 @@ impl<'f, 'a> Emitter<'f, 'a> {
             unit,
             callees: FxHashMap::default(),
             constants: None,
+            escape: None,
         }
     }
 
@@ -298,8 +301,8 @@ impl<'f, 'a> Emitter<'f, 'a> {
 
     pub fn fail(&mut self, span: Span, message: &str) {
         let arguments = [self.place(span), self.text(message)];
-        self.call_runtime(Routine::Fail, &arguments);
-        self.unreachable();
+        self.call_quietly(Routine::Fail, &arguments);
+        self.leave_after_failure();
     }
 
     pub fn unreachable(&mut self) {

@@ -47,7 +47,8 @@ fn unshared(function: &Function, graph: &Graph) -> FxHashSet<Var> {
         for statement in &cont.statements {
             match statement {
                 Statement::Let(_, Op::Array(ArrayOp::Length | ArrayOp::Get | ArrayOp::Set, ..))
-                | Statement::Drop(_) => {}
+                | Statement::Drop(_)
+                | Statement::Escape(_) => {}
                 _ => statement.for_each_atom(&mut forget),
             }
         }

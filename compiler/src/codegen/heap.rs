@@ -132,7 +132,15 @@ impl Translator<'_, '_, '_> {
             self.out.write_header(cell, layout);
         }
         for (field, position) in fields.zip(&self.layout(layout).positions) {
-            if let Some(field) = field.filter(|&field| field != Atom::Placeholder) {
+            // What is built of a list must be whole enough to be freed, if its process is stopped.
+            let unfilled = self.out.can_lose().then_some(Atom::Immediate(0));
+            if let Some(field) = field.and_then(|it| {
+                if it == Atom::Placeholder {
+                    unfilled
+                } else {
+                    Some(it)
+                }
+            }) {
                 let value = self.value(field);
                 self.out.store(value, cell, position * WORD);
             }

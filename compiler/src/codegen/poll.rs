@@ -31,8 +31,15 @@ impl Translator<'_, '_, '_> {
         let mut earlier = predecessors.filter(|&&from| !self.graph.is_back_edge(from, self.here));
         self.polled[self.here] =
             self.here != self.function.entry && earlier.all(|&from| self.polled[from]);
-        if self.graph.is_loop_header(self.here) && self.function.is_process() {
+        let is_header = self.graph.is_loop_header(self.here);
+        // Only the escapes know all that is held, so then a process that is called checks for itself.
+        let is_start = self.here == self.function.entry && self.out.can_lose();
+        if self.function.is_process() && (is_header || is_start) {
             self.yield_if_interrupted();
+        } else if is_header && self.out.can_lose() {
+            self.renew_escape();
+            self.polled[self.here] = false;
+            self.check_stack();
         }
     }
 
@@ -54,7 +61,7 @@ impl Translator<'_, '_, '_> {
 
     /// Nothing runs for long without a check: each turn of a loop looks for a raised limit.
     pub(super) fn check_on_edge(&mut self, target: ContId) {
-        if self.function.is_process() || !self.graph.is_loop_header(target) {
+        if self.function.is_process() || !self.graph.is_loop_header(target) || self.out.can_lose() {
             return;
         }
         if self.graph.is_back_edge(self.here, target) {
@@ -70,6 +77,7 @@ impl Translator<'_, '_, '_> {
             let Address(_, place) = out.unit.place(self.function.span);
             let place = out.word(place);
             out.call_quietly(Routine::Poll, &[place]);
+            out.leave_if_stopped();
         });
     }
 }

@@ -8,7 +8,9 @@ use super::emitter::Emitter;
 use super::shelf::Shelf;
 use super::translate::Translator;
 use super::unit::{machine_type, process_signature};
-use crate::abi::{Context, FRAME_HEADER_WORDS, Family, Frame, Resumption, Routine, WORD};
+use crate::abi::{
+    Activity, Context, FRAME_HEADER_WORDS, Family, Frame, Moment, Resumption, Routine, WORD, Watch,
+};
 use crate::cps::*;
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I32, I64};
@@ -19,6 +21,7 @@ use std::mem::offset_of;
 
 pub const NEXT: usize = offset_of!(Frame, next);
 const READY: usize = offset_of!(Context, ready);
+const WATCH: usize = offset_of!(Context, activity) + offset_of!(Activity, watch);
 
 /// A loop that only starts processes lets them run after this many, while they are in the cache.
 /// A tree of processes is not this deep, and so is still run depth first.
@@ -197,8 +200,16 @@ impl Translator<'_, '_, '_> {
         let values: Vec<Value> = slots
             .map(|(&repr, position)| self.out.load(machine_type(repr), frame, position * WORD))
             .collect();
-        self.out
-            .free(Family::Process, FRAME_HEADER_WORDS + values.len(), frame);
+        let words = self.out.unit.tables.frame_words(values.len());
+        if self.out.can_lose() {
+            let watch = match self.is_service() {
+                true => self.out.word(Watch::Service as usize),
+                false => self.out.load(I64, frame, (words - 1) * WORD),
+            };
+            let context = self.out.context();
+            self.out.store(watch, context, WATCH);
+        }
+        self.out.free(Family::Process, words, frame);
         for (_, &end) in point
             .saved
             .iter()
@@ -242,7 +253,11 @@ impl Translator<'_, '_, '_> {
     pub(super) fn resume_point(&mut self) -> ResumePoint {
         // Arriving there binds them again.
         let mut saved = std::mem::take(&mut self.suspensions.bound).to_vec();
-        saved.retain(|&var| self.suspensions.needs.from(self.step, var));
+        // The escape of this step stands before it.
+        let statements = &self.function.conts[self.here].statements;
+        let has_escape = self.step > 0 && matches!(statements[self.step - 1], Statement::Escape(_));
+        let step = self.step - usize::from(has_escape);
+        saved.retain(|&var| self.suspensions.needs.from(step, var));
         ResumePoint {
             block: self.block_for(&saved),
             saved,
@@ -258,12 +273,17 @@ impl Translator<'_, '_, '_> {
         for (&var, value) in point.saved.iter().zip(values) {
             self.define(var, value);
         }
+        self.renew_escape();
+    }
+
+    fn is_service(&self) -> bool {
+        self.function.kind == FunctionKind::Process { service: true }
     }
 
     /// Builds the frame that resumes at a point.
     pub(super) fn suspend(&mut self, point: ResumePoint) -> Value {
         let saved = atoms(&point.saved);
-        let service = self.function.kind == FunctionKind::Process { service: true };
+        let service = self.is_service();
         let (code, entry) = (
             self.out.unit.functions[&self.id],
             self.suspensions.points.len(),
@@ -288,9 +308,17 @@ impl Translator<'_, '_, '_> {
     }
 
     fn frame(&mut self, resumption: Value, variables: &[Atom]) -> Value {
-        let frame = self
-            .out
-            .allocate(Family::Process, FRAME_HEADER_WORDS + variables.len());
+        let words = self.out.unit.tables.frame_words(variables.len());
+        let frame = self.out.allocate(Family::Process, words);
+        if self.out.can_lose() {
+            // A service starts only `run`, and other services, which do not look.
+            let context = self.out.context();
+            let watch = match self.is_service() {
+                true => self.out.word(Watch::EndsProgram as usize),
+                false => self.out.load(I64, context, WATCH),
+            };
+            self.out.store(watch, frame, (words - 1) * WORD);
+        }
         self.out
             .store(resumption, frame, offset_of!(Frame, resumption));
         for (&variable, position) in variables.iter().zip(positions(
@@ -314,6 +342,7 @@ impl Translator<'_, '_, '_> {
     /// Resumes after the check, so that a process which is interrupted all the time still gets on.
     pub(super) fn yield_if_interrupted(&mut self) {
         let point = self.resume_point();
+        self.renew_escape();
         let (give_way, go_on) = (self.out.cold_block(), self.out.block([]));
         if let Some((_, spawns)) = self.spawn_counter() {
             let is_far_ahead =
@@ -325,6 +354,7 @@ impl Translator<'_, '_, '_> {
         self.out.branch(interrupted, give_way, go_on);
 
         self.out.enter(give_way);
+        self.stop_if_doomed(&[], Moment::Busy);
         let frame = self.suspend(point.clone());
         self.out.give_way(frame);
 
@@ -361,8 +391,10 @@ impl Translator<'_, '_, '_> {
             }
         };
         let frame = self.frame(start, arguments);
-        let interrupted = self.out.interrupted();
-        self.out.divert_if(interrupted, |out| out.give_way(frame));
+        if !self.out.can_lose() {
+            let interrupted = self.out.interrupted();
+            self.out.divert_if(interrupted, |out| out.give_way(frame));
+        }
         match callee {
             Callee::Direct(id) => {
                 let callee = self.out.callee(self.out.unit.functions[&id]);

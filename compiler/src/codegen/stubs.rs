@@ -4,8 +4,8 @@ use super::Fault;
 use super::data::{Address, Table, Target};
 use super::emitter::Emitter;
 use super::unit::{Unit, process_signature, signature};
-use crate::abi::{Context, Program, Routine, WORD};
-use crate::cps::Repr;
+use crate::abi::{Context, Program, Routine, USHER_VARIABLES, WORD};
+use crate::cps::{Constants, Repr};
 use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{InstBuilder, Value};
 use cranelift_codegen::isa::CallConv;
@@ -22,6 +22,8 @@ pub enum Stub {
     RetainShared,
     /// Gives up a count that is the last one, or atomic.
     Release,
+    /// Gives up a count of any value.
+    Drop,
 }
 
 impl Stub {
@@ -33,6 +35,7 @@ impl Stub {
                 }
                 Stub::RetainShared => "campl_retain_shared".to_owned(),
                 Stub::Release => "campl_release".to_owned(),
+                Stub::Drop => "campl_drop".to_owned(),
             };
             let signature = signature(CallConv::PreserveAll, [], []);
             unit.module
@@ -76,6 +79,10 @@ impl Stub {
                 let object = argument(0);
                 emitter.release(object);
             }
+            Stub::Drop => {
+                let value = argument(0);
+                emitter.drop_value(value);
+            }
         }
         emitter.ins().return_(&[]);
     }
@@ -83,15 +90,43 @@ impl Stub {
 
 /// Defines `main` and what it needs, and every stub that has been called.
 pub fn define(unit: &mut Unit) -> Result<(), Fault> {
-    let (enter, courier) = (enter(unit)?, courier(unit)?);
+    let enter = enter(unit)?;
     let root = unit.start_of(unit.program.root);
     let program = unit.tables.reserve(Table::Constants, size_of::<Program>());
     unit.tables
         .point(program, offset_of!(Program, enter), Target::Code(enter));
     unit.tables
         .point(program, offset_of!(Program, root), Target::Data(root));
-    unit.tables
-        .point(program, offset_of!(Program, courier), Target::Data(courier));
+    let Constants {
+        has_pools,
+        can_lose,
+        ..
+    } = unit.program.constants;
+    for (offset, routine, variables, is_needed) in [
+        (
+            offset_of!(Program, courier),
+            Routine::Courier,
+            &[Repr::Word][..],
+            true,
+        ),
+        (
+            offset_of!(Program, usher),
+            Routine::Usher,
+            &[Repr::Word; USHER_VARIABLES],
+            has_pools,
+        ),
+        (
+            offset_of!(Program, sink),
+            Routine::Sink,
+            &[Repr::End, Repr::Word],
+            can_lose,
+        ),
+    ] {
+        if is_needed {
+            let helper = helper(unit, routine, variables)?;
+            unit.tables.point(program, offset, Target::Data(helper));
+        }
+    }
     for (offset, table) in [
         (offset_of!(Program, constants), Table::Constants),
         (offset_of!(Program, methods), Table::Methods),
@@ -148,16 +183,23 @@ fn enter(unit: &mut Unit) -> Result<FuncId, Fault> {
     Ok(id)
 }
 
-/// See [`Program::courier`].
-fn courier(unit: &mut Unit) -> Result<Address, Fault> {
-    let id = unit.module.declare_function(
-        "campl_resume_courier",
-        Linkage::Local,
-        &process_signature(),
-    )?;
+/// One of the runtime's own processes. See [`Program::courier`] and [`Program::sink`].
+fn helper(unit: &mut Unit, routine: Routine, variables: &[Repr]) -> Result<Address, Fault> {
+    let symbol = format!("{}_resumed", routine.signature().0);
+    let id = unit
+        .module
+        .declare_function(&symbol, Linkage::Local, &process_signature())?;
     unit.define(id, |emitter, params| {
-        emitter.call_runtime(Routine::Courier, params);
+        let again = emitter.block([]);
+        emitter.jump(again, &[]);
+        emitter.enter(again);
+        if let [garbage] = emitter.call_runtime(routine, params)[..] {
+            emitter.divert_if(garbage, |emitter| {
+                emitter.drop_value(garbage);
+                emitter.jump(again, &[]);
+            });
+        }
         emitter.dispatch();
     });
-    Ok(unit.tables.resumption(id, 0, &[Repr::Word], true, true))
+    Ok(unit.tables.resumption(id, 0, variables, true, true))
 }

@@ -2,6 +2,7 @@
 
 use super::data::bits;
 use super::emitter::Emitter;
+use super::escape::{Escapes, NOTHING};
 use super::expect::Expectations;
 use super::process::Suspensions;
 use super::relocate::Shuffles;
@@ -33,6 +34,7 @@ pub struct Translator<'t, 'f, 'a> {
     pub suspensions: Suspensions,
     pub shuffles: Shuffles,
     pub expectations: Expectations,
+    pub escapes: Escapes<'a>,
 }
 
 pub fn function(unit: &mut Unit, id: FunctionId) {
@@ -59,11 +61,13 @@ pub fn function(unit: &mut Unit, id: FunctionId) {
             shelf,
             shuffles: Shuffles::default(),
             expectations: Expectations::new(function, &graph),
+            escapes: Escapes::default(),
         };
         if function.is_process() {
             translator.process(params[0]);
         } else {
             translator.find_shuffles();
+            translator.prepare_holes();
             let entry = translator.block(function.entry);
             translator.out.jump(entry, params);
             translator.conts();
@@ -85,6 +89,9 @@ impl<'a> Translator<'_, '_, 'a> {
             let places = cont.statements.iter().map(|it| self.place_of(it));
             let first = places.chain([cont.place]).flatten().next();
             self.out.stand_at(first);
+            if let Some(Statement::Escape(escape)) = cont.statements.first() {
+                self.escapes.current = Some(escape);
+            }
             self.poll_on_entry();
             for statement in &cont.statements {
                 self.out.stand_at(self.place_of(statement));
@@ -94,6 +101,7 @@ impl<'a> Translator<'_, '_, 'a> {
             self.out.stand_at(cont.place);
             self.exit(&cont.exit);
         }
+        self.write_escapes();
     }
 
     fn place_of(&self, statement: &Statement) -> Option<Span> {
@@ -169,8 +177,13 @@ impl<'a> Translator<'_, '_, 'a> {
         atoms.iter().map(|&atom| self.value(atom)).collect()
     }
 
-    fn statement(&mut self, statement: &Statement) {
+    fn statement(&mut self, statement: &'a Statement) {
         match *statement {
+            Statement::Let(var, Op::NewHole) => {
+                let hole = self.out.ins().stack_addr(I64, self.escapes.holes[&var], 0);
+                self.define(var, hole);
+            }
+            Statement::Escape(ref escape) => self.pass_escape(escape),
             Statement::Let(var, ref op) => {
                 let value = self.op(op, self.function.vars[var]);
                 self.define(var, value);
@@ -293,13 +306,14 @@ impl<'a> Translator<'_, '_, 'a> {
                 let constant = self.out.constant(id);
                 self.out.call_runtime(Routine::Claim, &[constant])[0]
             }
-            Op::NewHole => {
-                let slot = self.out.stack_slot();
-                self.out.ins().stack_addr(I64, slot, 0)
-            }
+            Op::NewHole => unreachable!("it has a slot for its variable"),
             Op::Filled(hole) => {
                 let hole = self.value(hole);
-                self.out.load(I64, hole, 0)
+                let list = self.out.load(I64, hole, 0);
+                if self.out.can_lose() {
+                    self.out.store_constant(I64, NOTHING, hole, 0);
+                }
+                list
             }
         }
     }

@@ -85,7 +85,7 @@ impl<'a> Unit<'a> {
         let mut unit = Unit {
             program,
             sources,
-            tables: Tables::declare(&mut module, program.constants.has_packed_data)?,
+            tables: Tables::declare(&mut module, &program.constants)?,
             module,
             functions: FxHashMap::default(),
             stubs: IndexMap::new(),

@@ -1,7 +1,7 @@
 //! What a continuation does.
 
 use super::{ContId, FunctionId, LayoutId, StaticId, Var};
-use crate::abi::{Item, Primitive, Slot};
+use crate::abi::{Item, Primitive, Slot, Stake};
 use crate::source::Span;
 
 #[derive(Clone, Debug, Default)]
@@ -80,6 +80,22 @@ pub enum Statement {
     Unpack(Unpack),
     /// Frees a cell of this many words that an `Unpack` kept, and that was not reused after all.
     Free(Atom, usize),
+    /// Only in a program that can lose a channel.
+    Escape(Box<Escape>),
+}
+
+/// All that a function or a process holds at some point, and gives up if it is stopped there.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Escape {
+    /// It is taken at once if the step before has stopped the process. Otherwise it is for the next
+    /// step, which may fail, wait, or look for an interrupt.
+    pub is_after: bool,
+    /// One for each count.
+    pub values: Vec<Atom>,
+    /// Spare cells, and their words.
+    pub cells: Vec<(Atom, usize)>,
+    /// An end that has a `lost` arm has no stake.
+    pub ends: Vec<(Atom, Option<Stake>)>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -272,10 +288,20 @@ pub enum Exit {
     Call(Callee, Vec<Atom>, Option<ContId>),
     /// A process returns nothing, and ends.
     Return(Vec<Atom>),
-    Race(Vec<(Atom, ContId)>),
+    /// The events of one end stand together, in their order.
+    Race(Vec<(Atom, Event, ContId)>),
     Fail(Span, String),
     #[default]
     Unreachable,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Event {
+    Word,
+    /// Of a pool.
+    Emptiness,
+    Loss,
+    Now,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -14,6 +14,9 @@ pub struct Constants {
     pub appends: FxHashMap<FunctionId, LayoutId>,
     /// Whether there may be arrays or slices at run time.
     pub has_packed_data: bool,
+    pub has_pools: bool,
+    /// The program has a `cancel` or a `watch`, so any process may have to stop.
+    pub can_lose: bool,
 }
 
 impl Constants {

@@ -110,6 +110,20 @@ impl Display for Statement {
                     .try_for_each(|(index, layout)| write!(out, ", {index} as {layout}"))
             }
             Statement::Free(cell, _) => write!(out, "free {cell}"),
+            Statement::Escape(escape) => {
+                let cells = escape.cells.iter().map(|(cell, _)| cell);
+                let held = escape
+                    .values
+                    .iter()
+                    .chain(cells)
+                    .chain(escape.ends.iter().map(|(end, _)| end));
+                let when = if escape.is_after {
+                    "if stopped"
+                } else {
+                    "if stopped next"
+                };
+                write!(out, "{when}, give up ({})", list(held))
+            }
         }
     }
 }
@@ -187,7 +201,10 @@ impl Display for Exit {
             Exit::Race(arms) => write!(
                 out,
                 "race {}",
-                list(arms.iter().map(|(end, cont)| format!("{end} -> {cont}")))
+                list(arms.iter().map(|(end, event, cont)| match event {
+                    Event::Word => format!("{end} -> {cont}"),
+                    _ => format!("{} {end} -> {cont}", word(event)),
+                }))
             ),
             Exit::Fail(_, message) => write!(out, "fail {message:?}"),
             Exit::Unreachable => write!(out, "unreachable"),

@@ -46,6 +46,11 @@ macro_rules! visitors {
                     Statement::Spawn(_, atoms) => atoms.into_iter().for_each(visit),
                     Statement::Unpack(Unpack { object, .. }) => visit(object),
                     Statement::Open(..) => {}
+                    Statement::Escape(escape) => {
+                        (&$($mut)? escape.values).into_iter().for_each(&mut visit);
+                        (&$($mut)? escape.cells).into_iter().for_each(|(cell, _)| visit(cell));
+                        (&$($mut)? escape.ends).into_iter().for_each(|(end, _)| visit(end));
+                    }
                 }
             }
 
@@ -68,7 +73,7 @@ macro_rules! visitors {
                 match self {
                     Exit::Jump(_, atoms) | Exit::Call(_, atoms, _) | Exit::Return(atoms) => atoms.into_iter().for_each(visit),
                     Exit::Switch(Switch { on, .. }) => visit(on),
-                    Exit::Race(arms) => arms.into_iter().for_each(|(end, _)| visit(end)),
+                    Exit::Race(arms) => arms.into_iter().for_each(|(end, ..)| visit(end)),
                     Exit::Fail(..) | Exit::Unreachable => {}
                 }
             }
@@ -79,7 +84,7 @@ macro_rules! visitors {
                     Exit::Switch(Switch { cases, default, .. }) => {
                         cases.into_iter().map(|(_, cont)| cont).chain(default).for_each(visit);
                     }
-                    Exit::Race(arms) => arms.into_iter().for_each(|(_, cont)| visit(cont)),
+                    Exit::Race(arms) => arms.into_iter().for_each(|(.., cont)| visit(cont)),
                     Exit::Call(_, _, None) | Exit::Return(_) | Exit::Fail(..) | Exit::Unreachable => {}
                 }
             }

@@ -94,6 +94,8 @@ codes! {
     E0605 ChannelCount,
     E0606 JoinEnds,
     E0607 RaceWithoutReceive,
+    E0608 MisplacedPool,
+    E0609 IncompleteRace,
 
     // E07xx: linearity.
     E0701 UnfinishedBlock,
@@ -109,6 +111,8 @@ codes! {
     E0711 PlugCycle,
     E0712 PlugDisconnected,
     E0713 BranchesDisagree,
+    E0714 PoolNotEmpty,
+    E0715 CannotRecover,
 
     // E08xx: the checker's limits.
     E0801 TypeTooLarge,

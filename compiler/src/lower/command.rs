@@ -1,13 +1,14 @@
 //! Process commands.
 
 use super::Lowering;
+use crate::abi::Primitive;
 use crate::cps::{
-    Atom, Callee, ContId, Domain, Exit, Function, FunctionId, Repr, Statement, Switch,
+    Atom, Callee, ContId, Domain, Exit, Function, FunctionId, Repr, Statement, Switch, Var,
 };
 use crate::source::Span;
 use crate::typed::{
     Block, ChannelId, Definition, Expr, ExprKind, Instance, Last, LastKind, MemberId, Operator,
-    ProcessId, Step, StepKind,
+    ProcessId, Step, StepKind, TypeKind,
 };
 use rustc_hash::FxHashMap;
 
@@ -46,6 +47,7 @@ impl Lowering<'_> {
                 self.block(block);
                 self.meetings.pop();
                 self.enter(meeting);
+                self.hold_ends(&ends);
                 for (&(_, channel), end) in rebound.iter().zip(ends) {
                     self.define(channel, end);
                 }
@@ -55,6 +57,14 @@ impl Lowering<'_> {
                 self.receive(signal, Repr::Word);
                 self.emit(Statement::Close(signal));
             }
+            StepKind::NewPool(pool) => self.new_pool(*pool),
+            StepKind::Add(member, _, pool) => {
+                let ends = vec![self.channel(*member), self.channel(*pool)];
+                self.perform(Primitive::AddToPool, ends, Repr::Word);
+            }
+            StepKind::Cancel(channel, cause) => self.cancel(*channel, cause.as_ref()),
+            StepKind::Watch => self.watch(),
+            StepKind::Expect(channel, retreat) => self.expect(*channel, retreat),
         }
     }
 
@@ -92,17 +102,10 @@ impl Lowering<'_> {
                 self.run_together(arms.iter().map(|(_, block)| block));
             }
             LastKind::HandleCase(channel, arms) => self.handle_case(*channel, arms, last.span),
-            LastKind::Race(arms) => {
-                let targets: Vec<(Atom, ContId)> = arms
-                    .iter()
-                    .map(|(channel, _)| (self.channel(*channel), self.label()))
-                    .collect();
-                self.exit(Exit::Race(targets.clone()));
-                for ((_, cont), (_, block)) in targets.into_iter().zip(arms) {
-                    self.enter(cont);
-                    self.block(block);
-                }
-            }
+            LastKind::Race(runners) => self.race(runners),
+            LastKind::Labelled(label) => self.labelled(label),
+            LastKind::Jump(number, value) => self.jump(*number, value.as_ref()),
+            LastKind::Stop => self.exit(Exit::Return(Vec::new())),
             LastKind::Case(subject, phrases) => {
                 let subject = self.expr(subject);
                 self.compile_match(&[subject], phrases, Self::block);
@@ -187,12 +190,22 @@ impl Lowering<'_> {
                 self.begin(child);
                 self.block(phrase);
                 let mut body = self.end();
-                let (arguments, params) = body
+                let (arguments, params): (_, Vec<_>) = body
                     .captures
                     .iter()
                     .map(|&(outer, inner)| (Atom::Var(outer), inner))
                     .unzip();
-                body.function.conts[body.function.entry].params = params;
+
+                let is_end =
+                    |&&var: &&Var| self.constants.can_lose && body.function.vars[var] == Repr::End;
+                let holds: Vec<_> = params
+                    .iter()
+                    .filter(is_end)
+                    .map(|&end| Statement::Hold(Atom::Var(end)))
+                    .collect();
+                let entry = &mut body.function.conts[body.function.entry];
+                entry.statements.splice(..0, holds);
+                entry.params = params;
                 (self.functions.push(body.function), arguments)
             }
         };
@@ -231,7 +244,10 @@ impl Lowering<'_> {
 
     fn close(&mut self, channel: ChannelId) {
         let end = self.channel(channel);
-        self.emit(Statement::Close(end));
+        match self.source.types[self.source.channels[channel].ty] {
+            TypeKind::Pool(_) => _ = self.perform(Primitive::ClosePool, vec![end], Repr::Word),
+            _ => self.emit(Statement::Close(end)),
+        }
     }
 }
 

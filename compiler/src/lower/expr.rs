@@ -76,6 +76,7 @@ impl Lowering<'_> {
             ExprKind::Construct(member, fields) => self.constructor(*member, fields),
             ExprKind::Record(fields) => self.record(expr, fields),
             ExprKind::Store(process) => self.store(expr, process),
+            ExprKind::Loss(channel) => self.cause_of_loss(*channel),
         }
     }
 

@@ -5,7 +5,7 @@
 //! its partner splits fills one queue and has to wait, like any other writer.
 
 use super::Lowering;
-use crate::cps::{Atom, Exit, Repr};
+use crate::cps::{Atom, Exit, Repr, Statement};
 use crate::typed::{Block, ChannelId, Definition, LastKind, TypeKind};
 
 impl Lowering<'_> {
@@ -15,8 +15,9 @@ impl Lowering<'_> {
             .map(|(half, block)| (self.recurs(block), self.has_handles(*half)));
         let keeper = usize::from(second >= first);
         let (end, (near, far)) = (self.channel(channel), self.open());
-        self.send(channel, Atom::Word(keeper as i64));
-        self.send(channel, far);
+        let (words, place) = (vec![Atom::Word(keeper as i64), far], self.place());
+        self.inherit(near, end);
+        self.emit(Statement::Send(end, words, place));
         self.define(arms[keeper].0, end);
         self.define(arms[1 - keeper].0, near);
     }
@@ -25,6 +26,7 @@ impl Lowering<'_> {
         let end = self.channel(channel);
         let keeper = self.receive(end, Repr::Word);
         let other = self.receive(end, Repr::End);
+        self.inherit(other, end);
         let (join, ends) = self.cont(&[Repr::End; 2]);
         let [first_keeps, second_keeps] = [[end, other], [other, end]].map(|ends| {
             self.function()
@@ -32,6 +34,7 @@ impl Lowering<'_> {
         });
         self.branch(keeper, second_keeps, first_keeps);
         self.enter(join);
+        self.hold_ends(&ends);
         halves
             .into_iter()
             .zip(ends)

@@ -149,7 +149,7 @@ impl Walk<'_> {
     fn expr(&mut self, expr: &Expr) {
         self.ty(expr.ty);
         match &expr.kind {
-            ExprKind::Literal(_) => {}
+            ExprKind::Literal(_) | ExprKind::Loss(_) => {}
             ExprKind::Local(local) => _ = self.names.locals.insert(*local),
             ExprKind::Call(callee, arguments) => {
                 self.instance(Definition::Function(callee.id), &callee.type_arguments);
@@ -201,13 +201,29 @@ impl Walk<'_> {
                     self.pattern(pattern);
                     self.expr(value);
                 }
-                StepKind::Branches(block, _) => self.block(block),
+                StepKind::Cancel(_, cause) => self.exprs(cause),
+                StepKind::Branches(block, _) | StepKind::Expect(_, block) => self.block(block),
                 StepKind::Await(_, arguments) => self.exprs(arguments),
-                StepKind::PutHandle(..) | StepKind::Split(..) | StepKind::Close(_) => {}
+                StepKind::PutHandle(..)
+                | StepKind::Split(..)
+                | StepKind::Close(_)
+                | StepKind::NewPool(_)
+                | StepKind::Add(..)
+                | StepKind::Watch => {}
             }
         }
         match &block.last.kind {
-            LastKind::Halt(_) | LastKind::Join(..) | LastKind::Resume(_) | LastKind::Fail(_) => {}
+            LastKind::Halt(_)
+            | LastKind::Join(..)
+            | LastKind::Resume(_)
+            | LastKind::Fail(_)
+            | LastKind::Stop => {}
+            LastKind::Jump(_, value) => self.exprs(value),
+            LastKind::Labelled(label) => {
+                label.pattern.iter().for_each(|it| self.pattern(it));
+                self.block(&label.body);
+                self.block(&label.target);
+            }
             LastKind::Call(callee, arguments, _) => {
                 self.instance(Definition::Process(callee.id), &callee.type_arguments);
                 self.exprs(arguments);
@@ -216,7 +232,7 @@ impl Walk<'_> {
             LastKind::Plug(_, blocks) => blocks.iter().for_each(|block| self.block(block)),
             LastKind::Fork(_, arms) => arms.iter().for_each(|(_, block)| self.block(block)),
             LastKind::HandleCase(_, arms) => arms.iter().for_each(|(_, block)| self.block(block)),
-            LastKind::Race(arms) => arms.iter().for_each(|(_, block)| self.block(block)),
+            LastKind::Race(arms) => arms.iter().for_each(|arm| self.block(&arm.block)),
             LastKind::Case(subject, phrases) => {
                 self.expr(subject);
                 self.phrases(phrases, Self::block);

@@ -10,9 +10,11 @@ mod command;
 mod expr;
 mod fork;
 mod free;
+mod loss;
 mod matching;
 mod operator;
 mod packed;
+mod race;
 mod represent;
 
 use crate::abi::Item;
@@ -47,9 +49,25 @@ struct Lowering<'a> {
     /// Where the branches around the current command meet again, the innermost last, and the
     /// positions of the channels that they pass there.
     meetings: Vec<(cps::ContId, Vec<usize>)>,
+    /// The labels around the current command: each number, its continuation, and whether any jump leads there.
+    labels: Vec<(usize, cps::ContId, bool)>,
+    has_met_loss: bool,
 }
 
 pub fn lower(source: &typed::Program, root: ProcessId) -> Result<cps::Program, Diagnostic> {
+    // Most programs can lose no channel, and then nothing is written for that, not even `lost` arms.
+    match lower_assuming(source, root, false)? {
+        Some(program) => Ok(program),
+        None => Ok(lower_assuming(source, root, true)?.expect("it was ready for a loss")),
+    }
+}
+
+/// Gives nothing if the program turns out to lose channels, and it was told otherwise.
+fn lower_assuming(
+    source: &typed::Program,
+    root: ProcessId,
+    can_lose: bool,
+) -> Result<Option<cps::Program>, Diagnostic> {
     let mut lowering = Lowering {
         source,
         free: free::analyse(source),
@@ -63,7 +81,10 @@ pub fn lower(source: &typed::Program, root: ProcessId) -> Result<cps::Program, D
         substitution: Vec::new(),
         bodies: Vec::new(),
         meetings: Vec::new(),
+        labels: Vec::new(),
+        has_met_loss: false,
     };
+    lowering.constants.can_lose = can_lose;
     let root = lowering.version(Definition::Process(root), &[]);
     while let Some((definition, substitution, id)) = lowering.unlowered.pop() {
         if lowering.versions[&definition].len() > MAX_VERSIONS {
@@ -80,6 +101,9 @@ pub fn lower(source: &typed::Program, root: ProcessId) -> Result<cps::Program, D
         }
         (lowering.current, lowering.substitution) = (definition, substitution);
         lowering.definition(definition, id);
+        if lowering.has_met_loss && !can_lose {
+            return Ok(None);
+        }
     }
     let program = cps::Program {
         functions: lowering.functions,
@@ -87,7 +111,7 @@ pub fn lower(source: &typed::Program, root: ProcessId) -> Result<cps::Program, D
         root,
     };
     cps::verify(&program, "lowering");
-    Ok(program)
+    Ok(Some(program))
 }
 
 impl Lowering<'_> {
@@ -167,6 +191,7 @@ impl Lowering<'_> {
                 let arguments = self.params(&process.signature.values);
                 let channels = process.signature.inputs.len() + process.signature.outputs.len();
                 let ends: Vec<Atom> = (0..channels).map(|_| self.param(Repr::End)).collect();
+                self.hold_ends(&ends);
                 self.compile_match(&arguments, &process.phrases, |this, body| {
                     body.channels
                         .iter()

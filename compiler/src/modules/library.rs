@@ -14,12 +14,14 @@ const LIBRARY: &[(&str, &str)] = modules![
     "Csv",
     "HashMap",
     "Json",
+    "Pool",
     "Prelude",
     "PriorityQueue",
     "Queue",
     "Random",
     "Set",
     "Text",
+    "Watch",
 ];
 
 pub const FUNCTIONS: &str = include_str!("../../library/Functions.campl");

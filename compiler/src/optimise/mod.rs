@@ -43,10 +43,9 @@ pub fn optimise(program: &mut Program) {
 /// The passes that come after `ownership`.
 pub fn finish(program: &mut Program) {
     for id in Mentions::new(program).reachable() {
-        step(
-            &mut program.functions[id],
-            branches::choose_without_branches,
-        );
+        step(&mut program.functions[id], |function| {
+            branches::choose_without_branches(function, program.constants.can_lose)
+        });
     }
     verify(program, "selecting");
 }

@@ -1,6 +1,7 @@
 //! Inserts the operations on counts into one function.
 
 use super::borrow::{Borrowed, is_borrowed};
+use super::escapes::{self, MayStop};
 use super::origin::{Origin, Origins, for_each_consumed};
 use super::reuse::{self, Sizes, Spare};
 use crate::cps::*;
@@ -15,7 +16,13 @@ struct Holdings {
     spares: Vec<Spare>,
 }
 
-pub fn insert(id: FunctionId, function: &mut Function, constants: &Constants, borrowed: &Borrowed) {
+pub fn insert(
+    id: FunctionId,
+    function: &mut Function,
+    constants: &Constants,
+    borrowed: &Borrowed,
+    may_stop: Option<&MayStop>,
+) {
     let origins = Origins::new(function, &borrowed[id]);
     let wanted = reuse::wanted_sizes(function, &origins.graph, constants);
     let mut children = SecondaryMap::<Var, Vec<(ContId, Var)>>::new();
@@ -40,6 +47,7 @@ pub fn insert(id: FunctionId, function: &mut Function, constants: &Constants, bo
             Exit::Return(results) => vec![true; results.len()],
             _ => Vec::new(),
         };
+        let escapes = escapes::wanted(function, &origins.graph, here, may_stop);
         let cont = &mut function.conts[here];
         let mut unborn = VarSet::default();
         cont.statements
@@ -55,6 +63,7 @@ pub fn insert(id: FunctionId, function: &mut Function, constants: &Constants, bo
             needs,
             unborn,
             wanted: &wanted[here],
+            escapes,
             step: 0,
             holdings,
             output: Vec::new(),
@@ -62,6 +71,13 @@ pub fn insert(id: FunctionId, function: &mut Function, constants: &Constants, bo
         cont.params
             .iter()
             .for_each(|&param| counter.note_parent(param));
+        if escapes.after_call {
+            // A call that was stopped has given back no objects.
+            counter.escape(true, &[]);
+        }
+        if escapes.on_entry {
+            counter.escape(false, &[]);
+        }
         counter.statements(std::mem::take(&mut cont.statements), &cont.exit);
         if let Exit::Call(callee, arguments, then) = &mut cont.exit
             && let Callee::Method(index) = *callee
@@ -125,6 +141,7 @@ struct Counter<'a> {
     /// Variables that later statements of this continuation bind.
     unborn: VarSet,
     wanted: &'a [Sizes],
+    escapes: escapes::Wanted,
     /// The statement that comes next.
     step: usize,
     holdings: Holdings,
@@ -134,7 +151,7 @@ struct Counter<'a> {
 impl Counter<'_> {
     fn statements(&mut self, statements: Vec<Statement>, exit: &Exit) {
         let ends_program = matches!(exit, Exit::Fail(..) | Exit::Unreachable);
-        if ends_program && statements.is_empty() {
+        if ends_program && statements.is_empty() && !self.escapes.is_on {
             return;
         }
         let live_in = &self.origins.liveness.live_in[self.here];
@@ -176,13 +193,21 @@ impl Counter<'_> {
             let lent = lent.iter().filter_map(|(atom, _)| atom.var());
             self.needs.afterwards.extend(lent);
         }
-        self.hand_over(taken.into_iter().map(|(atom, _)| atom).collect());
+        let taken: Vec<Atom> = taken.into_iter().map(|(atom, _)| atom).collect();
+        self.hand_over(taken.clone());
+        if self.escapes.at_exit {
+            self.escape(false, &taken);
+        }
     }
 
     fn statement(&mut self, mut statement: Statement) {
         let mut consumed = Vec::new();
         for_each_consumed(&statement, |atom| consumed.push(atom));
-        self.hand_over(consumed);
+        self.hand_over(consumed.clone());
+        let is_after = escapes::comes_after(&statement).filter(|_| self.escapes.is_on);
+        if is_after == Some(false) {
+            self.escape(false, &consumed);
+        }
         let mut touched = Vec::new();
         statement.for_each_atom(|atom| touched.extend(atom.var()));
         match &mut statement {
@@ -213,8 +238,33 @@ impl Counter<'_> {
             }
         });
         self.output.push(statement);
+        if is_after == Some(true) {
+            self.escape(true, &[]);
+        }
         self.step += 1;
         self.give_up_dead(touched);
+    }
+
+    /// `handed_over` have counts of their own, which the next step is about to take.
+    fn escape(&mut self, is_after: bool, handed_over: &[Atom]) {
+        let is_pointer = |&var: &Var| self.vars[var] == Repr::Pointer;
+        let mut values = self.holdings.owned.to_vec();
+        values.extend(
+            handed_over
+                .iter()
+                .filter_map(|it| it.var().filter(is_pointer)),
+        );
+        let cells = self
+            .holdings
+            .spares
+            .iter()
+            .map(|it| (Atom::Var(it.cell), it.words));
+        self.output.push(Statement::Escape(Box::new(Escape {
+            is_after,
+            values: atoms(&values),
+            cells: cells.collect(),
+            ends: Vec::new(),
+        })));
     }
 
     fn note_parent(&mut self, var: Var) {

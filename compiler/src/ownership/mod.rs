@@ -7,15 +7,17 @@
 mod borrow;
 mod count;
 mod early;
+mod escapes;
 mod keep;
 mod lend;
 mod methods;
 mod origin;
 mod reuse;
 mod search;
+mod stakes;
 mod updates;
 
-use crate::cps::{Mentions, Program, step, verify};
+use crate::cps::{Mentions, Program, Statement, step, verify};
 
 pub fn count_references(program: &mut Program) {
     methods::add_borrowing_versions(program);
@@ -33,13 +35,34 @@ pub fn count_references(program: &mut Program) {
     }
     let mut borrowed = borrow::infer(program, &mentions, !updaters.is_empty());
     lend::copy_for_lenders(program, &mentions, &updaters, &mut borrowed);
-    for id in Mentions::new(program).reachable() {
+    let mentions = Mentions::new(program);
+    let may_stop = (program.constants.can_lose).then(|| escapes::MayStop::find(program, &mentions));
+    for id in mentions.reachable() {
         step(&mut program.functions[id], |function| {
-            count::insert(id, function, &program.constants, &borrowed);
+            count::insert(
+                id,
+                function,
+                &program.constants,
+                &borrowed,
+                may_stop.as_ref(),
+            );
             reuse::drop_unused_loads(function);
             let conts = function.conts.values_mut();
             conts.for_each(reuse::forgo_unused_cells);
         });
+    }
+    if may_stop.is_some() {
+        for stakes::Stakes {
+            place: (id, cont, step),
+            ends,
+        } in stakes::find(program, &mentions)
+        {
+            if let Statement::Escape(escape) =
+                &mut program.functions[id].conts[cont].statements[step]
+            {
+                escape.ends = ends;
+            }
+        }
     }
     verify(program, "counting references");
 }

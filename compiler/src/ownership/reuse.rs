@@ -193,6 +193,10 @@ pub fn forgo_unused_cells(cont: &mut Cont) {
             true
         }
         Statement::Free(cell, _) => !forgone.contains(cell),
+        Statement::Escape(escape) => {
+            escape.cells.retain(|(cell, _)| !forgone.contains(cell));
+            true
+        }
         _ => true,
     });
 }

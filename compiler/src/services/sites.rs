@@ -28,10 +28,10 @@ pub fn separate(program: &mut Program, declaration: DeclarationId, handles: &[Ha
     let mut blocks: Vec<&mut Block> = phrases.map(|phrase| &mut phrase.body.block).collect();
     while let Some(Block { steps, last }) = blocks.pop() {
         for step in steps {
-            if let StepKind::PutHandle(_, id) = &mut step.kind
-                && can_fail(*id)
-            {
-                sent.push((id, step.span));
+            match &mut step.kind {
+                StepKind::PutHandle(_, id) if can_fail(*id) => sent.push((id, step.span)),
+                StepKind::Branches(block, _) => blocks.push(block),
+                _ => {}
             }
         }
         if let LastKind::HandleCase(_, arms) = &last.kind {

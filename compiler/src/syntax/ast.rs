@@ -325,6 +325,27 @@ pub struct Block {
     pub span: Span,
 }
 
+impl Block {
+    /// The call or the `use` that is all of it, perhaps under `watch`.
+    pub fn only_call(&self) -> Option<&CommandKind> {
+        match &self.commands[..] {
+            [
+                Command {
+                    kind: CommandKind::Watch(inner),
+                    ..
+                },
+            ] => inner.only_call(),
+            [
+                Command {
+                    kind: kind @ (CommandKind::Call(..) | CommandKind::Use(..)),
+                    ..
+                },
+            ] => Some(kind),
+            _ => None,
+        }
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct Command {
     pub kind: CommandKind,
@@ -353,11 +374,28 @@ pub enum CommandKind {
     /// `b |=| neg a`.
     JoinNegated(Name, Name),
     Plug(Vec<PlugPhrase>),
-    Race(Vec<Arm<Name, Block>>),
+    Race(Vec<Arm<Runner, Block>>),
+    NewPool(Name),
+    /// The members, then the pool.
+    Add(Vec<Name>, Name),
+    /// `cancel channels with cause`.
+    Cancel(Vec<Name>, Option<Expr>),
+    Watch(Block),
     Case(Expr, Vec<Arm<Guarded, Block>>),
     /// `if … then … else if … then … else …`.
     If(Vec<Arm<Expr, Block>>, Option<Block>),
     Switch(Vec<Arm<Expr, Block>>),
+}
+
+/// The head of an arm of a `race`.
+#[derive(Clone, Debug)]
+pub enum Runner {
+    Channel(Name),
+    /// `member from pool`.
+    Member(Name, Name),
+    Empty(Name),
+    /// `lost channel with pattern`.
+    Lost(Name, Option<Pattern>),
 }
 
 /// `channel -> body` or `channel with others -> body`.

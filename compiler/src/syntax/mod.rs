@@ -11,6 +11,7 @@ mod nesting;
 mod print;
 mod recover;
 mod token;
+mod words;
 
 pub use build::Row;
 pub use grammar::{Node, Rule};
@@ -23,7 +24,8 @@ use layout::Chunk;
 
 /// A definition with a syntax error becomes [`ast::StatementKind::Broken`], and spoils no other.
 pub fn parse(file: FileId, text: &str, diagnostics: &mut Vec<Diagnostic>) -> ast::File {
-    let tokens = lexer::lex(file, text, diagnostics).tokens;
+    let mut tokens = lexer::lex(file, text, diagnostics).tokens;
+    words::mark_special_words(&mut tokens, text);
     let statements = layout::lay_out(&tokens, diagnostics)
         .into_iter()
         .flat_map(|chunk| {
@@ -52,7 +54,11 @@ pub struct Concrete {
 /// Leaves out any statement for which [`parse`] reports that the grammar refuses it.
 pub fn concrete(file: FileId, text: &str) -> Concrete {
     let faults = &mut Vec::new();
-    let lexer::Lexed { tokens, comments } = lexer::lex(file, text, faults);
+    let lexer::Lexed {
+        mut tokens,
+        comments,
+    } = lexer::lex(file, text, faults);
+    words::mark_special_words(&mut tokens, text);
     let chunks = layout::lay_out(&tokens, faults);
     let statements = chunks
         .iter()

@@ -131,6 +131,15 @@ kinds! {
         Guard "<guard>"
         /// The word `type` before the name of an alias. Anywhere else it is a name.
         Alias "<alias>"
+/// These words are names too, except where `words` finds that no name could stand.
+Add "<add>"
+Cancel "<cancel>"
+Empty "<empty>"
+From "<from>"
+Lost "<lost>"
+Pool "<pool>"
+To "<to>"
+Watch "<watch>"
         /// Text whose fault has been reported.
         Invalid "<invalid>"
     }
@@ -157,7 +166,21 @@ impl Kind {
         use Kind::*;
         matches!(
             self,
-            Put | Get | Hput | Hcase | Split | Fork | CloseChannel | Halt | On | Plug | Race | Use
+            Put | Get
+                | Hput
+                | Hcase
+                | Split
+                | Fork
+                | CloseChannel
+                | Halt
+                | On
+                | Plug
+                | Race
+                | Use
+                | Add
+                | Cancel
+                | Pool
+                | Watch
         )
     }
 

@@ -146,7 +146,16 @@ impl Tracer<'_> {
                 self.rebound = outer;
                 steps.push(step);
             }
-            StepKind::Let(..) | StepKind::Await(..) => steps.push(step),
+            StepKind::Expect(_, block) => {
+                self.block(block, me, None);
+                steps.push(step);
+            }
+            StepKind::Let(..)
+            | StepKind::Await(..)
+            | StepKind::NewPool(_)
+            | StepKind::Add(..)
+            | StepKind::Cancel(..)
+            | StepKind::Watch => steps.push(step),
         }
     }
 
@@ -183,8 +192,13 @@ impl Tracer<'_> {
                 }
             }
             LastKind::Race(arms) => {
-                let runners: Vec<_> = arms.iter().map(|&(channel, _)| channel).collect();
-                for (winner, block) in arms {
+                let runners: Vec<_> = arms.iter().map(|arm| arm.channel).collect();
+                for Runner {
+                    channel: winner,
+                    block,
+                    ..
+                } in arms
+                {
                     self.build.span = last.span;
                     let log = self.note(me, Command::Race(*winner, runners.clone()), "");
                     self.block(block, me, log);
@@ -195,7 +209,12 @@ impl Tracer<'_> {
                 let pairs = self.rebound.iter().map(|&(at, new)| [open[at], new]);
                 steps.push(self.note(me, Command::Rename(pairs.collect()), ""));
             }
-            LastKind::Case(..) | LastKind::If(..) | LastKind::Fail(_) => {
+            LastKind::Case(..)
+            | LastKind::If(..)
+            | LastKind::Fail(_)
+            | LastKind::Labelled(_)
+            | LastKind::Jump(..)
+            | LastKind::Stop => {
                 for block in last.kind.blocks_mut() {
                     self.block(block, me, None);
                 }
@@ -304,7 +323,7 @@ fn phrase(block: &mut Block) -> site::Phrase {
             | StepKind::PutHandle(channel, _)
             | StepKind::Split(channel, _)
             | StepKind::Close(channel) => Some(channel),
-            StepKind::Let(..) | StepKind::Branches(..) | StepKind::Await(..) => None,
+            _ => None,
         }));
         match &block.last.kind {
             LastKind::Halt(one) | LastKind::Fork(one, _) | LastKind::HandleCase(one, _) => {

@@ -24,7 +24,9 @@ impl Builder<'_> {
             Slot::Unit | Slot::Signal => TypeKind::Tuple(Vec::new()),
             Slot::Bytes | Slot::Front => Packed::Bytes.of(None),
             Slot::Text => Packed::Text.of(None),
-            Slot::Any | Slot::Array => unreachable!("only the library calls such a primitive"),
+            Slot::Any | Slot::Array | Slot::End | Slot::HeldEnd => {
+                unreachable!("only the library calls such a primitive")
+            }
         };
         self.ty(kind)
     }

@@ -37,6 +37,53 @@ pub enum StepKind {
     Branches(Box<Block>, Vec<(usize, ChannelId)>),
     /// Starts a primitive that waits for the outside world, and sleeps until it is done.
     Await(Primitive, Vec<Expr>),
+    NewPool(ChannelId),
+    /// A member, the end of its channel that it is, and its pool.
+    Add(ChannelId, Side, ChannelId),
+    /// With the place and the message that the other side is told, unless those are this command's.
+    Cancel(ChannelId, Option<Expr>),
+    /// From here on, an error ends only the process that has it.
+    Watch,
+    /// Waits until something can be received. If the channel is lost instead, it leaves by the block.
+    Expect(ChannelId, Box<Block>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Side {
+    Input,
+    Output,
+}
+
+/// An arm of a race.
+#[derive(Clone, Debug)]
+pub struct Runner {
+    pub channel: ChannelId,
+    pub event: Event,
+    pub block: Block,
+}
+
+/// Of the events on one channel that have come about, the first in this order counts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Event {
+    Message,
+    /// Of a pool. The member is taken out, and gets this name.
+    Member(ChannelId),
+    Emptiness,
+    Loss,
+    /// At once, for a channel that is not about to receive.
+    Now,
+}
+
+/// A block that others can jump to, with the same channels open.
+#[derive(Clone, Debug)]
+pub struct Label {
+    /// Unique among the labels around any jump.
+    pub number: usize,
+    /// For the value that a jump brings.
+    pub pattern: Option<Pattern>,
+    /// What is run first. Both blocks may jump.
+    pub body: Block,
+    pub target: Block,
 }
 
 /// The command that ends a block.
@@ -59,7 +106,11 @@ pub enum LastKind {
     Fork(ChannelId, Box<[(ChannelId, Block); 2]>),
     /// Each handle stands at most once, and some may be missing.
     HandleCase(ChannelId, Vec<(MemberId, Block)>),
-    Race(Vec<(ChannelId, Block)>),
+    Race(Vec<Runner>),
+    Labelled(Box<Label>),
+    Jump(usize, Option<Expr>),
+    /// The process ends, with no channel left to close.
+    Stop,
     Case(Expr, Vec<Phrase<Block>>),
     /// The first block whose condition holds, or else the last one.
     If(Vec<(Expr, Block)>, Box<Block>),

@@ -1,6 +1,6 @@
 //! Typed expressions and patterns.
 
-use super::{FunctionId, Instance, LocalId, MemberId, Phrase, ProcessId, Type};
+use super::{ChannelId, FunctionId, Instance, LocalId, MemberId, Phrase, ProcessId, Type};
 use crate::abi::Primitive;
 use crate::source::Span;
 
@@ -33,6 +33,8 @@ pub enum ExprKind {
     If(Vec<(Expr, Expr)>, Box<Expr>),
     Case(Box<Expr>, Vec<Phrase<Expr>>),
     Store(Instance<ProcessId>),
+    /// The place and the message that a channel was lost with.
+    Loss(ChannelId),
 }
 
 #[derive(Clone, Debug, PartialEq)]

@@ -119,6 +119,7 @@ impl<T: TypeTable> Writer<'_, T> {
             }
             TypeKind::Put(message, rest) => self.applied("Put", &[*message], Some(&[*rest])),
             TypeKind::Get(message, rest) => self.applied("Get", &[*message], Some(&[*rest])),
+            TypeKind::Pool(member) => self.applied("Pool", &[], Some(&[*member])),
             TypeKind::Neg(channel) => self.applied("Neg", &[*channel], None),
             TypeKind::Tensor(left, right) => self.pair(*left, "(*)", *right),
             TypeKind::Par(left, right) => self.pair(*left, "(+)", *right),

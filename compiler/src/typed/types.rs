@@ -40,6 +40,8 @@ pub enum TypeKind {
     Neg(Type),
     Tensor(Type, Type),
     Par(Type, Type),
+    /// Any number of ends of one type. It stands where a channel's type does, but never inside one.
+    Pool(Type),
 }
 
 impl TypeKind {
@@ -52,7 +54,7 @@ impl TypeKind {
             | Self::Char
             | Self::Bool
             | Self::TopBot => Vec::new(),
-            Self::List(part) | Self::Neg(part) => vec![*part],
+            Self::List(part) | Self::Neg(part) | Self::Pool(part) => vec![*part],
             Self::Put(a, b) | Self::Get(a, b) | Self::Tensor(a, b) | Self::Par(a, b) => {
                 vec![*a, *b]
             }
@@ -71,7 +73,7 @@ impl TypeKind {
             | Self::Char
             | Self::Bool
             | Self::TopBot => {}
-            Self::List(part) | Self::Neg(part) => update(part),
+            Self::List(part) | Self::Neg(part) | Self::Pool(part) => update(part),
             Self::Put(a, b) | Self::Get(a, b) | Self::Tensor(a, b) | Self::Par(a, b) => {
                 update(a);
                 update(b);
@@ -108,6 +110,10 @@ pub struct Types(IndexSet<TypeKind, FxBuildHasher>);
 impl Types {
     pub fn intern(&mut self, kind: TypeKind) -> Type {
         Type::new(self.0.insert_full(kind).0)
+    }
+
+    pub fn kinds(&self) -> impl Iterator<Item = &TypeKind> {
+        self.0.iter()
     }
 
     /// `ty` with each variable of `bindings` replaced.

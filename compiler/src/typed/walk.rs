@@ -93,7 +93,7 @@ impl Expr {
     fn parts_mut(&mut self) -> Vec<&mut Expr> {
         use ExprKind::*;
         match &mut self.kind {
-            Literal(_) | Local(_) | Store(_) => Vec::new(),
+            Literal(_) | Local(_) | Store(_) | Loss(_) => Vec::new(),
             Call(_, parts)
             | Primitive(_, parts)
             | Tuple(parts)
@@ -124,7 +124,7 @@ impl Block {
     pub fn visit_mut(&mut self, visit: &mut impl FnMut(&mut Block)) {
         visit(self);
         for step in &mut self.steps {
-            if let StepKind::Branches(block, _) = &mut step.kind {
+            if let StepKind::Branches(block, _) | StepKind::Expect(_, block) = &mut step.kind {
                 block.visit_mut(visit);
             }
         }
@@ -140,11 +140,13 @@ impl Block {
             match &mut step.kind {
                 StepKind::Put(_, value) | StepKind::Let(_, value) => exprs.push(value),
                 StepKind::Await(_, arguments) => exprs.extend(arguments),
+                StepKind::Cancel(_, cause) => exprs.extend(cause),
                 _ => {}
             }
         }
         match &mut self.last.kind {
             LastKind::Call(_, arguments, _) => exprs.extend(arguments),
+            LastKind::Jump(_, value) => exprs.extend(value),
             LastKind::Use(stored, arguments, _) => {
                 exprs.push(stored);
                 exprs.extend(arguments);
@@ -165,11 +167,14 @@ impl LastKind {
     pub fn blocks_mut(&mut self) -> Vec<&mut Block> {
         use LastKind::*;
         match self {
-            Halt(_) | Call(..) | Use(..) | Join(..) | Resume(_) | Fail(_) => Vec::new(),
+            Halt(_) | Call(..) | Use(..) | Join(..) | Resume(_) | Fail(_) | Jump(..) | Stop => {
+                Vec::new()
+            }
+            Labelled(label) => vec![&mut label.body, &mut label.target],
             Plug(_, phrases) => phrases.iter_mut().collect(),
             Fork(_, halves) => halves.iter_mut().map(|(_, block)| block).collect(),
             HandleCase(_, arms) => arms.iter_mut().map(|(_, block)| block).collect(),
-            Race(arms) => arms.iter_mut().map(|(_, block)| block).collect(),
+            Race(arms) => arms.iter_mut().map(|arm| &mut arm.block).collect(),
             Case(_, arms) => arms.iter_mut().map(|arm| &mut arm.body).collect(),
             If(arms, otherwise) => {
                 let arms = arms.iter_mut().map(|(_, block)| block);

@@ -1,5 +1,6 @@
 //! The memory that generated code reads and writes directly.
 
+use super::Activity;
 use std::cell::Cell;
 use std::ffi::{c_char, c_void};
 use std::ptr::NonNull;
@@ -96,13 +97,25 @@ pub struct End {
     pub write: Cell<u32>,
     /// A writer that would pass this asks the runtime for room.
     pub limit: Cell<u32>,
-    /// [`CONGESTED`], [`PROXY`] and [`ON_LOAN`], and above them the [`HEAVINESS`].
+    /// [`CONGESTED`], [`PROXY`], [`ON_LOAN`], [`super::LOST`] and [`super::GUARDED`], and above them the [`HEAVINESS`].
     pub flags: Cell<u8>,
     /// How many races in a row this end was ready for and lost.
     pub passed_over: Cell<u8>,
     pub inline_cargo: Cell<[u8; INLINE_WORDS]>,
     pub inline_buffer: Cell<[u64; INLINE_WORDS]>,
 }
+
+/// A bag of ends. It is an end that is its own peer, and whose words are those members that are ready.
+#[repr(C)]
+pub struct Pool {
+    pub end: End,
+    /// How many other members it has, and the first of the frames that wait for them.
+    pub idle: Cell<usize>,
+    pub ushers: Cell<Option<NonNull<Frame>>>,
+}
+
+/// An usher holds a member, its pool, and its two neighbours.
+pub const USHER_VARIABLES: usize = 4;
 
 /// Room for a handle and its message, which is all that most channels ever hold.
 pub const INLINE_WORDS: usize = 2;
@@ -197,6 +210,7 @@ pub struct Context<Attention = Interrupt> {
     pub fresh: Cell<*mut u64>,
     /// The cells that such a list has left. They are not used again until they have been swept.
     pub vacated: Cell<*mut u64>,
+    pub activity: Cell<Activity>,
 }
 
 /// A `file:line:column` in static memory, ended by a zero byte.
@@ -210,6 +224,10 @@ pub struct Program {
     pub root: *const Resumption,
     /// Calls [`super::Routine::Courier`], so that a courier is woken like any other process.
     pub courier: *const Resumption,
+    /// The same for [`super::Routine::Usher`]. Null unless the program has a pool.
+    pub usher: *const Resumption,
+    /// Frees what [`super::Routine::Sink`] returns. Null unless the program can lose a channel.
+    pub sink: *const Resumption,
     /// Static objects, texts and resumptions.
     pub constants: *const c_void,
     /// The code of each record's methods, and the resumption of each stored process.

@@ -1,11 +1,13 @@
 //! What generated code and the runtime agree on.
 
 mod layout;
+mod loss;
 mod packed;
 mod primitive;
 mod routine;
 
 pub use layout::*;
+pub use loss::*;
 pub use packed::*;
 pub use primitive::*;
 pub use routine::*;

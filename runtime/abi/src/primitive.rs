@@ -19,6 +19,10 @@ pub enum Slot {
     Front,
     /// A `*mut End` on which one word arrives when the wait is over. Only as a result.
     Signal,
+    /// A channel end or a pool, which the primitive takes over or makes. Only commands have one.
+    End,
+    /// The same, but the process keeps it.
+    HeldEnd,
     /// Any type, the same throughout a signature. The compiler expands such a primitive itself.
     Any,
     /// An array of that type.
@@ -66,6 +70,16 @@ impl Signature {
     /// Otherwise it is a plain C function, and is given neither the worker nor a place.
     pub fn is_in_runtime(&self) -> bool {
         self.symbol.starts_with("campl_")
+    }
+}
+
+impl Primitive {
+    /// Its wait is seen through even if the process's channels are lost, or the program fails.
+    pub fn is_lasting(self) -> bool {
+        matches!(
+            self,
+            Primitive::OutputWait | Primitive::WrittenWait | Primitive::TerminalOpen
+        )
     }
 }
 
@@ -131,6 +145,20 @@ primitives! {
 
     /// A run-time error with this message.
     Fail = "campl_fail_here" (String) -> Unit, can_fail: true;
+    NewPool = "campl_new_pool" () -> End, can_fail: false;
+    AddToPool = "campl_add_to_pool" (End, HeldEnd) -> Unit, can_fail: false;
+    /// It must be empty.
+    ClosePool = "campl_close_pool" (End) -> Unit, can_fail: false;
+    /// Gives up an end, or a pool and all its members. It needs its place, but never fails.
+    Cancel = "campl_cancel" (End) -> Unit, can_fail: true;
+    /// The same, with the place and the message that the other side is told.
+    CancelWith = "campl_cancel_with" (End, String, String) -> Unit, can_fail: false;
+    /// Of a lost end: the message if the Bool is true, and else the place.
+    LossText = "campl_loss_text" (HeldEnd, Bool) -> String, can_fail: false;
+    /// Makes the first end guarded if the second is.
+    Inherit = "campl_inherit" (HeldEnd, HeldEnd) -> Unit, can_fail: false;
+    /// From now on, an error ends only this process, as it does those that it starts.
+    Watch = "campl_watch" () -> Unit, can_fail: false;
     /// A Char's [`CharClass`].
     CharClass = "campl_char_class" (Char) -> Int, can_fail: false;
     ToUpper = "campl_to_upper" (Char) -> Char, can_fail: false;

@@ -55,4 +55,9 @@ routines! {
     GrowUnlessAhead = ("campl_grow_unless_ahead", 2, false);
     Park = ("campl_park", 2, false);
     Drained = ("campl_drained", 1, false);
+    Usher = ("campl_usher", 1, false);
+    Sink = ("campl_sink", 1, true);
+    StopIfDoomed = ("campl_stop_if_doomed", 3, false);
+    Forsake = ("campl_forsake", 1, false);
+    Perish = ("campl_perish", 0, false);
 }

@@ -3,8 +3,9 @@
 use super::Bridges;
 use super::ports::PortId;
 use super::travel::Departure;
-use crate::abi::{CONGESTED, Cargo, INLINE_WORDS, PROXY};
+use crate::abi::{CONGESTED, Cargo, INLINE_WORDS, LOST, PROXY};
 use crate::channel::{End, Item};
+use crate::failure::Cause;
 use crate::task::Process;
 use std::time::Instant;
 
@@ -21,6 +22,18 @@ fn proxy_of(courier: Process) -> Option<End> {
 impl Bridges {
     pub fn is_courier(&self, process: Process) -> bool {
         std::ptr::eq(process.resumption(), self.courier)
+    }
+
+    /// Whether it is a courier or an usher. Those never move, and take no time.
+    pub fn is_helper(&self, process: Process) -> bool {
+        self.is_courier(process) || self.is_usher(process)
+    }
+
+    pub fn run_helper(&self, process: Process) {
+        match self.is_courier(process) {
+            true => self.run_courier(process),
+            false => self.run_usher(process),
+        }
     }
 
     /// Makes an end the proxy for a port of this worker. Its courier is the next to run.
@@ -74,10 +87,10 @@ impl Bridges {
     /// Runs the couriers on top of the ready stack, which cannot wait for a function to return.
     pub(super) fn run_ready_couriers(&self) {
         while let Some(process) = self.pop_ready() {
-            if !self.is_courier(process) {
+            if !self.is_helper(process) {
                 return self.push_ready(process);
             }
-            self.run_courier(process);
+            self.run_helper(process);
         }
     }
 
@@ -106,9 +119,12 @@ impl Bridges {
         let room = local
             .room_granted()
             .max(local.allowance().saturating_sub(local.len()));
+        let mut loss = None;
         let (may_send, incoming, more, far) = exchange.with_ports(|ports| {
-            let may_send = ports.ask_for_room(port, allowance);
-            let incoming = ports.receive(port, room);
+            // A loss must not wait for room, which its reader might never make.
+            let may_send = proxy.has(LOST) || ports.ask_for_room(port, allowance);
+            loss = ports.take_loss(port);
+            let incoming = ports.receive(port, loss.as_ref().map_or(room, |_| usize::MAX));
             self.meter.count_objects(ports.take_object_count(port));
             (
                 may_send,
@@ -117,7 +133,7 @@ impl Bridges {
                 ports.peer(port).map(|far| (far, ports.owner(far))),
             )
         });
-        self.deliver(incoming, local);
+        self.deliver(incoming, loss, local);
         match far {
             Some((far, Some(owner))) if owner == self.id() => return self.dissolve(proxy, far),
             None if !more => return self.close_bridge(proxy, port),
@@ -139,14 +155,18 @@ impl Bridges {
     }
 
     fn send_off(&self, proxy: End, port: PortId) {
-        if !proxy.is_empty() {
+        if !proxy.is_empty() || proxy.has(LOST) {
             let mut departure = Departure::new(self);
-            departure.send(port, std::iter::from_fn(|| proxy.pop()).collect());
+            departure.send(
+                port,
+                std::iter::from_fn(|| proxy.pop()).collect(),
+                self.take_loss(proxy),
+            );
             departure.leave();
         }
     }
 
-    fn deliver(&self, items: Vec<Item>, end: End) {
+    fn deliver(&self, items: Vec<Item>, loss: Option<Cause>, end: End) {
         if !items.is_empty() {
             self.meter.count_crossing(items.len());
             let unpack = |(cargo, word): Item| match cargo {
@@ -159,6 +179,7 @@ impl Bridges {
             }
             self.notify(end);
         }
+        loss.into_iter().for_each(|cause| self.lose(end, cause));
     }
 
     /// One of the two ends has been closed.
@@ -168,6 +189,7 @@ impl Bridges {
         self.exchange.with_ports(|ports| ports.close(port));
         if let Some(local) = proxy.peer() {
             local.peer.set(None);
+            self.notify(local);
         }
         self.discard(proxy);
     }
@@ -188,9 +210,11 @@ impl Bridges {
         let other = proxy_of(self.couriers.borrow()[&far]).expect("a port's courier has a proxy");
         for proxy in [proxy, other] {
             let port = self.remove_bridge(proxy);
-            let unread = self.exchange.with_ports(|ports| ports.close(port));
+            let (loss, unread) = self
+                .exchange
+                .with_ports(|ports| (ports.take_loss(port), ports.close(port)));
             if let Some(local) = proxy.peer() {
-                self.deliver(unread, local);
+                self.deliver(unread, loss, local);
                 self.relieve(local);
             }
         }

@@ -112,6 +112,7 @@ impl Exchange {
     pub fn with_ports<T>(&self, action: impl FnOnce(&mut Ports) -> T) -> T {
         let mut state = self.lock();
         let result = action(&mut state.ports);
+        state.holds[0] -= std::mem::take(&mut state.ports.wakers_called_off);
         state.deliver_news();
         result
     }
@@ -173,11 +174,11 @@ impl Exchange {
         self.lock().holds[usize::from(past_stop)] += 1;
     }
 
-    /// Ends a hold. In the same step, `last_word` must give some worker a reason to wake.
-    pub fn let_go(&self, past_stop: bool, last_word: impl FnOnce(&mut Ports)) {
+    /// Ends a hold, unless `last_word` finds that it has ended already. Otherwise that must give
+    /// some worker a reason to wake.
+    pub fn let_go(&self, past_stop: bool, last_word: impl FnOnce(&mut Ports) -> bool) {
         let mut state = self.lock();
-        state.holds[usize::from(past_stop)] -= 1;
-        last_word(&mut state.ports);
+        state.holds[usize::from(past_stop)] -= usize::from(last_word(&mut state.ports));
         state.deliver_news();
     }
 

@@ -1,13 +1,17 @@
 //! The channels that cross between workers, as pairs of ports.
 
 use crate::channel::Item;
+use crate::failure::Cause;
 use slab::Slab;
 use std::collections::VecDeque;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 pub type PortId = usize;
 pub type WorkerId = usize;
 
 /// A channel end in a message is a port while it travels, and so its word is a [`PortId`].
+#[derive(Default)]
 struct Port {
     peer: Option<PortId>,
     inbox: VecDeque<Item>,
@@ -17,6 +21,11 @@ struct Port {
     wants_room: bool,
     /// The objects that came with the words of the inbox, as a measure of what they cost.
     objects: usize,
+    /// It comes after the inbox.
+    loss: Option<Cause>,
+    is_guarded: bool,
+    /// For the port of a waker that can be called off: whether it has been.
+    called_off: Option<Arc<AtomicBool>>,
 }
 
 /// The two loose ends of a channel that has been cut.
@@ -27,6 +36,10 @@ pub struct Ports {
     ports: Slab<Port>,
     /// Ports whose owners should look at them.
     pub(super) news: Vec<(WorkerId, PortId)>,
+    /// How many wakers have been called off since this was last taken.
+    pub(super) wakers_called_off: usize,
+    /// Only a sink waits for the other side to close.
+    pub announces_closing: bool,
 }
 
 impl Ports {
@@ -37,10 +50,7 @@ impl Ports {
     pub fn open(&mut self) -> (PortId, PortId) {
         let port = |peer| Port {
             peer,
-            inbox: VecDeque::new(),
-            owner: None,
-            wants_room: false,
-            objects: 0,
+            ..Port::default()
         };
         let one = self.ports.insert(port(None));
         let other = self.ports.insert(port(Some(one)));
@@ -61,13 +71,23 @@ impl Ports {
     }
 
     /// The new owner must look at the port, since it has heard none of its news.
-    pub fn adopt(&mut self, port: PortId, owner: WorkerId) {
+    /// Returns whether the end that it stands for is guarded.
+    pub fn adopt(&mut self, port: PortId, owner: WorkerId) -> bool {
         self.ports[port].owner = Some(owner);
+        self.ports[port].is_guarded
     }
 
     /// Gives up a port, and puts back the words that were taken from it but not read.
-    pub fn disown(&mut self, port: PortId, unread: Vec<Item>) {
+    pub fn disown(
+        &mut self,
+        port: PortId,
+        unread: Vec<Item>,
+        loss: Option<Cause>,
+        is_guarded: bool,
+    ) {
         let port = &mut self.ports[port];
+        port.loss = loss.or(port.loss.take());
+        port.is_guarded = is_guarded;
         port.owner = None;
         port.inbox = unread.into_iter().chain(port.inbox.drain(..)).collect();
     }
@@ -90,6 +110,35 @@ impl Ports {
                 self.announce(peer);
             }
         }
+    }
+
+    pub fn send_loss(&mut self, port: PortId, loss: Option<Cause>) {
+        if let Some(peer) = self.peer(port) {
+            self.receive_loss(peer, loss);
+        }
+    }
+
+    fn receive_loss(&mut self, port: PortId, loss: Option<Cause>) {
+        match &self.ports[port].called_off {
+            _ if loss.is_none() => {}
+            Some(called_off) => {
+                called_off.store(true, Relaxed);
+                self.wakers_called_off += 1;
+                self.close(port);
+            }
+            None => {
+                self.ports[port].loss = loss;
+                self.announce(port);
+            }
+        }
+    }
+
+    pub fn take_loss(&mut self, port: PortId) -> Option<Cause> {
+        self.ports[port].loss.take()
+    }
+
+    pub fn allow_calling_off(&mut self, port: PortId) -> Arc<AtomicBool> {
+        Arc::clone(self.ports[port].called_off.insert(Arc::default()))
     }
 
     pub fn count_objects(&mut self, port: PortId, objects: usize) {
@@ -118,6 +167,9 @@ impl Ports {
         let port = self.ports.remove(port);
         if let Some(peer) = port.peer {
             self.ports[peer].peer = None;
+            if self.announces_closing {
+                self.announce(peer);
+            }
         }
         port.inbox.into()
     }
@@ -125,14 +177,15 @@ impl Ports {
     /// Connects the peers of two ports to each other, and removes both.
     pub fn join(&mut self, one: PortId, other: PortId) {
         let (one, other) = (self.ports.remove(one), self.ports.remove(other));
-        for (inbox, writer, reader) in [
-            (one.inbox, one.peer, other.peer),
-            (other.inbox, other.peer, one.peer),
+        for (inbox, loss, writer, reader) in [
+            (one.inbox, one.loss, one.peer, other.peer),
+            (other.inbox, other.loss, other.peer, one.peer),
         ] {
             if let Some(reader) = reader {
                 self.ports[reader].peer = writer;
                 self.ports[reader].inbox.extend(inbox);
                 self.announce(reader);
+                self.receive_loss(reader, loss);
             }
         }
     }

@@ -3,10 +3,14 @@
 use super::Bridges;
 use super::delay::Delay;
 use super::ports::{PortId, WorkerId};
-use crate::abi::{Cargo, PROXY};
-use crate::channel::{End, Item};
+use crate::abi::{Cargo, GUARDED, PROXY};
+use crate::channel::{End, Item, Pool};
+use crate::failure::Cause;
 use crate::heap::{Handover, Value};
 use crate::task::{Process, Task};
+
+/// Marks the address of the ports of a pool. No port has so high a number.
+const PACKED_POOL: u64 = 1 << 63;
 
 /// Words that leave a worker together. A word may be an end with more words waiting at it, and so
 /// on to any depth; all are published in one step, so no reader sees an end before its backlog.
@@ -23,6 +27,8 @@ struct Parcel {
     items: Vec<Item>,
     /// The words were waiting at the port's own end, which leaves too. Otherwise they are for its peer.
     unread: bool,
+    loss: Option<Cause>,
+    is_guarded: bool,
 }
 
 impl<'a> Departure<'a> {
@@ -35,23 +41,37 @@ impl<'a> Departure<'a> {
         }
     }
 
-    pub fn send(&mut self, port: PortId, items: Vec<Item>) {
+    pub fn send(&mut self, port: PortId, items: Vec<Item>, loss: Option<Cause>) {
         self.parcels.push(Parcel {
             port,
             items,
             unread: false,
+            loss,
+            is_guarded: false,
         });
+    }
+
+    /// The word that an end or a pool travels as.
+    fn pack(&mut self, end: End) -> u64 {
+        let Some(pool) = Pool::of(end) else {
+            return self.export(end) as u64;
+        };
+        let members = self.worker.dissolve_pool(pool).into_iter();
+        let ports: Box<Vec<PortId>> = Box::new(members.map(|end| self.export(end)).collect());
+        Box::into_raw(ports).expose_provenance() as u64 | PACKED_POOL
     }
 
     /// Turns an end into a port. If its peer stays, the end itself becomes the peer's proxy.
     fn export(&mut self, end: End) -> PortId {
         let worker = self.worker;
         let items = end.take_all(worker);
+        let (loss, is_guarded) = (worker.take_loss(end), end.has(GUARDED));
+        end.set(GUARDED, false);
         worker.relieve(end);
         let port = match end.peer() {
             Some(proxy) if proxy.has(PROXY) => {
                 let port = worker.remove_bridge(proxy);
-                self.send(port, proxy.take_all(worker));
+                self.send(port, proxy.take_all(worker), worker.take_loss(proxy));
                 worker.discard(proxy);
                 worker.discard(end);
                 port
@@ -70,6 +90,8 @@ impl<'a> Departure<'a> {
             port,
             items,
             unread: true,
+            loss,
+            is_guarded,
         });
         port
     }
@@ -107,11 +129,13 @@ impl<'a> Departure<'a> {
                 port,
                 items,
                 unread,
+                loss,
+                is_guarded,
             } in packed
             {
                 if unread {
                     // No one has the port before the words or the process that it travels with.
-                    ports.disown(port, items);
+                    ports.disown(port, items, loss, is_guarded);
                     continue;
                 }
                 ports.count_objects(port, std::mem::take(&mut objects));
@@ -119,6 +143,7 @@ impl<'a> Departure<'a> {
                     cuts.extend(ports.cut(port));
                 }
                 ports.send(port, items);
+                ports.send_loss(port, loss);
             }
         });
         let delay = Delay {
@@ -137,10 +162,26 @@ impl Bridges {
     /// A new end for a port. Its courier brings what waits there.
     pub(super) fn import(&self, port: PortId) -> End {
         let (end, proxy) = self.open();
-        self.exchange
+        let is_guarded = self
+            .exchange
             .with_ports(|ports| ports.adopt(port, self.id()));
+        end.set(GUARDED, is_guarded);
         self.build_bridge(proxy, port);
         end
+    }
+
+    fn unpack(&self, word: u64) -> End {
+        if word & PACKED_POOL == 0 {
+            return self.import(word as PortId);
+        }
+        let address = std::ptr::with_exposed_provenance_mut((word & !PACKED_POOL) as usize);
+        // SAFETY: `pack` has made the word of this box, and a process arrives once.
+        let ports: Box<Vec<PortId>> = unsafe { Box::from_raw(address) };
+        let pool = self.new_pool();
+        ports
+            .into_iter()
+            .for_each(|port| self.add_to_pool(self.import(port), pool));
+        pool.as_end()
     }
 
     /// Sends processes that are in no queue to another worker. One that was waiting looks at its
@@ -149,7 +190,7 @@ impl Bridges {
         let mut departure = Departure::new(self);
         for process in &processes {
             for (end, variable) in process.ends().zip(process.end_variables()) {
-                variable.set(departure.export(end) as u64);
+                variable.set(departure.pack(end));
             }
         }
         let (counting, others): (Vec<&Process>, Vec<_>) = processes
@@ -172,7 +213,7 @@ impl Bridges {
         };
         self.push_ready(process);
         for variable in process.end_variables() {
-            variable.set(self.import(variable.get() as PortId).to_word());
+            variable.set(self.unpack(variable.get()).to_word());
         }
         self.meter.count_crossing(process.end_variables().len());
     }

@@ -1,7 +1,7 @@
 //! The life of a channel's ends.
 
 use super::Channels;
-use crate::abi::{self, Family, INLINE_WORDS, PROXY, WORD};
+use crate::abi::{self, CONGESTED, Family, HOLDER, INLINE_WORDS, LOST, ON_LOAN, PROXY, WORD};
 use crate::task::Process;
 use std::cell::Cell;
 use std::ops::Deref;
@@ -13,7 +13,7 @@ const END_WORDS: usize = size_of::<abi::End>() / WORD;
 /// ensures that no copy of this is used.
 #[repr(transparent)]
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub struct End(NonNull<abi::End>);
+pub struct End(pub(super) NonNull<abi::End>);
 
 impl Deref for End {
     type Target = abi::End;
@@ -41,7 +41,30 @@ impl End {
     }
 
     pub fn waiter(self) -> Option<Process> {
-        self.waiter.get().map(Process)
+        let waiter = self.waiter.get().filter(|it| it.addr().get() & HOLDER == 0);
+        waiter.map(Process)
+    }
+
+    /// Makes a fresh cell into an end.
+    ///
+    /// # Safety
+    /// The cell is large enough, and not in use.
+    #[inline]
+    pub(super) unsafe fn initialise(self, peer: End) {
+        let fresh = abi::End {
+            peer: Cell::new(Some(peer.0)),
+            waiter: Cell::default(),
+            buffer: Cell::new(self.inline_buffer()),
+            read: Cell::default(),
+            write: Cell::default(),
+            limit: Cell::new(INLINE_WORDS as u32),
+            flags: Cell::default(),
+            passed_over: Cell::default(),
+            inline_cargo: Cell::default(),
+            inline_buffer: Cell::default(),
+        };
+        // SAFETY: the caller's promise.
+        unsafe { self.0.write(fresh) };
     }
 
     pub fn has(self, flag: u8) -> bool {
@@ -73,20 +96,8 @@ impl Channels {
     pub fn open(&self) -> (End, End) {
         let [one, other] = [(); 2].map(|()| End(self.allocate(Family::Channel, END_WORDS).cast()));
         for (end, peer) in [(one, other), (other, one)] {
-            let fresh = abi::End {
-                peer: Cell::new(Some(peer.0)),
-                waiter: Cell::default(),
-                buffer: Cell::new(end.inline_buffer()),
-                read: Cell::default(),
-                write: Cell::default(),
-                limit: Cell::new(INLINE_WORDS as u32),
-                flags: Cell::default(),
-                passed_over: Cell::default(),
-                inline_cargo: Cell::default(),
-                inline_buffer: Cell::default(),
-            };
             // SAFETY: the cell is fresh and of this size.
-            unsafe { end.0.write(fresh) };
+            unsafe { end.initialise(peer) };
         }
         (one, other)
     }
@@ -109,7 +120,10 @@ impl Channels {
                 reader.peer.set(from.peer.get());
                 reader.append(self, from);
                 reader.hold_back_if_ahead();
-                if !reader.is_empty() || reader.has(PROXY) {
+                if from.has(LOST) {
+                    self.pass_on_loss(from, reader);
+                }
+                if !reader.is_empty() || reader.has(PROXY) || from.peer().is_none() {
                     self.notify(reader);
                 }
             }
@@ -121,20 +135,34 @@ impl Channels {
     /// Wakes the process that waits at an end, if any.
     #[inline]
     pub fn notify(&self, end: End) {
-        if let Some(waiter) = end
-            .waiter
-            .take()
-            .map(Process)
-            .filter(|waiter| waiter.is_waiting())
-        {
-            self.push_ready(waiter);
+        if let Some(waiter) = end.waiter() {
+            end.waiter.set(None);
+            if waiter.is_waiting() {
+                self.push_ready(waiter);
+            }
         }
+    }
+
+    /// Has one of the runtime's own processes wait at an empty end, as generated code would.
+    #[inline]
+    pub(super) fn wait_at(&self, end: End, process: Process) {
+        process.set_waiting(true);
+        end.waiter.set(Some(process.0));
+        if end.has(CONGESTED | ON_LOAN) {
+            self.relieve(end);
+            end.end_loan(self);
+        }
+        end.read.set(0);
+        end.write.set(0);
     }
 
     /// Frees an end that no peer points to.
     #[inline]
     pub fn discard(&self, end: End) {
-        self.relieve(end);
+        if end.has(CONGESTED | LOST) {
+            self.relieve(end);
+            self.forget_loss(end);
+        }
         end.free_buffer(self);
         // SAFETY: neither its holder nor its peer refers to it any more.
         unsafe { self.free(Family::Channel, END_WORDS, end.0.cast()) };

@@ -106,6 +106,15 @@ impl End {
         Some(self.replace(slot, (Cargo::Word, 0)))
     }
 
+    #[inline]
+    pub(super) fn push(self, channels: &Channels, item: Item) {
+        if self.write.get() >= self.limit.get() {
+            self.reserve(channels, 1);
+        }
+        self.replace(self.unread().end, item);
+        self.write.update(|write| write + 1);
+    }
+
     pub fn extend(self, channels: &Channels, items: impl ExactSizeIterator<Item = Item>) {
         self.reserve(channels, items.len());
         for item in items {

@@ -6,7 +6,8 @@ use crate::schedule::Worker;
 
 #[unsafe(no_mangle)]
 extern "C" fn campl_fail_here(worker: &'static Worker, place: Place, message: Value) -> i64 {
-    worker.fail(place, worker.text(message))
+    worker.fail(place, worker.text(message));
+    0
 }
 
 #[unsafe(no_mangle)]

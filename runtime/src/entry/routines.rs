@@ -75,7 +75,10 @@ unsafe extern "C" fn campl_free_large(
 extern "C" fn campl_equal(worker: &'static Worker, place: Place, left: Value, right: Value) -> u64 {
     match worker.equal(left, right) {
         Some(equal) => equal.into(),
-        None => worker.fail(place, "records and stored processes cannot be compared"),
+        None => {
+            worker.fail(place, "records and stored processes cannot be compared");
+            0
+        }
     }
 }
 

@@ -1,14 +1,19 @@
 //! Sinks, which collect the text of a value while the compiler's code walks over it.
 
+use crate::abi::Activity;
 use crate::heap::{Slice, Text, Value};
 use crate::schedule::Worker;
+use std::ffi::c_void;
 use std::fmt::Write;
+use std::ptr::NonNull;
 
 /// Generated code holds it by its address, as an Int.
 struct Sink {
     text: String,
     /// In bytes. Text that passes it is cut short.
     limit: usize,
+    /// The one that was being written when this was begun.
+    outer: *mut c_void,
 }
 
 impl Sink {
@@ -45,12 +50,30 @@ fn pour(sink: &mut Sink, action: impl FnOnce(&mut Sink)) -> i64 {
     (!sink.is_full()).into()
 }
 
+fn set_showing(worker: &Worker, showing: *mut c_void) {
+    worker
+        .context
+        .activity
+        .update(|it| Activity { showing, ..it });
+}
+
+/// Frees the sinks of a process that has been stopped.
+pub fn abandon(worker: &Worker) {
+    while let Some(sink) = NonNull::new(worker.context.activity.get().showing) {
+        // SAFETY: it has been begun and not ended, and the code that held it has returned.
+        set_showing(
+            worker,
+            unsafe { Box::<Sink>::from_raw(sink.cast().as_ptr()) }.outer,
+        );
+    }
+}
+
 #[unsafe(no_mangle)]
-extern "C" fn campl_show_begin(_: &Worker, limit: usize) -> Box<Sink> {
-    Box::new(Sink {
-        text: String::new(),
-        limit,
-    })
+extern "C" fn campl_show_begin(worker: &Worker, limit: usize) -> *mut Sink {
+    let (text, outer) = (String::new(), worker.context.activity.get().showing);
+    let sink = Box::into_raw(Box::new(Sink { text, limit, outer }));
+    set_showing(worker, sink.cast());
+    sink
 }
 
 #[unsafe(no_mangle)]
@@ -93,6 +116,7 @@ extern "C" fn campl_show_bytes(worker: &'static Worker, sink: &mut Sink, bytes: 
 
 #[unsafe(no_mangle)]
 extern "C" fn campl_show_end(worker: &'static Worker, mut sink: Box<Sink>) -> Value {
+    set_showing(worker, sink.outer);
     if sink.is_full() {
         sink.text
             .truncate(sink.text.floor_char_boundary(sink.limit));

@@ -1,8 +1,10 @@
-//! Ending the program with a message, which any layer may have to do.
+//! Run-time errors: their places and causes, and ending the program with one, which any layer may have to do.
 
 mod allocator;
+mod cause;
 mod place;
 
+pub use cause::Cause;
 pub use place::Place;
 
 use crate::os::{self, Event, Fd};

@@ -1,6 +1,7 @@
 //! Places in the program's source, for run-time errors.
 
 use crate::abi::{BUILT_IN, Text};
+use std::borrow::Cow;
 use std::ffi::CStr;
 use std::fmt;
 
@@ -14,6 +15,10 @@ impl Place {
         self.text().to_bytes().starts_with(BUILT_IN.as_bytes())
     }
 
+    pub(super) fn to_text(self) -> Cow<'static, str> {
+        self.text().to_string_lossy()
+    }
+
     fn text(self) -> &'static CStr {
         // SAFETY: the compiler ends the text with a zero byte, and it is never freed.
         unsafe { CStr::from_ptr(self.0) }
@@ -22,6 +27,6 @@ impl Place {
 
 impl fmt::Display for Place {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.write_str(&self.text().to_string_lossy())
+        formatter.write_str(&self.to_text())
     }
 }

@@ -65,6 +65,7 @@ impl Heap {
             free: [const { Cell::new(std::ptr::null_mut()) }; _],
             fresh: Cell::default(),
             vacated: Cell::default(),
+            activity: Cell::default(),
         };
         Heap {
             context,

@@ -64,6 +64,8 @@ fn with_heap(test: fn(Heap)) {
     unsafe extern "C" fn never_entered(_: *const abi::Context, _: *mut abi::Frame) {}
     loom::model(move || {
         let program = abi::Program {
+            usher: std::ptr::null(),
+            sink: std::ptr::null(),
             enter: never_entered,
             root: null(),
             courier: null(),

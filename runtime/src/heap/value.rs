@@ -20,6 +20,10 @@ impl Value {
         Value(word)
     }
 
+    pub fn to_word(self) -> u64 {
+        self.0
+    }
+
     pub(super) fn object(self) -> Option<Object> {
         let header = ptr::with_exposed_provenance_mut(self.0 as usize);
         // SAFETY: a value that is not odd is the address of a live object.

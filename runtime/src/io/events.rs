@@ -11,9 +11,13 @@ use std::sync::atomic::{AtomicI32, Ordering::SeqCst};
 use std::sync::{Mutex, OnceLock};
 use std::time::{Duration, Instant};
 
+/// Fewer timers than this are not worth looking through.
+const MIN_PURGE: usize = 1024;
+
 static AGENDA: Mutex<Agenda> = Mutex::new(Agenda {
     watches: Vec::new(),
     timers: BinaryHeap::new(),
+    next_purge: MIN_PURGE,
 });
 /// Makes the thread look at the agenda again. It exists once the thread does.
 static BELL: OnceLock<Bell> = OnceLock::new();
@@ -23,6 +27,8 @@ static ON_INTERRUPT: OnceLock<fn(Signal) -> !> = OnceLock::new();
 struct Agenda {
     watches: Vec<Watch>,
     timers: BinaryHeap<Reverse<Timer>>,
+    /// With so many timers, those that have been called off are dropped.
+    next_purge: usize,
 }
 
 struct Watch {
@@ -47,6 +53,10 @@ pub fn wake_after(delay: Duration, waker: Waker) {
     let due = Instant::now() + delay;
     let mut agenda = lock(&AGENDA);
     let is_next = agenda.timers.peek().is_none_or(|next| due < next.0.due);
+    if agenda.timers.len() >= agenda.next_purge {
+        agenda.timers.retain(|timer| timer.0.waker.is_wanted());
+        agenda.next_purge = MIN_PURGE.max(2 * agenda.timers.len());
+    }
     agenda.timers.push(Reverse(Timer { due, waker }));
     drop(agenda);
     if is_next {

@@ -110,6 +110,7 @@ impl Input {
         if state.has_line(port) || state.lines.has_ended() {
             return waker.wake();
         }
+        state.waiting.retain(Waker::is_wanted);
         state.waiting.push(waker);
         if let Some(fd) = self.fd
             && !std::mem::replace(&mut state.watched, true)

@@ -74,3 +74,13 @@ pub fn find_byte(byte: u8, bytes: &[u8]) -> Option<usize> {
     let found = unsafe { libc::memchr(bytes.as_ptr().cast(), byte.into(), bytes.len()) };
     (!found.is_null()).then(|| found.addr() - bytes.as_ptr().addr())
 }
+
+/// Gives pages back to the system. They read as zeros from then on.
+///
+/// # Safety
+/// The range starts at a page, is mapped, and holds nothing that is needed.
+pub unsafe fn discard(range: std::ops::Range<usize>) {
+    let start = ptr::with_exposed_provenance_mut(range.start);
+    // SAFETY: the caller's promise.
+    unsafe { libc::madvise(start, range.len(), libc::MADV_DONTNEED) };
+}

@@ -7,8 +7,9 @@
 use super::Worker;
 use super::load::Level;
 use crate::bridge::HOME;
+use crate::channel::Pool;
 use crate::os::threads::lock;
-use crate::task::Task;
+use crate::task::{Process, Task};
 use std::time::{Duration, Instant};
 
 /// A task that is served sooner than this would gain nothing from waking another thread.
@@ -43,7 +44,7 @@ impl Worker {
         let mut take = computing;
         let gift = self.queue.extract(WINDOW, |task| {
             let can_move = match task {
-                Task::Process(process) => !self.is_courier(*process),
+                Task::Process(process) => self.travels_light(*process),
                 Task::Computation(computation) => computation.is_portable(),
             };
             let is_taken = take && can_move;
@@ -80,7 +81,7 @@ impl Worker {
         };
         let mut wanted = true;
         let gift = self.queue.extract(WINDOW, |task| {
-            matches!(task, Task::Process(it) if !self.is_courier(*it) && !it.is_service())
+            matches!(task, Task::Process(it) if self.travels_light(*it) && !it.is_service())
                 && std::mem::take(&mut wanted)
         });
         if let [Task::Process(process)] = gift[..] {
@@ -103,11 +104,16 @@ impl Worker {
         self.queue_ready_processes(now);
         let leaving = self.queue.extract(
             MAX_RETURNING,
-            |task| matches!(task, Task::Process(process) if !self.is_courier(*process)),
+            |task| matches!(task, Task::Process(process) if !self.is_helper(*process)),
         );
         if !leaving.is_empty() {
             self.give(leaving, HOME);
         }
+    }
+
+    fn travels_light(&self, process: Process) -> bool {
+        let mut pools = process.ends().filter_map(Pool::of);
+        !self.is_helper(process) && pools.all(|pool| pool.members() <= MAX_COMPANIONS)
     }
 
     /// Sends tasks away, with some of the processes that wait for them.
@@ -128,7 +134,7 @@ impl Worker {
         let mut next = 0;
         while let Some(&process) = processes.get(next) {
             for waiter in process.ends().filter_map(|end| end.peer()?.waiter()) {
-                if processes.len() < most && waiter.is_waiting() && !self.is_courier(waiter) {
+                if processes.len() < most && waiter.is_waiting() && self.travels_light(waiter) {
                     waiter.set_waiting(false);
                     processes.push(waiter);
                 }

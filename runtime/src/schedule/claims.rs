@@ -36,6 +36,10 @@ impl Worker {
             }
             self.take_turns_here();
             self.give_up_if_stopped();
+            // It is stopped as soon as it starts to compute.
+            if self.doom_of_caller().is_some() {
+                break;
+            }
         }
         constant.value()
     }
@@ -51,6 +55,11 @@ impl Worker {
             return None;
         };
         claims.iter().all(|it| it.stack != stack).then_some(held)
+    }
+
+    /// The process on this stack has been stopped, so another must compute what it was computing.
+    pub(super) fn give_up_claims(&self) {
+        lock(&self.shared.claims).retain(|it| it.stack != self.stacks.limit());
     }
 
     pub fn remember(&'static self, constant: &'static Constant, value: Value) {

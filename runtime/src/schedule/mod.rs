@@ -16,6 +16,7 @@ mod stop;
 #[cfg(test)]
 mod tests;
 mod trial;
+mod unwind;
 mod worker;
 
 pub use settings::Settings;

@@ -5,11 +5,12 @@
 
 use super::{Chores, Settings, Shared, Worker};
 use crate::abi::{
-    Cargo, Context, FRAME_HEADER_WORDS, Family, Frame, Header, LIST_CELL_WORDS, Program,
-    Resumption, STRING_CELL,
+    CANCELLED, Cargo, Context, FRAME_HEADER_WORDS, Family, Frame, Header, LIST_CELL_WORDS, LOST,
+    Program, Resumption, STRING_CELL,
 };
 use crate::bridge::Rest;
 use crate::channel::End;
+use crate::failure::Cause;
 use crate::heap::Value;
 use crate::task::{Interrupter, Process, Reason, Task};
 use std::ptr;
@@ -27,9 +28,21 @@ enum Role {
     /// arrives is read in place of the one that it came on.
     Read,
     Join,
+    /// The runtime makes these.
+    Sink,
+    Cancel,
 }
 
-const ROLES: [Role; 3] = [Role::Write, Role::Read, Role::Join];
+const ROLES: [Role; 5] = [
+    Role::Write,
+    Role::Read,
+    Role::Join,
+    Role::Sink,
+    Role::Cancel,
+];
+
+/// What a reader hears when its end is lost.
+const LOSS: u64 = u64::MAX;
 
 fn resumption(entry: u32, ends: usize) -> &'static Resumption {
     let words = (FRAME_HEADER_WORDS + ends + 1) as u32;
@@ -62,6 +75,8 @@ fn step(worker: &Worker, process: Process, heard: &Mutex<Vec<u64>>) {
     process.set_waiting(false);
     match ROLES[process.resumption().entry as usize] {
         Role::Join => worker.join(ends()[0], ends()[1]),
+        Role::Cancel => worker.cancel(ends()[0], &cancelled()),
+        Role::Sink => return assert!(worker.run_sink(process).is_none()),
         Role::Write => {
             while let (word @ 1.., Some(peer)) = (count.get(), ends()[0].peer()) {
                 if peer.write.get() == peer.limit.get() {
@@ -91,6 +106,12 @@ fn step(worker: &Worker, process: Process, heard: &Mutex<Vec<u64>>) {
                         heard.lock().unwrap().push(word);
                         count.update(|count| count - 1);
                     }
+                    None if ends()[0].has(LOST) => {
+                        heard.lock().unwrap().push(LOSS);
+                        worker.cancel(ends()[0], &cancelled());
+                        // SAFETY: the process has ended, and no end names it any more.
+                        return unsafe { process.free(worker) };
+                    }
                     None => {
                         process.set_waiting(true);
                         for end in ends() {
@@ -106,6 +127,10 @@ fn step(worker: &Worker, process: Process, heard: &Mutex<Vec<u64>>) {
     }
     // SAFETY: the process has ended, and no end names it any more.
     unsafe { process.free(worker) };
+}
+
+fn cancelled() -> Cause {
+    Cause::passed_on(String::new(), CANCELLED.to_owned())
 }
 
 /// Frees a string, and gives its length. Each cell must be marked as shared.
@@ -155,6 +180,8 @@ fn shared() -> &'static Shared {
         enter: never_entered,
         root: ptr::null(),
         courier,
+        usher: ptr::null(),
+        sink: resumption(Role::Sink as u32, 1),
         constants: nothing,
         methods: nothing,
         shapes: &STRING_CELL,
@@ -283,6 +310,52 @@ fn a_long_value_arrives_whole_and_ahead_of_later_words() {
             .push_back(process(worker, Role::Write, &[output], 2));
     };
     check(start, counts_down_from(3));
+}
+
+#[test]
+fn a_cancellation_crosses_behind_the_words_that_were_sent() {
+    let start = |worker: &'static Worker| {
+        let (output, input) = worker.open();
+        worker.send_away(vec![process(worker, Role::Read, &[input], 9)], 1);
+        send(worker, output, Cargo::Word, 1);
+        worker.push_ready(process(worker, Role::Cancel, &[output], 0));
+    };
+    check(start, |heard| assert_eq!(heard, [1, LOSS]));
+}
+
+#[test]
+fn an_end_on_its_way_to_a_process_that_cancels_is_lost_too() {
+    let start = |worker: &'static Worker| {
+        let ((carrier, input), (kept, cargo)) = (worker.open(), worker.open());
+        worker.send_away(vec![process(worker, Role::Cancel, &[input], 0)], 1);
+        send(worker, carrier, Cargo::End, cargo.to_word());
+        worker.push_ready(process(worker, Role::Write, &[carrier], 2));
+        worker.push_ready(process(worker, Role::Read, &[kept], 1));
+    };
+    check(start, |heard| assert_eq!(heard, [LOSS]));
+}
+
+#[test]
+fn two_cancellations_that_cross_each_other_leave_nothing() {
+    let start = |worker: &'static Worker| {
+        let (near, far) = worker.open();
+        worker.send_away(vec![process(worker, Role::Cancel, &[far], 0)], 1);
+        worker.push_ready(process(worker, Role::Cancel, &[near], 0));
+    };
+    check(start, |heard| assert_eq!(heard, []));
+}
+
+#[test]
+fn a_waker_that_is_called_off_holds_the_program_no_longer() {
+    let start = |worker: &'static Worker| {
+        let (signal, waker) = worker.signal();
+        loom::thread::spawn(move || waker.wake());
+        let (unwanted, _never_used) = worker.signal();
+        for end in [signal, unwanted] {
+            worker.push_ready(process(worker, Role::Cancel, &[end], 0));
+        }
+    };
+    check(start, |heard| assert_eq!(heard, []));
 }
 
 #[test]

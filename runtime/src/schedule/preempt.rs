@@ -28,8 +28,12 @@ impl Worker {
                 place,
                 "the stack is exhausted: this recursion goes too deep, or never ends",
             );
+            self.stacks.was_exhausted.set(true);
+            return self;
         }
-        self.wait_for_turn().give_up_if_stopped()
+        self.wait_for_turn()
+            .give_up_if_stopped()
+            .stop_function_if_doomed()
     }
 
     /// A function that was moved here has returned to its process, whose channels are on another worker.

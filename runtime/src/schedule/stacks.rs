@@ -19,6 +19,8 @@ pub struct Stacks {
     spare: RefCell<Vec<StackMemory>>,
     /// How to leave the stack that is in use, and the lowest address that a function may use on it.
     current: Cell<Option<(NonNull<Exit>, usize)>>,
+    /// A function has just exhausted one.
+    pub was_exhausted: Cell<bool>,
 }
 
 impl Stacks {
@@ -30,11 +32,12 @@ impl Stacks {
 impl Worker {
     /// Leaves the current stack, and returns the worker that comes back to it.
     pub(super) fn pause(&self, pause: Pause) -> &'static Worker {
-        let current = self.stacks.current.take();
+        let (current, activity) = (self.stacks.current.take(), self.context.activity.take());
         let (exit, _) = current.expect("generated code runs on a coroutine");
         // SAFETY: the exit lives at the bottom of the stack that we are on.
         let worker = as_worker(unsafe { exit.as_ref() }.suspend(pause));
         worker.stacks.current.set(current);
+        worker.context.activity.set(activity);
         worker
     }
 

@@ -18,7 +18,7 @@ pub struct Ending {
 
 impl Worker {
     /// Ends the program with a run-time error. The caller's stack is abandoned, so it must hold no lock.
-    pub fn fail(&self, place: impl Display, message: impl Display) -> ! {
+    pub fn abort(&self, place: impl Display, message: impl Display) -> ! {
         self.stop(Ending {
             status: failure::STATUS,
             message: Some(format!("{place}: run-time error: {message}")),

@@ -30,7 +30,7 @@ pub struct Worker {
     /// How long it had nothing to do, the last time.
     pub(super) last_wait: Cell<Duration>,
     pub(super) stacks: Stacks,
-    ticks: Cell<u32>,
+    pub(super) ticks: Cell<u32>,
     /// The ticks that have found the running process inside a function.
     pub(super) computing_ticks: Cell<u32>,
     /// Only services still run.
@@ -43,7 +43,7 @@ builds_on!(Worker, bridges: Bridges);
 impl Worker {
     pub fn new(shared: &'static Shared) -> &'static Worker {
         let heap = Heap::new(shared.program, &shared.pool, shared.settings.check_leaks);
-        let channels = Channels::new(Tasks::new(heap));
+        let channels = Channels::new(Tasks::new(heap), shared.program);
         let first_slice = if shared.settings.stress {
             STRESS_SLICE
         } else {
@@ -63,6 +63,9 @@ impl Worker {
             finishes_program: Cell::default(),
         }));
         worker.id.set(shared.exchange.enrol(worker.interrupter()));
+        shared
+            .exchange
+            .with_ports(|ports| ports.announces_closing = worker.can_lose());
         worker
     }
 
@@ -149,8 +152,8 @@ impl Worker {
     /// Empties the ready stack into the queue. Couriers run at once, as other workers wait for them.
     pub(super) fn queue_ready_processes(&self, now: Instant) {
         while let Some(process) = self.pop_ready() {
-            if self.is_courier(process) {
-                self.run_courier(process);
+            if self.is_helper(process) {
+                self.run_helper(process);
             } else {
                 self.queue.push_task(now, Task::Process(process));
             }

@@ -31,7 +31,7 @@ fn input(worker: &Worker, place: Place, port: i64) -> &'static Input {
         CONSOLE_PORT => &console::INPUT,
         _ => match terminal::get(port).input() {
             Ok(input) => input,
-            Err(message) => worker.fail(place, message),
+            Err(message) => worker.abort(place, message),
         },
     }
 }
@@ -110,13 +110,19 @@ fn read_line<T>(
     match input(worker, place, port).read_line(port, take) {
         Ok(line) => line.unwrap_or_else(long),
         Err(NoLine::NotYet) => short(NO_LINE_YET),
-        Err(NoLine::Ended) => fail_to_read(worker, place, port, None),
-        Err(NoLine::Failed(cause)) => fail_to_read(worker, place, port, Some(cause)),
+        Err(NoLine::Ended) => {
+            fail_to_read(worker, place, port, None);
+            short("")
+        }
+        Err(NoLine::Failed(cause)) => {
+            fail_to_read(worker, place, port, Some(cause));
+            short("")
+        }
     }
 }
 
 /// Without a cause, the input has simply ended.
-fn fail_to_read(worker: &Worker, place: Place, port: i64, cause: Option<String>) -> ! {
+fn fail_to_read(worker: &Worker, place: Place, port: i64, cause: Option<String>) {
     let source = match port {
         CONSOLE_PORT => "standard input".to_owned(),
         _ => format!("terminal {port}"),
@@ -151,7 +157,10 @@ extern "C" fn campl_read_rest(
 ) -> Slice {
     match console::INPUT.read_rest(CONSOLE_PORT, as_it_came != 0) {
         Ok(more) => worker.append(front, &more),
-        Err(cause) => fail_to_read(worker, place, CONSOLE_PORT, Some(cause)),
+        Err(cause) => {
+            fail_to_read(worker, place, CONSOLE_PORT, Some(cause));
+            front
+        }
     }
 }
 
@@ -190,7 +199,7 @@ extern "C" fn campl_argument(worker: &'static Worker, position: i64) -> Value {
 extern "C" fn campl_exit(worker: &Worker, place: Place, status: i64) -> i64 {
     match u8::try_from(status) {
         Ok(status) => worker.exit(status.into()),
-        Err(_) => worker.fail(
+        Err(_) => worker.abort(
             place,
             format!("an exit status lies between 0 and 255, and this one is {status}"),
         ),
@@ -209,7 +218,7 @@ extern "C" fn campl_sleep(worker: &Worker, microseconds: i64) -> Signal {
 
 #[unsafe(no_mangle)]
 extern "C" fn campl_terminal_number(worker: &Worker, place: Place, console_reads: i64) -> i64 {
-    terminal::reserve(console_reads != 0).unwrap_or_else(|message| worker.fail(place, message))
+    terminal::reserve(console_reads != 0).unwrap_or_else(|message| worker.abort(place, message))
 }
 
 #[unsafe(no_mangle)]

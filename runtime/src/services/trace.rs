@@ -27,7 +27,7 @@ fn record_failure(message: &str) {
 extern "C" fn campl_trace_start(worker: &'static Worker, place: Place, path: Value) -> i64 {
     match File::create(worker.text(path).as_ref()) {
         Ok(log) => *lock(&LOG) = Some(log),
-        Err(error) => worker.fail(place, format!("cannot write the trace: {error}")),
+        Err(error) => worker.abort(place, format!("cannot write the trace: {error}")),
     }
     failure::WITNESS.get_or_init(|| record_failure);
     0
@@ -53,7 +53,7 @@ extern "C" fn campl_trace_event(
         EVENTS.store(number + 1, Relaxed);
         if let Err(error) = file.fd().write_all(line.as_bytes()) {
             drop(log);
-            worker.fail(place, format!("cannot write the trace: {error}"));
+            worker.abort(place, format!("cannot write the trace: {error}"));
         }
     }
     number

@@ -16,6 +16,7 @@ unsafe impl Send for Process {}
 
 impl Process {
     /// A frame whose variables are all zero.
+    #[inline]
     pub fn new(heap: &Heap, resumption: &'static Resumption) -> Process {
         let words = resumption.words as usize;
         let cell = heap.allocate(Family::Process, words);

@@ -39,12 +39,34 @@ impl<'a> Checker<'a> {
             let mut later = commands[position + 1..].iter();
             let next = later.find(|it| !matches!(it.kind, CommandKind::On(..)));
             let (span, next) = (command.span, next.map(|next| next.span));
-            match self.command(command, next) {
+            steps.extend(self.expect_before(command));
+            let checked = match &command.kind {
+                CommandKind::Add(members, pool) => {
+                    steps.extend(self.add(members, pool, span));
+                    Checked::Step(None)
+                }
+                CommandKind::Cancel(names, cause) => {
+                    steps.extend(self.cancel(names, cause.as_ref(), span));
+                    Checked::Step(None)
+                }
+                _ => self.command(command, next),
+            };
+            match checked {
                 Checked::Step(kind) => {
                     steps.extend(kind.map(|kind| Step { kind, span }));
                     if next.is_none() {
-                        match self.arrive(span) {
+                        // With nothing left to go on with, that was the end of the process.
+                        let has_ended = matches!(command.kind, CommandKind::Cancel(..))
+                            && self.frame().open.is_empty();
+                        match (!has_ended).then(|| self.arrive(span)).flatten() {
                             Some(resume) => last = resume,
+                            None if matches!(command.kind, CommandKind::Cancel(..)) => {
+                                self.require_none_open(span, Self::finishing_advice);
+                                last = Last {
+                                    kind: LastKind::Stop,
+                                    span,
+                                };
+                            }
                             None => self.unfinished(command),
                         }
                     }
@@ -108,7 +130,11 @@ impl<'a> Checker<'a> {
                 let (pattern, value) = self.binding(pattern, value);
                 Checked::Step(Some(StepKind::Let(pattern, value)))
             }
-            CommandKind::On(..) => unreachable!("its commands follow it"),
+            CommandKind::On(..) | CommandKind::Add(..) | CommandKind::Cancel(..) => {
+                unreachable!("it is several steps")
+            }
+            CommandKind::NewPool(name) => Checked::Step(Some(self.new_pool(name))),
+            CommandKind::Watch(block) => Checked::Last(Some(self.watch(block, span))),
             CommandKind::Halt(name) => {
                 let channel = self.close(name, span);
                 self.require_none_open(span, Self::finishing_advice);
@@ -129,7 +155,7 @@ impl<'a> Checker<'a> {
             }
             CommandKind::Fork(name, phrases) => Checked::Last(self.fork(name, phrases, span)),
             CommandKind::Plug(phrases) => Checked::Last(Some(self.plug(phrases, span))),
-            CommandKind::Race(arms) => Checked::Last(Some(self.race(arms))),
+            CommandKind::Race(arms) => Checked::Last(Some(self.race(arms, span))),
             CommandKind::Case(subject, arms) => {
                 self.refuse_case_on_handles(subject, arms, span);
                 let (subject, phrases) = self.case(subject, arms, span, Self::branch);

@@ -221,6 +221,9 @@ impl<'a> Checker<'a> {
         is_needed_there: bool,
     ) -> bool {
         let (text, end) = (&name.text, channel.end);
+        if channel.is_empty {
+            return true;
+        }
         if side != end && !self.solver.is_error(channel.ty) {
             let fix = if is_needed_there {
                 format!(

@@ -98,6 +98,7 @@ pub fn ending(command: &Command) -> Option<(Span, &'static str)> {
             return Some((command.span, "`|=|`"));
         }
         CommandKind::HandleCase(..) => "`hcase`",
+        CommandKind::Watch(_) => "`watch`",
         CommandKind::Fork(..) => "`fork`",
         CommandKind::Plug(_) => "`plug`",
         CommandKind::Race(_) => "`race`",
@@ -121,6 +122,9 @@ pub fn command_after_end(command: &Command, (place, what): (Span, &str), next: S
         }
         CommandKind::Join(..) | CommandKind::JoinNegated(..) => {
             "`|=|` ends the process. Finish with the other channels before it."
+        }
+        CommandKind::Watch(_) => {
+            "All the rest of the process is under watch, so it belongs inside the `watch`."
         }
         CommandKind::Plug(_) | CommandKind::Fork(..) => {
             "The process has become several. If what follows is meant as one of them, indent it \

@@ -52,6 +52,12 @@ pub struct Channel<'a> {
     /// What is still to happen on it.
     pub ty: Type,
     pub bound_at: Span,
+    /// It is a pool that is known to have no members, and so to be on neither side of `=>`.
+    pub is_empty: bool,
+    /// A race has just found that something has arrived on it.
+    pub is_ready: bool,
+    /// Which of the `lost` arms around it is taken if it is lost.
+    pub rescue: Option<usize>,
 }
 
 /// How a block comes by its channels.
@@ -105,6 +111,11 @@ impl<'a> Checker<'a> {
         let frame = Frame {
             open: channels
                 .into_iter()
+                // A phrase is another process, which cannot jump to an arm of this one.
+                .map(|channel| Channel {
+                    rescue: channel.rescue.filter(|_| matches!(entry, Entry::Branch)),
+                    ..channel
+                })
                 .map(|channel| (channel.name, channel))
                 .collect(),
             is_unclear: outer.is_unclear,
@@ -126,6 +137,9 @@ impl<'a> Checker<'a> {
             end,
             ty,
             bound_at: name.span,
+            is_empty: false,
+            is_ready: false,
+            rescue: None,
         };
         self.note_channel(name.span, channel);
         channel

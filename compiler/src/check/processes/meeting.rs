@@ -70,11 +70,26 @@ impl<'a> Checker<'a> {
         let is_clear = arrivals.iter().all(|arrival| !arrival.is_unclear)
             && others
                 .iter()
-                .all(|other| self.require_alike(head, [first, other]));
+                .all(|other| self.require_alike(head, [first, other]))
+            && self.require_sides_alike(head, &arrivals);
 
         let mut open = first.open.clone();
         let mut rebound = Vec::new();
         for (position, channel) in open.iter_mut().enumerate() {
+            let all = || arrivals.iter().filter_map(|it| it.holds(channel.name));
+            let outer = self.frame().open.get(channel.name).and_then(|it| it.rescue);
+            *channel = Channel {
+                end: all()
+                    .find(|it| !it.is_empty)
+                    .map_or(channel.end, |it| it.end),
+                is_empty: all().all(|it| it.is_empty),
+                is_ready: false,
+                rescue: channel
+                    .rescue
+                    .filter(|&it| it < self.rescues.len())
+                    .or(outer),
+                ..*channel
+            };
             if is_clear && others.iter().any(|it| it.open[position].id != channel.id) {
                 let binding = self.program.channels[channel.id].clone();
                 channel.id = self.program.channels.push(binding);
@@ -99,13 +114,31 @@ impl<'a> Checker<'a> {
         }))
     }
 
+    /// If the first branch leaves a pool empty, it does not decide the side that the others must agree on.
+    fn require_sides_alike(&mut self, head: (Span, &str), arrivals: &[Arrival<'a>]) -> bool {
+        arrivals[0]
+            .open
+            .iter()
+            .enumerate()
+            .filter(|(_, it)| it.is_empty)
+            .all(|(position, _)| {
+                let mut filled = arrivals.iter().filter(|it| !it.open[position].is_empty);
+                filled.next().is_none_or(|first| {
+                    filled.all(|other| self.require_alike(head, [first, other]))
+                })
+            })
+    }
+
     fn require_alike(&mut self, (place, word): (Span, &str), pair: [&Arrival<'a>; 2]) -> bool {
         let mut names = pair
             .iter()
             .flat_map(|it| &it.open)
             .map(|channel| channel.name);
         let differs = |name: &&str| match pair.map(|arrival| arrival.holds(name)) {
-            [Some(a), Some(b)] => a.end != b.end || self.solver.unify(a.ty, b.ty).is_err(),
+            [Some(a), Some(b)] => {
+                (a.end != b.end && !a.is_empty && !b.is_empty)
+                    || self.solver.unify(a.ty, b.ty).is_err()
+            }
             _ => true,
         };
         let Some(name) = names.find(differs) else {

@@ -4,7 +4,7 @@ use super::endings::ending;
 use super::plug::channels_of;
 use super::{End, listed};
 use crate::source::Span;
-use crate::syntax::ast::{Block, Command, CommandKind, ForkPhrase, Name, PlugPhrase};
+use crate::syntax::ast::{Block, Command, CommandKind, ForkPhrase, Name, PlugPhrase, Runner};
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -108,9 +108,30 @@ impl<'a> Search<'a, '_> {
             }
             CommandKind::Plug(phrases) => self.plug(phrases),
             CommandKind::Race(arms) => {
-                arms.iter().for_each(|arm| self.mention(&arm.head));
+                for arm in arms {
+                    match &arm.head {
+                        Runner::Member(member, pool) => {
+                            self.mention(pool);
+                            self.bound.insert(&member.text);
+                        }
+                        Runner::Channel(name) | Runner::Empty(name) => self.mention(name),
+                        Runner::Lost(..) => {}
+                    }
+                }
+                for arm in arms {
+                    if let Runner::Lost(name, _) = &arm.head {
+                        self.mention(name);
+                    }
+                }
+
                 return self.branches(arms.iter().map(|arm| &arm.body));
             }
+            CommandKind::NewPool(name) => _ = self.bound.insert(&name.text),
+            CommandKind::Add(members, pool) => {
+                members.iter().chain([pool]).for_each(|it| self.mention(it))
+            }
+            CommandKind::Cancel(names, _) => names.iter().for_each(|name| self.mention(name)),
+            CommandKind::Watch(block) => _ = self.block(block),
             CommandKind::Case(_, arms) => return self.branches(arms.iter().map(|arm| &arm.body)),
             CommandKind::If(arms, otherwise) => {
                 return self.branches(arms.iter().map(|arm| &arm.body).chain(otherwise))

@@ -44,6 +44,10 @@ impl<'a> Checker<'a> {
                 frame.gone.iter().rfind(|(gone, ..)| gone.name == text)
             {
                 let help = match *how {
+                    "added to a pool" => {
+                        "The pool holds it now. A `race` takes it out again, with an arm `name from pool`."
+                    }
+                    "cancelled" | "lost" => "Nothing can follow that on a channel.",
                     "closed" => {
                         "Nothing can follow `close` on a channel. Move the `close` further \
                          down."
@@ -135,6 +139,11 @@ impl<'a> Checker<'a> {
     /// How to finish with a channel before `halt` or `|=|`.
     pub(super) fn finishing_advice(&self, channel: Channel) -> String {
         let name = channel.name;
+        if self.is_pool(channel) {
+            return format!(
+                "Serve its members until a `race` finds `empty {name}`, and close it then; or give them all up with `cancel {name}`."
+            );
+        }
         if let Some(handle) = self.handles_before(channel, Action::Close).first() {
             return format!("Add `hput {handle} on {name}` and `close {name}` before this.");
         }

@@ -12,14 +12,17 @@ mod mentions;
 mod misuse;
 mod parting;
 mod plug;
+mod pool;
 mod protocol;
 mod race;
+mod rescue;
 mod steps;
 mod tree;
 
 pub use frames::{Channel, End, Frame};
 pub use mentions::Mentions;
 pub use protocol::Action;
+pub use rescue::Rescue;
 
 use super::Checker;
 use super::matches::Subject;

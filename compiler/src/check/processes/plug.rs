@@ -16,10 +16,11 @@ use rustc_hash::FxHashMap;
 
 /// The channels that a phrase lists, before its `->` or in its call.
 pub fn channels_of(phrase: &PlugPhrase) -> Option<&Channels> {
+    let first = || phrase.body.commands.first().map(|command| &command.kind);
     phrase
         .channels
         .as_ref()
-        .or(match &phrase.body.commands.first()?.kind {
+        .or_else(|| match phrase.body.only_call().or_else(first)? {
             CommandKind::Call(.., channels) | CommandKind::Use(.., channels) => Some(channels),
             _ => None,
         })
@@ -67,7 +68,7 @@ impl<'a> Checker<'a> {
             .map(|(number, phrase)| self.wire(number, phrase, &mut wiring))
             .collect();
         let faults = self.diagnostics.len();
-        let blocks = phrases
+        let blocks: Vec<_> = phrases
             .iter()
             .zip(shares)
             .map(|(phrase, share)| self.plug_phrase(phrase, share))
@@ -118,7 +119,7 @@ impl<'a> Checker<'a> {
                     )
                 },
             );
-            self.require_tree(phrases, &links, place);
+            self.require_tree(phrases, &blocks, &links, place);
         }
         LastKind::Plug(pairs, blocks)
     }
@@ -177,6 +178,9 @@ impl<'a> Checker<'a> {
             self.note_channel(name.span, *channel);
             if !self.require_side(name, side, *channel, false) {
                 channel.ty = self.solver.error;
+            }
+            if channel.is_empty {
+                channel.end = side;
             }
         }
         self.enter(

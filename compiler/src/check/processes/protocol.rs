@@ -117,6 +117,9 @@ impl<'a> Checker<'a> {
             Some(Action::Fork) => "fork".to_owned(),
             Some(Action::Split) => "split".to_owned(),
             Some(Action::Close) => "close".to_owned(),
+            None if matches!(self.solver.kind(ty), Some(TypeKind::Pool(_))) => {
+                "be raced as a pool".to_owned()
+            }
             None => format!("be handed on as `{}`", self.show(ty)),
         }
     }
@@ -177,6 +180,9 @@ impl<'a> Checker<'a> {
             (Some(Action::Fork), _) => format!("become two processes with `fork {name} as`"),
             (Some(Action::Split), _) => format!("take it apart with `split {name} into a, b`"),
             (Some(Action::Close), _) => format!("end it with `close {name}` or `halt {name}`"),
+            (None, Some(TypeKind::Pool(_))) => {
+                format!("take a member out with `race` and an arm `member from {name} -> …`")
+            }
             (None, Some(&TypeKind::Neg(inner))) => {
                 format!(
                     "join it with `{name} |=| neg other`, where `other` is an {} of type `{}`",

@@ -56,7 +56,10 @@ impl<'a> Checker<'a> {
 
     pub(super) fn close(&mut self, name: &'a Name, span: Span) -> Option<Channel<'a>> {
         let channel = self.acted_on(name, Action::Close, span)?;
-        self.advance(channel, Action::Close, span);
+        match self.is_pool(channel) {
+            true => self.require_empty(channel, span),
+            false => _ = self.advance(channel, Action::Close, span),
+        }
         self.use_up(channel, "closed", span);
         Some(channel)
     }
@@ -92,7 +95,11 @@ impl<'a> Checker<'a> {
         let ids: Vec<_> = parts
             .iter()
             .zip(types.into_iter().cycle())
-            .map(|(part, ty)| self.open_new(part, end, ty))
+            .map(|(part, ty)| {
+                let id = self.open_new(part, end, ty);
+                self.frame().open[part.text.as_str()].rescue = channel.and_then(|it| it.rescue);
+                id
+            })
             .collect();
         Some(StepKind::Split(channel?.id, ids.try_into().ok()?))
     }

@@ -6,9 +6,11 @@ use crate::check::wording::{list, quoted_list};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Span;
 use crate::syntax::ast::{CommandKind, PlugPhrase};
+use crate::typed::{Block, LastKind};
 use petgraph::algo::astar;
 use petgraph::graph::{NodeIndex, UnGraph};
 use petgraph::unionfind::UnionFind;
+use rustc_hash::FxHashSet;
 
 /// A new channel: the two phrases that it joins, and its mention in each.
 pub struct Link<'a> {
@@ -21,13 +23,36 @@ pub struct Link<'a> {
 const MAX_LABELS: usize = 8;
 
 impl Checker<'_> {
-    pub(super) fn require_tree(&mut self, phrases: &[PlugPhrase], links: &[Link], place: Span) {
+    /// Then a cycle is most likely an attempt to race a list of channels.
+    fn leads_to_race(&self, blocks: &[Block]) -> bool {
+        let (mut pending, mut seen, mut races) = (blocks.to_vec(), FxHashSet::default(), false);
+        while let Some(mut block) = pending.pop() {
+            block.visit_mut(&mut |block| match &block.last.kind {
+                LastKind::Race(_) => races = true,
+                LastKind::Call(callee, ..) if seen.insert(callee.id) => {
+                    let phrases = &self.program.processes[callee.id].phrases;
+                    pending.extend(phrases.iter().map(|it| it.body.block.clone()));
+                }
+                _ => {}
+            });
+        }
+        races
+    }
+
+    pub(super) fn require_tree(
+        &mut self,
+        phrases: &[PlugPhrase],
+        blocks: &[Block],
+        links: &[Link],
+        place: Span,
+    ) {
         let mut parts = UnionFind::new(phrases.len());
         if let Some(closing) = links
             .iter()
             .position(|link| !parts.union(link.phrases[0], link.phrases[1]))
         {
-            return self.report(cycle(phrases, &links[..closing], &links[closing]));
+            let races = !self.rescues.is_empty() || self.leads_to_race(blocks);
+            return self.report(cycle(phrases, &links[..closing], &links[closing], races));
         }
         let parts = parts.into_labeling();
         let mut sizes = vec![0; phrases.len()];
@@ -68,7 +93,7 @@ impl Checker<'_> {
 }
 
 /// `closing` makes a cycle with some of the links in `forest`.
-fn cycle(phrases: &[PlugPhrase], forest: &[Link], closing: &Link) -> Diagnostic {
+fn cycle(phrases: &[PlugPhrase], forest: &[Link], closing: &Link, races: bool) -> Diagnostic {
     let edges = forest
         .iter()
         .map(|link| (link.phrases[0] as u32, link.phrases[1] as u32, link.name));
@@ -94,7 +119,11 @@ fn cycle(phrases: &[PlugPhrase], forest: &[Link], closing: &Link) -> Diagnostic 
         let [from, to] = link.phrases.map(|number| title(phrases, number));
         diagnostic = diagnostic.label(link.places[1], format!("joins {from} and {to}"));
     }
-    diagnostic.help(if links.len() == 2 {
+    diagnostic.help(if races {
+"Processes in a ring could all wait for each other for ever. To race any number of channels, \
+         keep them all in one process, in a pool: `pool p`, `add c to p`, and a `race` with the arm \
+         `c from p -> …`."
+} else if links.len() == 2 {
         "Two processes with two channels between them could each wait on a different one for \
          ever. Use one channel: it can carry messages both ways."
     } else {
@@ -119,10 +148,7 @@ fn title(phrases: &[PlugPhrase], number: usize) -> String {
 }
 
 fn callee(phrase: &PlugPhrase) -> Option<&str> {
-    match (
-        &phrase.channels,
-        phrase.body.commands.first().map(|command| &command.kind),
-    ) {
+    match (&phrase.channels, phrase.body.only_call()) {
         (None, Some(CommandKind::Call(path, ..))) => Some(&path.name.text),
         _ => None,
     }

@@ -36,6 +36,7 @@ enum Head {
     Put,
     Get,
     Neg,
+    Pool,
     Declared(DeclarationId),
     Alias(AliasId),
 }
@@ -152,6 +153,12 @@ impl<'a> Checker<'a> {
     /// The sort of a type that may have either, by its outermost part. Reports nothing.
     pub(super) fn apparent_sort(&self, ty: &'a ast::Type, names: &TypeNames<'a>) -> Sort {
         let Path { module, name } = match &ty.kind {
+            ast::TypeKind::Named(
+                _,
+                Some(Arguments {
+                    channels: Some(_), ..
+                }),
+            ) => return Sort::Channel,
             ast::TypeKind::Named(path, _) => path,
             ast::TypeKind::Bracketed(inner) => return self.apparent_sort(inner, names),
             ast::TypeKind::Tensor(_) | ast::TypeKind::Par(_) => return Sort::Channel,
@@ -209,6 +216,7 @@ impl<'a> Checker<'a> {
                 {
                     Some(Head::Declared(id))
                 }
+                None if arguments.is_some() && text == "Pool" => Some(Head::Pool),
                 None => Head::alias(text),
             },
         };
@@ -285,7 +293,7 @@ impl<'a> Checker<'a> {
         let (values, channels): (&[_], &[_]) = match (head, arguments) {
             (_, None) => (&[], &[]),
             (
-                Head::Neg,
+                Head::Neg | Head::Pool,
                 Some(Arguments {
                     values,
                     channels: None,
@@ -312,6 +320,7 @@ impl<'a> Checker<'a> {
             Head::Put => TypeKind::Put(parts[0], parts[1]),
             Head::Get => TypeKind::Get(parts[0], parts[1]),
             Head::Neg => TypeKind::Neg(parts[0]),
+            Head::Pool => TypeKind::Pool(parts[0]),
             Head::Declared(id) => TypeKind::Declared(id, parts),
             Head::Alias(id) => self.expand(id, &parts, span)?,
         })
@@ -325,7 +334,7 @@ impl<'a> Checker<'a> {
             }
             Head::TopBot => (Sort::Channel, [0, 0]),
             Head::Put | Head::Get => (Sort::Channel, [1, 1]),
-            Head::Neg => (Sort::Channel, [0, 1]),
+            Head::Neg | Head::Pool => (Sort::Channel, [0, 1]),
             Head::Alias(id) => {
                 let alias = &self.aliases[id];
                 (alias.sort, alias.parameters.each_ref().map(Vec::len))
@@ -354,6 +363,7 @@ impl<'a> Checker<'a> {
         let form = match head {
             Head::Put | Head::Get => format!("{name}(Message | Rest)"),
             Head::Neg => "Neg(Channel)".to_owned(),
+            Head::Pool => "Pool(| Channel)".to_owned(),
             Head::Declared(id) => self.declared_form(id),
             Head::Alias(id) => self.alias_form(id),
             _ => name.to_owned(),

@@ -133,7 +133,9 @@ impl<'a> Checker<'a> {
                 Slot::Bool => TypeKind::Bool,
                 Slot::Double => TypeKind::Double,
                 Slot::String => TypeKind::List(self.solver.known(TypeKind::Char, span)),
-                Slot::Unit | Slot::Signal => TypeKind::Tuple(Vec::new()),
+                Slot::Unit | Slot::Signal | Slot::End | Slot::HeldEnd => {
+                    TypeKind::Tuple(Vec::new())
+                }
             };
             self.solver.known(kind, span)
         };

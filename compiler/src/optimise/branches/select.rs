@@ -12,14 +12,15 @@ use rustc_hash::FxHashMap;
 const MAX_EXTRA_STEPS: usize = 5;
 const MAX_SIDE: usize = 8;
 
-pub fn choose_without_branches(function: &mut Function) {
+/// In a program that `can_lose` a channel, a hole is written to, so that its list can be freed.
+pub fn choose_without_branches(function: &mut Function, can_lose: bool) {
     let graph = Graph::new(function);
     let mut ways_in = SecondaryMap::<ContId, usize>::new();
     for &id in &graph.order {
         ways_in[id] = graph.predecessors[id].len();
     }
     for &id in graph.order.iter().rev() {
-        if let Some(join) = select_at(function, id) {
+        if let Some(join) = select_at(function, id, can_lose) {
             ways_in[join] -= 1;
             if ways_in[join] == 1 {
                 take_in(function, id, join);
@@ -29,7 +30,7 @@ pub fn choose_without_branches(function: &mut Function) {
 }
 
 /// Returns where the two sides met, if there was such a choice.
-fn select_at(function: &mut Function, id: ContId) -> Option<ContId> {
+fn select_at(function: &mut Function, id: ContId, can_lose: bool) -> Option<ContId> {
     let Exit::Switch(
         switch @ Switch {
             domain: Domain::Word,
@@ -52,7 +53,14 @@ fn select_at(function: &mut Function, id: ContId) -> Option<ContId> {
     if join != also || sides.iter().any(|side| side.statements.len() > MAX_SIDE) {
         return None;
     }
-    let (join, sides) = (*join, sides.map(without_placeholders));
+    let (join, sides) = (
+        *join,
+        sides.map(if can_lose {
+            Cont::clone
+        } else {
+            without_placeholders
+        }),
+    );
     let mut blend = Blend {
         function,
         on,

@@ -107,7 +107,13 @@ impl Builder<'_> {
                 }
             }
             Rule::plug => Plug(self.filled(last, "phrases", Self::plug_phrase)),
-            Rule::race => Race(self.filled(last, "channels", Self::named_arm)),
+            Rule::race => Race(self.filled(last, "channels", |this, arm| {
+                this.arm(arm, Self::runner, Self::block)
+            })),
+            Rule::new_pool => NewPool(self.name(last)),
+            Rule::add => Add(self.names(&child[1]), self.name(last)),
+            Rule::cancel => self.cancel(node, on),
+            Rule::watch => Watch(self.block(last)),
             Rule::case_command | Rule::on_case => {
                 Case(self.expr(&child[1]), self.case_arms(last, branch))
             }
@@ -122,8 +128,31 @@ impl Builder<'_> {
         }
     }
 
-    fn named_arm(&mut self, node: &Node) -> Arm<Name, Block> {
-        self.arm(node, |this, name| this.name(name), Self::block)
+    fn runner(&mut self, node: &Node) -> Runner {
+        let name = self.name(node.get(Rule::LOWER));
+        match node.children[0].rule {
+            Rule::EMPTY => Runner::Empty(name),
+            Rule::LOST => Runner::Lost(name, node.find(Rule::pattern).map(|it| self.pattern(it))),
+            _ if node.children.len() > 1 => Runner::Member(name, self.name(node.last())),
+            _ => Runner::Channel(name),
+        }
+    }
+
+    fn cancel(&mut self, node: &Node, on: Option<&Node>) -> CommandKind {
+        let mut channels = self.names(node.get(Rule::names));
+        match on {
+            _ if !channels.is_empty() => {}
+            Some(channel) => channels.push(self.name(channel)),
+            None => self.faults.push(
+                Diagnostic::error(Code::Syntax, "this `cancel` does not name a channel")
+                    .label(node.span, "")
+                    .help("Write `cancel c`. Only under `on c do` is the channel left out."),
+            ),
+        }
+        CommandKind::Cancel(
+            channels,
+            node.find(Rule::expression).map(|it| self.expr(it)),
+        )
     }
 
     fn fork_phrase(&mut self, node: &Node) -> ForkPhrase {
@@ -138,14 +167,7 @@ impl Builder<'_> {
     fn plug_phrase(&mut self, node: &Node) -> PlugPhrase {
         let channels = node.find(Rule::channels).map(|it| self.channels(it));
         let body = self.block(node.last());
-        let is_call = matches!(
-            body.commands[..],
-            [Command {
-                kind: CommandKind::Call(..) | CommandKind::Use(..),
-                ..
-            }]
-        );
-        if channels.is_none() && !is_call {
+        if channels.is_none() && body.only_call().is_none() {
             self.faults.push(
                 Diagnostic::error(Code::Syntax, "this phrase of a `plug` does not list its channels")
                     .label(node.span, "")

@@ -120,10 +120,10 @@ fn describe(rule: Rule) -> Option<String> {
         pattern | phrase | process_phrase | case_arm | case_command_arm | on_case_arm
         | unfold_arm | binding | UNDERSCORE => PATTERN,
         block | on_block | plug_phrase | process_call | PUT | GET | HPUT | HCASE | SPLIT | FORK
-        | HALT | CLOSE_CHANNEL | PLUG | RACE | USE => COMMAND,
+        | HALT | CLOSE_CHANNEL | PLUG | RACE | USE | ADD | CANCEL | POOL | WATCH => COMMAND,
         any_type | function_type | process_type | STORE_TYPE => TYPE,
         type_definition | INCLUDE | ALIAS | DEFN | FUN | PROC => DEFINITION,
-        LOWER | path | channels => NAME,
+        LOWER | path | channels | runner => NAME,
         UPPER => CAPITAL,
         SEMICOLON | CLOSE | EOI => LINE_END,
         _ => return token_of(rule).map(|kind| format!("`{}`", kind.spelling())),
