@@ -1,6 +1,7 @@
 //! Runs the grammar over the tokens of one statement, giving a tree with a leaf for each token.
 
 use super::token::{Kind, Token};
+use super::words::Word;
 use crate::source::Span;
 use pest::Parser;
 use pest::error::{ErrorVariant, InputLocation};
@@ -28,7 +29,13 @@ pub struct Stuck {
 pub fn parse(tokens: &[Token]) -> Result<Node, Stuck> {
     let spelt: String = tokens
         .iter()
-        .flat_map(|token| [token.kind.spelling(), " "])
+        .flat_map(|token| {
+            [
+                token.kind.spelling(),
+                token.word.map_or("", Word::spelling),
+                " ",
+            ]
+        })
         .collect();
     match Grammar::parse(Rule::top, &spelt) {
         Ok(mut pairs) => {

@@ -2,6 +2,7 @@
 
 use super::mistake::stray_character;
 use super::token::{Kind, Token};
+use super::words::Word;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::{FileId, Span};
 use pest::unicode::{TITLECASE_LETTER, XID_CONTINUE};
@@ -94,6 +95,7 @@ impl<'a> Lexer<'a> {
                 self.note_alias(column, starts_line);
             }
             self.lexed.tokens.push(Token {
+                word: Word::of(&self.text[span.range()]),
                 kind,
                 span,
                 column,
@@ -226,6 +228,7 @@ impl<'a> Lexer<'a> {
             ),
         );
         self.lexed.tokens.push(Token {
+            word: None,
             kind: Kind::Invalid,
             span: self.span(self.rest().len()),
             column: self.column,

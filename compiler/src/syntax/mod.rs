@@ -17,6 +17,7 @@ pub use build::Row;
 pub use grammar::{Node, Rule};
 pub use lexer::is_name_character;
 pub use token::KEYWORDS;
+pub use words::COMMAND_WORDS;
 
 use crate::diagnostic::Diagnostic;
 use crate::source::{FileId, Span};
@@ -24,8 +25,7 @@ use layout::Chunk;
 
 /// A definition with a syntax error becomes [`ast::StatementKind::Broken`], and spoils no other.
 pub fn parse(file: FileId, text: &str, diagnostics: &mut Vec<Diagnostic>) -> ast::File {
-    let mut tokens = lexer::lex(file, text, diagnostics).tokens;
-    words::mark_special_words(&mut tokens, text);
+    let tokens = lexer::lex(file, text, diagnostics).tokens;
     let statements = layout::lay_out(&tokens, diagnostics)
         .into_iter()
         .flat_map(|chunk| {
@@ -54,11 +54,7 @@ pub struct Concrete {
 /// Leaves out any statement for which [`parse`] reports that the grammar refuses it.
 pub fn concrete(file: FileId, text: &str) -> Concrete {
     let faults = &mut Vec::new();
-    let lexer::Lexed {
-        mut tokens,
-        comments,
-    } = lexer::lex(file, text, faults);
-    words::mark_special_words(&mut tokens, text);
+    let lexer::Lexed { tokens, comments } = lexer::lex(file, text, faults);
     let chunks = layout::lay_out(&tokens, faults);
     let statements = chunks
         .iter()

@@ -1,6 +1,7 @@
 //! Bounds the depth of the syntax tree before anything recurses over it.
 
 use super::token::{Block, Kind, Token};
+use super::words::Word;
 use crate::diagnostic::{Code, Diagnostic};
 
 /// The compiler's stack is sized for this many levels in any stage.
@@ -68,6 +69,7 @@ pub fn check(tokens: &[Token]) -> Result<(), Diagnostic> {
             Of => level.inner = level.inner.max(level.earlier_branches),
             If if previous == Else => {}
             If | Let | Case | Fold | Unfold => level.spine += 1 + take(&mut level.operators),
+            Lower if at > 0 && tokens[at - 1].word == Some(Word::Watch) => level.spine += 1,
             Backslash => {
                 level.spine += 1 + take(&mut level.operators);
                 level.in_lambda = true;

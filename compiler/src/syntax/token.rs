@@ -1,5 +1,6 @@
 //! The words and signs of the language.
 
+use super::words::Word;
 use crate::source::Span;
 
 #[derive(Clone, Copy, Debug)]
@@ -10,6 +11,8 @@ pub struct Token {
     /// Counted from 1, with a tab stop every 8 columns.
     pub column: u32,
     pub starts_line: bool,
+    /// If it is a name that the grammar may also read as part of a command.
+    pub word: Option<Word>,
 }
 
 impl Token {
@@ -23,6 +26,7 @@ impl Token {
             kind,
             span: Span::at(self.span.file, self.span.end),
             starts_line: false,
+            word: None,
             ..self
         }
     }
@@ -131,15 +135,6 @@ kinds! {
         Guard "<guard>"
         /// The word `type` before the name of an alias. Anywhere else it is a name.
         Alias "<alias>"
-/// These words are names too, except where `words` finds that no name could stand.
-Add "<add>"
-Cancel "<cancel>"
-Empty "<empty>"
-From "<from>"
-Lost "<lost>"
-Pool "<pool>"
-To "<to>"
-Watch "<watch>"
         /// Text whose fault has been reported.
         Invalid "<invalid>"
     }
@@ -166,21 +161,7 @@ impl Kind {
         use Kind::*;
         matches!(
             self,
-            Put | Get
-                | Hput
-                | Hcase
-                | Split
-                | Fork
-                | CloseChannel
-                | Halt
-                | On
-                | Plug
-                | Race
-                | Use
-                | Add
-                | Cancel
-                | Pool
-                | Watch
+            Put | Get | Hput | Hcase | Split | Fork | CloseChannel | Halt | On | Plug | Race | Use
         )
     }
 

@@ -5,6 +5,7 @@ mod frame;
 
 use super::mistake::{bracket_closes_nothing, bracket_left_open, misplaced_definition};
 use super::token::{Block, Kind, Token};
+use super::words::Word;
 use crate::diagnostic::Diagnostic;
 use frame::{Frame, Indented, Shape};
 
@@ -74,7 +75,7 @@ impl Layout<'_> {
             kind if kind.opens() => self.open_bracket(token),
             kind if kind.closes() => self.close_bracket(token),
             _ => {
-                if token.kind == Kind::If && self.is_after_patterns() {
+                if token.kind == Kind::If && self.is_after_patterns() && !self.is_after_watch() {
                     token.kind = Kind::Guard;
                 }
                 self.note(token.kind, &rest[1..]);
@@ -99,6 +100,26 @@ impl Layout<'_> {
                 .last()
                 .and_then(Frame::indented)
                 .is_none_or(is_head)
+    }
+
+    /// Whether the token before is the command `watch`, and no pattern of that name.
+    fn is_after_watch(&self) -> bool {
+        self.chunk
+            .tokens
+            .last_chunk()
+            .is_some_and(|[before, last]| {
+                last.word == Some(Word::Watch)
+                    && (matches!(before.kind, Kind::Arrow | Kind::Then | Kind::Else)
+                        || self.innermost_block() == Some(Block::Commands))
+            })
+    }
+
+    /// Whether the tokens before are `cancel a, b`. No expression has two names in a row.
+    fn is_listing_cancelled(&self) -> bool {
+        let pairs = self.chunk.tokens.rchunks_exact(2);
+        let mut pairs = pairs.take_while(|pair| pair[1].kind == Kind::Lower);
+        let first = pairs.find(|pair| pair[0].kind != Kind::Comma);
+        first.is_some_and(|pair| pair[0].word == Some(Word::Cancel))
     }
 
     /// Records what a token means for those after it.
@@ -207,9 +228,13 @@ impl Layout<'_> {
                 Some(self.frames.len() - 1)
             }
             Kind::Comma if self.frames.last().is_some_and(|top| top.in_lambda) => None,
-            Kind::Comma if top.is_some_and(|top| top.ends_at_comma && top.in_body) => self
-                .nearest(|frame| frame.indented().is_none())
-                .map(|at| at + 1),
+            Kind::Comma
+                if top.is_some_and(|top| top.ends_at_comma && top.in_body)
+                    && !self.is_listing_cancelled() =>
+            {
+                self.nearest(|frame| frame.indented().is_none())
+                    .map(|at| at + 1)
+            }
             _ => None,
         };
         while kept.is_some_and(|kept| self.frames.len() > kept) {

@@ -124,6 +124,7 @@ fn describe(rule: Rule) -> Option<String> {
         any_type | function_type | process_type | STORE_TYPE => TYPE,
         type_definition | INCLUDE | ALIAS | DEFN | FUN | PROC => DEFINITION,
         LOWER | path | channels | runner => NAME,
+        TO => "`to`",
         UPPER => CAPITAL,
         SEMICOLON | CLOSE | EOI => LINE_END,
         _ => return token_of(rule).map(|kind| format!("`{}`", kind.spelling())),

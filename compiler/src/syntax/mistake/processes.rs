@@ -89,7 +89,9 @@ impl Scene<'_> {
                 ));
         let fault = if self.at == self.item.start {
             self.fault(
-                format!("only commands on `{name}`, `let` and choices can stand in this block"),
+                format!(
+                    "only commands on `{name}`, `let`, `add` and choices can stand in this block"
+                ),
                 "",
             )
             .help(format!(
