@@ -23,6 +23,7 @@ fn style() {
             "expressions",
             "commands",
             "notation",
+            "pools",
             "comments",
         ],
         |name| {
@@ -60,9 +61,15 @@ fn generated_programs_keep_their_trees_and_comments() {
 
 #[test]
 fn every_construct_keeps_its_tree_and_comments() {
-    let text = ["definitions", "expressions", "commands", "notation"]
-        .map(|name| read(root().join(format!("tests/format/{name}.in"))))
-        .concat();
+    let text = [
+        "definitions",
+        "expressions",
+        "commands",
+        "notation",
+        "pools",
+    ]
+    .map(|name| read(root().join(format!("tests/format/{name}.in"))))
+    .concat();
     let seeds: Vec<u64> = (0..if long_mode() { 500 } else { 8 }).collect();
     check_all(&seeds, |&seed| {
         keeps_its_promises(&text[text.find("data").unwrap()..], seed)

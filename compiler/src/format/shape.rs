@@ -76,6 +76,7 @@ pub fn needs_own_line(node: &Node) -> bool {
     let node = core(node);
     match node.rule {
         Rule::let_expression => true,
+        Rule::watch => needs_own_line(node.last()),
         Rule::if_expression | Rule::if_command | Rule::on_if => is_chain(&node.children),
         _ => false,
     }
@@ -94,7 +95,7 @@ pub fn hugs(node: &Node) -> bool {
     }
     match node.rule {
         Rule::if_expression | Rule::if_command | Rule::on_if => !needs_own_line(node),
-        Rule::lambda => hugs(node.last()),
+        Rule::lambda | Rule::watch => hugs(node.last()),
         Rule::if_command_arm | Rule::on_if_arm => true,
         Rule::list | Rule::record | Rule::tuple => room_left(node, LONG).is_none(),
         _ => node.children.last().is_some_and(is_block),
