@@ -48,6 +48,10 @@ impl Checker<'_> {
                 let faults = super::pools::judge(&mut program);
                 let is_sound = faults.is_empty();
                 self.diagnostics.extend(faults);
+                if self.gives_up_channels {
+                    self.diagnostics
+                        .extend(super::unguarded::warnings(&mut program));
+                }
                 is_sound.then_some(program)
             }
         }

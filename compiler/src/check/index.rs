@@ -86,6 +86,15 @@ impl<'a> Checker<'a> {
         self.note(Note::Channel(span, channel));
     }
 
+    /// Says more of the channel that has just been bound.
+    pub(super) fn amend_note(&mut self, channel: Channel<'a>) {
+        if let Some(Note::Channel(_, noted)) = self.notes.as_mut().and_then(|it| it.last_mut())
+            && noted.id == channel.id
+        {
+            *noted = channel;
+        }
+    }
+
     pub(super) fn note_handles(&mut self, command: Span, channel: Channel<'a>, arms: Option<Arms>) {
         self.note(Note::Choice(command, channel, arms));
     }
@@ -213,8 +222,15 @@ impl<'a> Checker<'a> {
     }
 
     fn channel_symbol(&self, channel: Channel) -> Symbol {
-        let mut advice = format!("This is the {} end.", channel.end);
-        if self.solver.kind(channel.ty).is_some() {
+        let mut advice = match (self.is_pool(channel), channel.is_empty) {
+            (_, true) => format!(
+                "This pool is empty. Next, `add` to it, or `close {}`.",
+                channel.name
+            ),
+            (true, _) => format!("This is a pool of {} ends.", channel.end),
+            _ => format!("This is the {} end.", channel.end),
+        };
+        if self.solver.kind(channel.ty).is_some() && !channel.is_empty {
             advice += &format!(" Next, {}.", self.next_step(channel));
         }
         if self.can_race(channel) {

@@ -20,6 +20,7 @@ mod pools;
 mod processes;
 mod solver;
 mod types;
+mod unguarded;
 mod values;
 mod wording;
 
@@ -68,6 +69,8 @@ struct Checker<'a> {
     mentions: Mentions<'a>,
     /// The `lost` arms around the code that is being checked, the innermost last.
     rescues: Vec<Rescue<'a>>,
+    /// The program has a `cancel` or a `watch` outside the library.
+    gives_up_channels: bool,
     obligations: Vec<Obligation<'a>>,
     /// For each type that `==` has been judged on, what keeps it from being compared.
     opaque_parts: FxHashMap<Type, Option<Type>>,
@@ -107,6 +110,7 @@ impl<'a> Checker<'a> {
             frames: Vec::new(),
             mentions: Mentions::default(),
             rescues: Vec::new(),
+            gives_up_channels: false,
             obligations: Vec::new(),
             opaque_parts: FxHashMap::default(),
             signature_variables: Vec::new(),

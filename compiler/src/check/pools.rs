@@ -14,6 +14,7 @@ struct Uses {
     of_channels: Vec<(Type, Span, &'static str)>,
     /// What each use of a definition gives for each of its variables.
     instances: Vec<(TypeVariable, Type, Span)>,
+    /// The type and the side of each member that is added, and where.
     members: Vec<(Type, Side, Span)>,
 }
 
@@ -32,16 +33,28 @@ pub fn judge(program: &mut Program) -> Vec<Diagnostic> {
             faults.push(misplaced(span, how));
         }
     }
-    let (mut pending, mut seen) = (uses.members, FxHashSet::default());
-    while let Some((ty, side, span)) = pending.pop() {
+    for &(_, ty, span) in &uses.instances {
+        if holds_pool(program, ty) {
+            faults.push(misplaced(span, "stand for a type variable").help(
+                "What is used here could take the pool for a channel, which has another end. Give \
+                 it a signature with `Pool(| …)` in that place.",
+            ));
+        }
+    }
+    let added = uses
+        .members
+        .iter()
+        .map(|&(ty, side, add)| (ty, side, add, add));
+    let (mut pending, mut seen) = (Vec::from_iter(added), FxHashSet::default());
+    while let Some((ty, side, span, add)) = pending.pop() {
         match program.types[ty] {
             TypeKind::Variable(variable) if seen.insert((variable, side)) => {
                 let given = uses.instances.iter().filter(|it| it.0 == variable);
-                pending.extend(given.map(|&(_, ty, span)| (ty, side, span)));
+                pending.extend(given.map(|&(_, ty, span)| (ty, side, span, add)));
             }
             TypeKind::Variable(_) => {}
             _ if receives(program, ty, side) => {}
-            _ => faults.push(not_receiving(program, ty, side, span)),
+            _ => faults.push(not_receiving(program, ty, side, span, add)),
         }
     }
     faults.sort_by_key(Diagnostic::span);
@@ -70,8 +83,6 @@ impl Uses {
     fn note(&mut self, program: &Program, part: Part) {
         if let Some((used, arguments, span)) = part.used() {
             for (&variable, &ty) in used.generics(program).iter().zip(arguments) {
-                self.of_channels
-                    .push((ty, span, "stand for a type variable"));
                 self.instances.push((variable, ty, span));
             }
         }
@@ -134,7 +145,8 @@ fn misplaced(span: Span, how: &str) -> Diagnostic {
         )
 }
 
-fn not_receiving(program: &Program, ty: Type, side: Side, span: Span) -> Diagnostic {
+/// `span` is where the type is decided, which may be far from the `add`.
+fn not_receiving(program: &Program, ty: Type, side: Side, span: Span, add: Span) -> Diagnostic {
     let side = match side {
         Side::Input => "input",
         Side::Output => "output",
@@ -143,10 +155,12 @@ fn not_receiving(program: &Program, ty: Type, side: Side, span: Span) -> Diagnos
         "the {side} end of `{}` cannot wait in a pool",
         program.show(ty)
     );
-    Diagnostic::error(Code::RaceWithoutReceive, message)
-        .label(span, "this puts it in one")
-        .help(
-            "A pool waits for something to arrive, so each member must be about to `get`, `hcase` \
+    let mut fault = Diagnostic::error(Code::RaceWithoutReceive, message);
+    if span != add {
+        fault = fault.label(span, "this gives that type to a variable");
+    }
+    fault.label(add, "this puts it in a pool").help(
+        "A pool waits for something to arrive, so each member must be about to `get`, `hcase` \
              or `split`. Do what comes first before the `add`.",
-        )
+    )
 }

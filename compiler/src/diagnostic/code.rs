@@ -113,6 +113,7 @@ codes! {
     E0713 BranchesDisagree,
     E0714 PoolNotEmpty,
     E0715 CannotRecover,
+    E0716 UnguardedMember,
 
     // E08xx: the checker's limits.
     E0801 TypeTooLarge,

@@ -45,9 +45,16 @@ impl<'a> Checker<'a> {
             {
                 let help = match *how {
                     "added to a pool" => {
-                        "The pool holds it now. A `race` takes it out again, with an arm `name from pool`."
+                        "The pool holds it now. A `race` takes it out again, with an arm `member \
+                         from pool -> …`."
                     }
-                    "cancelled" | "lost" => "Nothing can follow that on a channel.",
+                    "cancelled" => {
+                        "Nothing can follow `cancel` on a channel. Move the `cancel` further down."
+                    }
+                    "lost" => {
+                        "A `lost` arm has only the other channels. This one needs no `close` or \
+                         `cancel`."
+                    }
                     "closed" => {
                         "Nothing can follow `close` on a channel. Move the `close` further \
                          down."
@@ -139,9 +146,13 @@ impl<'a> Checker<'a> {
     /// How to finish with a channel before `halt` or `|=|`.
     pub(super) fn finishing_advice(&self, channel: Channel) -> String {
         let name = channel.name;
+        if channel.is_empty {
+            return format!("The pool is empty here, so add `close {name}` before this.");
+        }
         if self.is_pool(channel) {
             return format!(
-                "Serve its members until a `race` finds `empty {name}`, and close it then; or give them all up with `cancel {name}`."
+                "Serve its members until a `race` finds `empty {name}`, and close it then; or give \
+                 them all up with `cancel {name}`."
             );
         }
         if let Some(handle) = self.handles_before(channel, Action::Close).first() {

@@ -8,7 +8,7 @@ use crate::syntax::ast::Name;
 use crate::typed::{Side, Step, StepKind, Type, TypeKind, TypeTable};
 
 impl<'a> Checker<'a> {
-    pub(super) fn is_pool(&self, channel: Channel) -> bool {
+    pub(in crate::check) fn is_pool(&self, channel: Channel) -> bool {
         matches!(self.solver.kind(channel.ty), Some(TypeKind::Pool(_)))
     }
 
@@ -16,7 +16,10 @@ impl<'a> Checker<'a> {
         let member = self.solver.unknown();
         let ty = self.solver.known(TypeKind::Pool(member), name.span);
         let id = self.open_new(name, End::Input, ty);
-        self.frame().open[name.text.as_str()].is_empty = true;
+        let pool = &mut self.frame().open[name.text.as_str()];
+        pool.is_empty = true;
+        let pool = *pool;
+        self.amend_note(pool);
         StepKind::NewPool(id)
     }
 
@@ -64,7 +67,11 @@ impl<'a> Checker<'a> {
             );
             let fault = Diagnostic::error(Code::ChannelMismatch, message)
                 .label(name.span, format!("this is `{found}`"))
-                .help(format!("All members of a pool are at the same point of their conversation. Next on `{added}`, {}.", self.next_step(member)));
+                .help(format!(
+                    "All members of a pool are at the same point of their conversation. Next on \
+                     `{added}`, {}.",
+                    self.next_step(member)
+                ));
             self.report_clash(fault, &clash);
         } else if !pool.is_empty && pool.end != member.end && !self.solver.is_error(ty) {
             let message = format!(
@@ -74,8 +81,10 @@ impl<'a> Checker<'a> {
             self.report(
                 Diagnostic::error(Code::WrongSide, message)
                     .label(name.span, format!("an {}", member.end))
-                    .label(pool.bound_at, "it comes from here")
-                    .help(format!("A pool stands on the side of `=>` that its members do: for this one, the {}.", member.end.side())),
+                    .label(pool.bound_at, format!("`{holder}` comes from here"))
+                    .help(format!(
+"A pool stands on the same side of `=>` as all its members. `{added}` needs \
+                         a pool on the {}.", member.end.side())),
             );
         }
         let filled = &mut self.frame().open[holder];

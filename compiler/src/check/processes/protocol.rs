@@ -118,7 +118,7 @@ impl<'a> Checker<'a> {
             Some(Action::Split) => "split".to_owned(),
             Some(Action::Close) => "close".to_owned(),
             None if matches!(self.solver.kind(ty), Some(TypeKind::Pool(_))) => {
-                "be raced as a pool".to_owned()
+                "give up a member to a `race`".to_owned()
             }
             None => format!("be handed on as `{}`", self.show(ty)),
         }

@@ -30,6 +30,10 @@ impl Race<'_> {
     fn has(&self, is_wanted: impl Fn(&ast::Runner) -> bool) -> bool {
         self.arms.iter().any(|arm| is_wanted(&arm.head))
     }
+
+    fn has_lost_arm(&self, name: &Name) -> bool {
+        self.has(|it| matches!(it, ast::Runner::Lost(lost, _) if lost.text == name.text))
+    }
 }
 
 /// The channel or the pool that an arm is about.
@@ -50,12 +54,12 @@ impl<'a> Checker<'a> {
             again: outer,
             runners: Vec::new(),
         };
-        // An arm may add to a pool, and then jump to another.
-        if race.has(|head| !matches!(head, ast::Runner::Channel(_))) {
-            self.frame()
-                .open
-                .values_mut()
-                .for_each(|it| (it.is_empty, it.is_ready) = (false, false));
+        // The race may be run again after an arm has added to a pool, or received.
+        let may_repeat =
+            race.has(|it| matches!(it, ast::Runner::Member(name, _) if !race.has_lost_arm(name)));
+        for channel in self.frame().open.values_mut() {
+            channel.is_empty &= !may_repeat;
+            channel.is_ready &= !may_repeat;
         }
         let open = self.open_channels();
         self.rescues.push(Rescue {
@@ -77,8 +81,10 @@ impl<'a> Checker<'a> {
                 });
             }
         }
-        let mut labels = Vec::new();
-        for arm in race.arms.clone() {
+        let (mut labels, mut in_order) = (Vec::new(), race.arms.clone());
+        // A `lost` arm goes on with the pools as the other arms may leave them.
+        in_order.sort_by_key(|arm| matches!(arm.head, ast::Runner::Lost(..)));
+        for arm in in_order {
             match &arm.head {
                 ast::Runner::Channel(name) => self.channel_arm(&mut race, name, &arm.body),
                 ast::Runner::Member(name, pool) => {
@@ -196,6 +202,16 @@ impl<'a> Checker<'a> {
         );
         member.is_ready = true;
         let member = *member;
+        let is_lost = |head: &&ast::Runner| matches!(head, ast::Runner::Lost(..));
+        let lost = race
+            .arms
+            .iter()
+            .map(|arm| &arm.head)
+            .filter(is_lost)
+            .map(subject);
+        for lost in lost.filter(|lost| lost.text == name.text) {
+            self.note_channel(lost.span, member);
+        }
         let expect = self.expect(member, name.span);
         let mut block = self.block_in_frame(body);
         block.steps.splice(..0, expect);
@@ -251,12 +267,22 @@ impl<'a> Checker<'a> {
                     format!("`{}` is a pool, which cannot be lost", pool.name),
                 )
                 .label(name.span, "")
-                .help("Its members can. Name the one that the arm `member from pool` takes out."),
+                .help(format!(
+                    "Its members can: beside `member from {} -> …`, write `lost member -> …`.",
+                    pool.name
+                )),
             );
         }
         let (mark, ty) = (self.scope.mark(), self.cause_type(name.span));
         let pattern = pattern.map(|pattern| self.irrefutable(pattern, ty, "lost"));
-        self.enter_arm();
+        let open = self.rescues[race.rescues[name.text.as_str()]].open.clone();
+        self.enter(
+            Entry::Branch,
+            open.into_iter().map(|it| Channel {
+                is_ready: false,
+                ..it
+            }),
+        );
         channel
             .into_iter()
             .for_each(|it| self.use_up(it, "lost", name.span));
@@ -295,14 +321,15 @@ impl<'a> Checker<'a> {
                     (
                         format!("this `race` would wait for ever once `{pool}` is empty"),
                         format!(
-                            "Add an arm `empty {pool} -> …`, or one for a channel that brings new members."
+                            "Add an arm `empty {pool} -> …`, or one for a channel that brings new \
+                             members."
                         ),
                     )
                 }
                 None if race.arms.is_empty() => return,
                 None => (
                     "this `race` would wait for ever if nothing is lost".to_owned(),
-                    "Add an arm for the channel itself.".to_owned(),
+                    "Add an arm `channel -> …` for when it is not.".to_owned(),
                 ),
             },
         };
@@ -331,6 +358,14 @@ impl<'a> Checker<'a> {
 
     fn not_receiving(&self, channel: Channel, span: Span) -> Diagnostic {
         let Channel { name, end, ty, .. } = channel;
+        if self.is_pool(channel) {
+            let message =
+                format!("`{name}` is a pool, so its arm must name the member that it takes");
+            let fault = Diagnostic::error(Code::RaceWithoutReceive, message);
+            return self
+                .with_state(fault, channel, span)
+                .help(format!("Write `member from {name} -> …`."));
+        }
         let message = format!(
             "`{name}` cannot be raced: its {end} end must {}",
             self.duty(ty, end)

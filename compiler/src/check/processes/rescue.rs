@@ -17,7 +17,7 @@ use crate::typed::{
 };
 
 pub struct Rescue<'a> {
-    /// The channels that it goes on with.
+    /// The channels that it goes on with. A pool stays empty until a jump finds it filled.
     pub open: Vec<Channel<'a>>,
     /// Whether it wants to know the cause.
     pub asks_why: bool,
@@ -40,8 +40,9 @@ impl<'a> Checker<'a> {
         cause: Option<&'a ast::Expr>,
         span: Span,
     ) -> Vec<Step> {
+        self.gives_up_channels |= !self.surroundings.is_library;
         let ty = self.cause_type(span);
-        let cause = cause.map(|cause| self.expr(cause, Role::Expression.wants(ty)));
+        let cause = cause.map(|cause| self.cause(cause, ty));
         let steps = names.iter().filter_map(|name| {
             let channel = self.held(name)?;
             let place = Some(name.span).filter(|&it| span.encloses(it));
@@ -53,7 +54,20 @@ impl<'a> Checker<'a> {
         steps.collect()
     }
 
+    fn cause(&mut self, written: &'a ast::Expr, ty: Type) -> Expr {
+        let known = self.diagnostics.len();
+        let cause = self.expr(written, Role::Expression.wants(ty));
+        if let [fault] = &mut self.diagnostics[known..]
+            && (fault.code, fault.span()) == (Code::TypeMismatch, Some(written.span))
+        {
+            let help = "A cause is a place and a message, as in `with (\"parser\", \"no input\")`.";
+            fault.help = Some(help.to_owned());
+        }
+        cause
+    }
+
     pub(super) fn watch(&mut self, block: &'a ast::Block, span: Span) -> LastKind {
+        self.gives_up_channels |= !self.surroundings.is_library;
         let open = self.open_channels();
         self.enter(
             Entry::Branch,
@@ -69,6 +83,8 @@ impl<'a> Checker<'a> {
     /// The step that must come before a command, if that receives on a channel with a `lost` arm.
     pub(super) fn expect_before(&mut self, command: &'a Command) -> Option<Step> {
         let (CommandKind::Get(_, name)
+        | CommandKind::Put(_, name)
+        | CommandKind::PutHandle(_, name)
         | CommandKind::Split(name, _)
         | CommandKind::HandleCase(name, _)) = &command.kind
         else {
@@ -77,6 +93,8 @@ impl<'a> Checker<'a> {
         let channel = self.frame().open.get_mut(name.text.as_str())?;
         let (was_ready, channel) = (std::mem::take(&mut channel.is_ready), *channel);
         let place = match command.kind {
+            // The race found only that it was not lost, and nothing has arrived yet.
+            CommandKind::Put(..) | CommandKind::PutHandle(..) => return None,
             CommandKind::HandleCase(..) => keyword(command.span, "hcase"),
             _ => command.span,
         };
@@ -92,14 +110,19 @@ impl<'a> Checker<'a> {
     pub(super) fn retreat(&mut self, lost: Channel<'a>, span: Span) -> Option<Block> {
         let number = lost.rescue?;
         let (kept, mut others) = (self.rescues[number].open.clone(), self.open_channels());
-        for before in &kept {
+        for (position, before) in kept.iter().enumerate() {
             let now = others
                 .iter()
                 .position(|it| it.id == before.id)
                 .map(|at| others.remove(at));
             let is_alike = now.is_some_and(|now| {
-                now.end == before.end && self.solver.unify(now.ty, before.ty).is_ok()
+                (now.end == before.end || now.is_empty || before.is_empty)
+                    && self.solver.unify(now.ty, before.ty).is_ok()
             });
+            if let Some(filled) = now.filter(|now| before.is_empty && !now.is_empty) {
+                let pool = &mut self.rescues[number].open[position];
+                (pool.end, pool.is_empty) = (filled.end, false);
+            }
             if !is_alike && !self.frame().is_unclear {
                 self.report(cannot_recover(&self.rescues[number], lost, *before, span));
                 self.lose_track();

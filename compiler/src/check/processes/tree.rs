@@ -120,10 +120,10 @@ fn cycle(phrases: &[PlugPhrase], forest: &[Link], closing: &Link, races: bool) -
         diagnostic = diagnostic.label(link.places[1], format!("joins {from} and {to}"));
     }
     diagnostic.help(if races {
-"Processes in a ring could all wait for each other for ever. To race any number of channels, \
-         keep them all in one process, in a pool: `pool p`, `add c to p`, and a `race` with the arm \
-         `c from p -> …`."
-} else if links.len() == 2 {
+        "Processes in a ring could all wait for each other for ever. To race any number of \
+         channels, keep them all in one process, in a pool: `pool p`, `add c to p`, and a `race` \
+         with the arm `c from p -> …`."
+    } else if links.len() == 2 {
         "Two processes with two channels between them could each wait on a different one for \
          ever. Use one channel: it can carry messages both ways."
     } else {
