@@ -106,7 +106,16 @@ impl Page {
 
 #[test]
 fn every_command_is_told() {
-    let source = root().join("tests/world/story.campl");
+    expect_captions("story");
+}
+
+#[test]
+fn pools_and_losses_are_told() {
+    expect_captions("losses");
+}
+
+fn expect_captions(program: &str) {
+    let source = root().join(format!("tests/world/{program}.campl"));
     let (page, outcome) = Page::record(&source, "1");
     outcome.with_status(0).unwrap();
     let captions = page.captions();
@@ -154,6 +163,41 @@ fn the_examples_can_be_traced() {
             &fs::read_to_string(source.with_extension("out")).unwrap_or_default(),
         )
     });
+}
+
+#[test]
+fn programs_with_pools_and_losses_can_be_traced() {
+    let mut sources = [sources_in("tests/run/pools"), sources_in("tests/run/loss")].concat();
+    sources.retain(|source| !source.ends_with("unhandled.campl"));
+    check_all(&sources, |source| {
+        let expected = fs::read_to_string(source.with_extension("out")).unwrap_or_default();
+        check_traced(source, &expected)
+    });
+}
+
+#[test]
+fn a_failure_that_nobody_handles_is_the_outcome() {
+    let (page, outcome) = Page::record(&root().join("tests/run/loss/unhandled.campl"), "1");
+    let errors = outcome.with_status(1).unwrap().stderr;
+    assert_eq!(
+        page.outcome(),
+        format!("The program failed: {}", errors.trim_end())
+    );
+}
+
+#[test]
+fn a_race_takes_out_the_member_that_really_won() {
+    let (page, _) = Page::record(&root().join("tests/run/pools/polymorphic.campl"), "2");
+    let captions = page.captions();
+    let mut total = 0;
+    for caption in captions.lines() {
+        let sent = caption.split_once(" sends ").map(|(_, rest)| rest);
+        if let Some((number, rest)) = sent.and_then(|rest| rest.split_once(" to total(")) {
+            assert!(rest.starts_with(&format!("{total})")), "{caption}");
+            total += number.parse::<u32>().unwrap();
+        }
+    }
+    assert_eq!(total, 500_500);
 }
 
 #[test]
@@ -269,6 +313,30 @@ fn the_page_steps_scrubs_and_plays() {
         &format!("{}Play", captions[captions.len() - 1]),
     ];
     assert_eq!(Vec::from_iter(said.lines()), expected);
+}
+
+#[test]
+#[ignore = "needs Chromium"]
+fn the_page_marks_members_and_watched_processes() {
+    let (page, _) = Page::record(&root().join("tests/world/losses.campl"), "1");
+    let said = page.browse(
+        "const seen = new Set();
+         for (let step = 0; step <= at('scrub').max; step++) {
+             const marks = '.pooled .quiet, #network .watched title, .now.loss .note + text';
+             for (const mark of document.querySelectorAll(marks)) seen.add(mark.textContent);
+             at('next').click();
+         }
+         seen.forEach(say);",
+    );
+    for mark in [
+        "in clients",
+        "divide(0), under watch",
+        "fails",
+        "stopped",
+        "lost client",
+    ] {
+        assert!(said.lines().any(|line| line == mark), "{mark} in {said}");
+    }
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! Reads the log that the runtime wrote.
 
-use super::site::{Site, Tracing};
+use super::site::{Command, Message, Site, Tracing};
 use rustc_hash::FxHashMap;
 use std::collections::VecDeque;
 
@@ -19,6 +19,8 @@ pub struct Log<'a> {
     pub events: i64,
     /// The message of the run-time error that ended the run.
     pub failure: Option<&'a str>,
+    /// It has all that every process did, so one that does not end in it was cut short.
+    pub is_whole: bool,
 }
 
 impl<'a> Log<'a> {
@@ -39,6 +41,14 @@ impl<'a> Log<'a> {
             log.events += 1;
         }
         log
+    }
+
+    /// Whether the program asked to end, with processes perhaps still at work.
+    pub fn has_exit(&self) -> bool {
+        self.processes.values().flatten().any(|event| {
+            matches!(event.site.command, Command::Send(_, Message::Handle))
+                && event.text == "ConsoleExit"
+        })
     }
 }
 

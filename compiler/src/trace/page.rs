@@ -16,7 +16,7 @@ pub fn page(
     tracing: &Tracing,
     sources: &Sources,
 ) -> String {
-    let log = Log::read(log, tracing);
+    let mut log = Log::read(log, tracing);
     let mut outcome = match (log.failure, status.code(), status.signal()) {
         (Some(failure), ..) => format!("The program failed: {failure}"),
         (_, Some(0), _) => "The program ran to its end.".to_owned(),
@@ -30,9 +30,11 @@ pub fn page(
     if is_cut {
         outcome = format!("The trace is cut after the first {TRACE_LIMIT} events. {outcome}");
     }
+    let is_complete = status.success() && !is_cut;
+    log.is_whole = is_complete && !log.has_exit();
     let mut story = replay(log, tracing, sources);
     (story.title, story.outcome) = (title.to_owned(), outcome);
-    story.complete = status.success() && !is_cut;
+    story.complete = is_complete;
 
     let json = serde_json::to_string(&story).expect("a story is plain data");
     // With no `<`, nothing that the program says can end the element that holds it.

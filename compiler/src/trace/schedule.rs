@@ -25,9 +25,31 @@ pub struct Move {
     closes: bool,
 }
 
+/// Processes by the time of their next move, the earliest first.
+type Ready = BinaryHeap<Reverse<(i64, ProcessIndex)>>;
+
 /// Plays every event of the log.
 pub fn play(replay: &mut Replay, first: ProcessIndex) {
-    let mut ready = BinaryHeap::from([Reverse((0, first))]);
+    let mut ready = Ready::from([Reverse((0, first))]);
+    loop {
+        play_ready(replay, &mut ready);
+        // The members of a pool are too many to be looked at after each step of its holder.
+        wake(
+            replay,
+            Vec::from_iter(0..replay.network.processes.len()),
+            &mut ready,
+        );
+        if ready.is_empty() {
+            let Some(casualty) = replay.casualty() else {
+                return;
+            };
+            replay.cut_short(casualty);
+            wake(replay, Vec::new(), &mut ready);
+        }
+    }
+}
+
+fn play_ready(replay: &mut Replay, ready: &mut Ready) {
     while let Some(Reverse((time, mut process))) = ready.pop() {
         let mut next = next_move(&replay.network, process).filter(|next| next.time == time);
         let (mut involved, mut affected) = (BTreeSet::new(), Vec::new());
@@ -56,10 +78,19 @@ pub fn play(replay: &mut Replay, first: ProcessIndex) {
                         .is_none_or(|partner| !involved.contains(&partner))
             });
         }
-        for process in involved.into_iter().chain(affected) {
-            let next = next_move(&replay.network, process);
-            ready.extend(next.map(|next| Reverse((next.time, process))));
+        affected.extend(involved);
+        wake(replay, affected, ready);
+    }
+}
+
+/// Finds the moves of these processes and of those that have lost a channel, or else stops them.
+fn wake(replay: &mut Replay, mut processes: Vec<ProcessIndex>, ready: &mut Ready) {
+    while let Some(process) = replay.network.bereft.pop().or_else(|| processes.pop()) {
+        if replay.is_doomed(process) {
+            replay.cut_short(process);
         }
+        let next = next_move(&replay.network, process);
+        ready.extend(next.map(|next| Reverse((next.time, process))));
     }
 }
 
@@ -78,9 +109,15 @@ pub fn next_move(network: &Network, process: ProcessIndex) -> Option<Move> {
     let mut next = Move {
         time: event.number,
         partner: None,
-        timed: matches!(event.site.command, Command::Race(..)),
+        timed: matches!(event.site.command, Command::Race(..) | Command::Take(..)),
         closes: matches!(event.site.command, Command::Close(_) | Command::Halt(_)),
     };
+    if let Command::Lost(channel) = event.site.command {
+        let partner = network.partner(network.processes[process].channels[&channel]);
+        return partner
+            .is_none_or(|it| network.is_service(it))
+            .then_some(next);
+    }
     let Some((end, sends)) = exchange(network, process, event) else {
         // A process that is done should not linger in the picture.
         if next.closes {
@@ -92,6 +129,12 @@ pub fn next_move(network: &Network, process: ProcessIndex) -> Option<Move> {
     match next.partner {
         Some(service) if network.is_service(service) => next.timed = !sends,
         Some(partner) if let Some(theirs) = network.processes[partner].events.front() => {
+            if let Command::Lost(channel) = theirs.site.command
+                && network.peer(end) == Some(network.processes[partner].channels[&channel])
+            {
+                next.partner = None;
+                return Some(next);
+            }
             let (their_end, _) = exchange(network, partner, theirs)?;
             if network.peer(end) != Some(their_end) {
                 return None;

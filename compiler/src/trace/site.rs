@@ -26,6 +26,8 @@ impl Tracing {
 pub struct Site {
     pub command: Command,
     pub span: Span,
+    /// The next thing that its process does is to wait, so that is not where it can fail.
+    pub then_waits: bool,
 }
 
 pub struct Channel {
@@ -54,6 +56,18 @@ pub enum Command {
     Halt(ChannelId),
     /// The winner, and all who ran.
     Race(ChannelId, Vec<ChannelId>),
+    NewPool(ChannelId),
+    /// A member and its pool.
+    Add(ChannelId, ChannelId),
+    /// The same. The event holds the number of the one that added this member.
+    Take(ChannelId, ChannelId),
+    Empty(ChannelId),
+    Watch,
+    Cancel(ChannelId),
+    /// The event holds the cause.
+    Lost(ChannelId),
+    /// The `Cancel` before it was of the last channel.
+    Stop,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -31,6 +31,8 @@ pub struct Process {
     pub service: bool,
     pub born: StepIndex,
     pub ended: Option<StepIndex>,
+    /// Since when it is under watch.
+    pub watched: Option<StepIndex>,
     /// What it has been called as, in order.
     pub calls: Vec<Call>,
 }
@@ -43,10 +45,12 @@ pub struct Call {
     pub arguments: String,
 }
 
-/// A channel, for as long as the same two processes hold it.
+/// A channel, for as long as the same two processes hold it in the same way.
 #[derive(Serialize)]
 pub struct Link {
     pub name: String,
+    /// The pool that an end of it is in.
+    pub pool: Option<String>,
     pub output: ProcessIndex,
     pub input: ProcessIndex,
     pub born: StepIndex,
@@ -78,6 +82,8 @@ pub enum Kind {
     Join,
     Race,
     Close,
+    Pool,
+    Loss,
 }
 
 /// The lines that a process ran in a step.

@@ -4,8 +4,8 @@
 /**
  * @typedef {{ since: number, name: string, arguments: string }} Call
  * @typedef {{ born: number, ended: number | null }} Lifetime
- * @typedef {Lifetime & { service: boolean, calls: Call[] }} Process
- * @typedef {Lifetime & { name: string, output: number, input: number }} Link
+ * @typedef {Lifetime & { service: boolean, watched: number | null, calls: Call[] }} Process
+ * @typedef {Lifetime & { name: string, pool: string | null, output: number, input: number }} Link
  * @typedef {{ process: number, file: number, lines: number[] }} Place
  * @typedef {{ kind: string, process: number, receiver: number | null, children: number[],
  *   label: string, caption: string, places: Place[] }} Step
@@ -94,7 +94,9 @@ function drawProcess(parent, process, step, { x, y }, width) {
   box.classList.toggle("service", life.service);
   box.classList.toggle("active", actors(story.steps[now]).includes(process));
   box.classList.toggle("absent", !lives(life, now, now));
-  draw(box, "title", {}, name + values);
+  const watched = life.watched !== null && life.watched <= step;
+  box.classList.toggle("watched", watched);
+  draw(box, "title", {}, name + values + (watched ? ", under watch" : ""));
   draw(box, "rect", { x: x - width / 2, y: y - BOX.height / 2, width, height: BOX.height, rx: 7 });
   draw(box, "text", { x, y: values ? y - 7 : y, class: "name" }, fit(name, width - 2));
   if (values) draw(box, "text", { x, y: y + 8 }, fit(values, width - 2));
@@ -213,12 +215,14 @@ function drawLink(svg, link, from, to) {
   const talks = [link.output, link.input].every((end) => actors(step).includes(end));
   const carries = talks && isMessage(step);
   const group = draw(svg, "g", { class: carries || link.born === now ? "link active" : "link" });
+  group.classList.toggle("pooled", link.pool !== null);
   const edge = (Math.sign(to.y - from.y) * BOX.height) / 2;
   drawArrow(group, { x: from.x, y: from.y + edge }, { x: to.x, y: to.y - edge });
   const [x, y] = [(from.x + to.x) / 2, (from.y + to.y) / 2];
   const upright = from.x === to.x;
   const name = upright ? { x: x - 9, class: "quiet halo end" } : { x, class: "quiet halo" };
-  if (upright || !carries) draw(group, "text", { ...name, y }, fit(link.name, BOX.width));
+  const label = link.pool === null ? link.name : `in ${link.pool}`;
+  if (upright || !carries) draw(group, "text", { ...name, y }, fit(label, BOX.width));
   if (!carries) return;
   const downward = (step.process === link.output) === to.y > from.y;
   const message = { x: upright ? x + 9 : x, class: `message halo ${upright ? "start" : ""}` };

@@ -55,6 +55,9 @@ impl Replay<'_> {
         let (from, channel) = (self.network.title(sender), self.network.channel_name(end));
         let caption = match receiver.map(|receiver| self.network.title(receiver)) {
             Some(to) => format!("{from} sends {label} to {to}, on channel {channel}."),
+            None if self.log.is_whole || self.network.is_lost(end) => {
+                format!("{from} sends {label} on channel {channel}, where it is never read.")
+            }
             None => format!(
                 "{from} sends {label} on channel {channel}; the trace ends before it arrives."
             ),

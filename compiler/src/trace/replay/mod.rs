@@ -1,6 +1,8 @@
 //! Does to the network what each event says, and tells it as a step of the story.
 
+mod loss;
 mod messages;
+mod pools;
 mod shape;
 
 use super::log::{Event, Log};
@@ -75,6 +77,14 @@ impl<'a> Replay<'a> {
             Command::Close(channel) => self.close(process, *channel, false),
             Command::Halt(channel) => self.close(process, *channel, true),
             Command::Race(winner, runners) => self.race(process, *winner, runners),
+            Command::NewPool(pool) => self.new_pool(process, *pool),
+            Command::Add(member, pool) => self.add(process, *member, *pool),
+            Command::Take(member, pool) => self.take_out(process, *member, *pool),
+            Command::Empty(pool) => self.find_empty(process, *pool),
+            Command::Watch => self.watch(process),
+            Command::Cancel(channel) => self.cancel(process, *channel),
+            Command::Lost(channel) => self.find_lost(process, *channel),
+            Command::Stop => unreachable!("it is played with the `cancel` before it"),
         }
         process
     }
@@ -111,8 +121,14 @@ impl<'a> Replay<'a> {
     fn consume(&mut self, process: ProcessIndex) -> Event<'a> {
         let event = self.network.processes[process].events.pop_front();
         let event = event.expect("only a process with events is scheduled");
-        let file = self.files.insert_full(event.site.span.file).0;
-        let line = self.line(event.site.span);
+        self.network.processes[process].latest = Some(event);
+        self.point_at(process, event.site.span);
+        event
+    }
+
+    fn point_at(&mut self, process: ProcessIndex, span: Span) {
+        let file = self.files.insert_full(span.file).0;
+        let line = self.line(span);
         let mut places = self.places.iter_mut();
         match places.find(|place| place.process == process && place.file == file) {
             Some(place) => place.lines.push(line),
@@ -122,7 +138,6 @@ impl<'a> Replay<'a> {
                 lines: vec![line],
             }),
         }
-        event
     }
 
     fn line(&self, span: Span) -> usize {
@@ -186,14 +201,14 @@ impl<'a> Replay<'a> {
     /// Plays a call and the entry that follows it. False if the log has only one of the two.
     fn call(&mut self, process: ProcessIndex) -> bool {
         let call = self.consume(process);
-        let events = &mut self.network.processes[process].events;
-        let enter = events.front().map(|enter| &enter.site.command);
+        let enter = self.network.next_command(process);
         let (Command::Call(passed), Some(Command::Enter(name, parameters))) =
             (&call.site.command, enter)
         else {
             return false;
         };
-        events.pop_front();
+        let caller = &mut self.network.processes[process];
+        caller.latest = caller.events.pop_front();
         let ends = passed.iter().map(|&one| self.network.take(process, one));
         let channels = parameters.iter().copied().zip(ends).collect();
         self.network.processes[process].channels = channels;

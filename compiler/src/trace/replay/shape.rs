@@ -59,6 +59,9 @@ impl<'a> Replay<'a> {
                 }
             }
             (Some(service), _) => drop(self.serve_halves(service, far, *halves)),
+            (None, _) if self.log.is_whole => {
+                far.into_iter().for_each(|end| self.network.give_up(end))
+            }
             (None, _) => {}
         }
         let (whole, names) = (self.network.channel_name(whole), self.names(&children));
@@ -107,7 +110,18 @@ impl<'a> Replay<'a> {
         let name = self.network.name(parent).to_owned();
         let numbers = (event.number * MAX_PHRASES..).take(phrases.len());
         let calling = |callee| numbers.clone().filter(|&n| self.callee(n) == callee).last();
-        let heir = calling(Some(&name)).or_else(|| calling(None));
+        // A pool stays where it is, or the page would have to draw all its channels anew.
+        let is_pool = |channel| {
+            ends.get(channel)
+                .is_some_and(|&end| self.network.is_pool(end))
+        };
+        let mut numbered = numbers.clone().zip(phrases);
+        let keeper = numbered.find(|(_, phrase)| phrase.channels.iter().any(is_pool));
+        let heir = keeper.map(|(number, _)| number);
+        let heir = heir
+            .or_else(|| calling(Some(&name)))
+            .or_else(|| calling(None));
+        let is_watched = self.network.is_watched(parent);
         let leftmost = self.network.position(parent) + usize::from(heir.is_none());
         let told = take(&mut self.places);
         let mut children = Vec::new();
@@ -118,6 +132,13 @@ impl<'a> Replay<'a> {
                 false => self.network.add(position, false),
             };
             self.assign(child, number);
+            let starts_watch = matches!(self.network.next_command(child), Some(Command::Watch));
+            if starts_watch {
+                self.consume(child);
+            }
+            if is_watched || starts_watch {
+                self.network.watch(child);
+            }
             for &channel in &phrase.channels {
                 if let Some(end) = ends.remove(&channel) {
                     self.network.give(end, child, Some(channel));
@@ -140,7 +161,9 @@ impl<'a> Replay<'a> {
 
     /// The definition that a new process calls at once, if it does.
     fn callee(&self, number: i64) -> Option<&'a String> {
-        match &self.log.processes.get(&number)?.get(1)?.site.command {
+        let events = self.log.processes.get(&number)?;
+        let is_watched = matches!(events.front()?.site.command, Command::Watch);
+        match &events.get(1 + usize::from(is_watched))?.site.command {
             Command::Enter(name, _) => Some(name),
             _ => None,
         }
@@ -185,8 +208,13 @@ impl<'a> Replay<'a> {
         } else {
             ("close", "")
         };
-        let (name, known_as) = (self.network.title(process), self.network.channel_name(end));
-        let caption = format!("{name} closes its end of channel {known_as}{then}.");
+        let (name, what) = (self.network.title(process), self.network.describe(end));
+        let part = if self.network.is_pool(end) {
+            ""
+        } else {
+            "its end of "
+        };
+        let caption = format!("{name} closes {part}{what}{then}.");
         let label = format!("{command} {}", self.tracing.channels[channel].name);
         self.tell(Kind::Close, process, &label, caption);
     }

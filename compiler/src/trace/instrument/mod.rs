@@ -1,8 +1,11 @@
 //! Makes every command log an event. Each process gets one more argument: its number.
 
+mod pools;
+
 use super::site::{self, Channel, Command, FIRST_PROCESS, MAX_PHRASES, Message, Site, Tracing};
 use crate::abi::{Primitive, Slot};
 use crate::typed::*;
+use indexmap::IndexSet;
 use std::mem::{replace, take};
 
 /// How many bytes of a value the log keeps.
@@ -24,6 +27,7 @@ pub fn instrument(program: &mut Program, run: ProcessId, tracing: &mut Tracing) 
         build: Builder { program, span },
         sites: Vec::new(),
         rebound: Vec::new(),
+        just_logged: None,
         int,
     };
     let signature = tracer.build.program.processes[run].signature.clone();
@@ -49,6 +53,8 @@ struct Tracer<'a> {
     sites: Vec<Site>,
     /// The channels that the innermost branches bind anew where they meet.
     rebound: Vec<(usize, ChannelId)>,
+    /// The site before this point, if nothing is computed in between.
+    just_logged: Option<usize>,
     int: Type,
 }
 
@@ -94,14 +100,14 @@ impl Tracer<'_> {
             let me = self.build.local("process", self.int);
             patterns.push(self.build.bind(me));
             let enter = self.note(me, Command::Enter(name.clone(), body.channels.clone()), "");
-            self.block(&mut body.block, me, enter);
+            self.block(&mut body.block, me, [enter]);
         }
         self.build.program.processes[id].phrases = phrases;
     }
 
     /// Instruments `block`, and puts `first` in front of it.
-    fn block(&mut self, block: &mut Block, me: LocalId, first: impl Into<Option<Step>>) {
-        let mut steps = Vec::from_iter(first.into());
+    fn block(&mut self, block: &mut Block, me: LocalId, first: impl IntoIterator<Item = Step>) {
+        let mut steps = Vec::from_iter(first);
         for step in take(&mut block.steps) {
             self.step(step, me, &mut steps);
         }
@@ -113,6 +119,11 @@ impl Tracer<'_> {
     /// Sending is logged before it happens and receiving after, so the log respects cause and effect.
     fn step(&mut self, mut step: Step, me: LocalId, steps: &mut Vec<Step>) {
         self.build.span = step.span;
+        match step.kind {
+            StepKind::Get(..) | StepKind::Split(..) | StepKind::Expect(..) => self.note_wait(),
+            StepKind::Branches(..) => {}
+            _ => self.just_logged = None,
+        }
         match &mut step.kind {
             StepKind::Put(channel, value) => {
                 let value = self.name(value, steps);
@@ -143,24 +154,38 @@ impl Tracer<'_> {
             StepKind::Branches(block, rebound) => {
                 let outer = replace(&mut self.rebound, rebound.clone());
                 self.block(block, me, None);
-                self.rebound = outer;
+                (self.rebound, self.just_logged) = (outer, None);
                 steps.push(step);
             }
-            StepKind::Expect(_, block) => {
-                self.block(block, me, None);
+            StepKind::Expect(channel, block) => {
+                self.retreat(*channel, block, me);
                 steps.push(step);
             }
-            StepKind::Let(..)
-            | StepKind::Await(..)
-            | StepKind::NewPool(_)
-            | StepKind::Add(..)
-            | StepKind::Cancel(..)
-            | StepKind::Watch => steps.push(step),
+            &mut StepKind::NewPool(pool) => {
+                steps.extend([self.note(me, Command::NewPool(pool), ""), step]);
+            }
+            &mut StepKind::Add(member, side, pool) => {
+                steps.extend(self.add(member, side, pool, me))
+            }
+            StepKind::Cancel(channel, cause) => {
+                if let Some(cause) = cause {
+                    self.name(cause, steps);
+                }
+                steps.extend([self.note(me, Command::Cancel(*channel), ""), step]);
+            }
+            StepKind::Watch => steps.extend([step, self.note(me, Command::Watch, "")]),
+            StepKind::Let(..) | StepKind::Await(..) => steps.push(step),
         }
     }
 
     fn last(&mut self, last: &mut Last, me: LocalId, steps: &mut Vec<Step>) {
+        match last.kind {
+            LastKind::HandleCase(..) | LastKind::Race(_) => self.note_wait(),
+            LastKind::Labelled(_) | LastKind::Jump(..) => {}
+            _ => self.just_logged = None,
+        }
         match &mut last.kind {
+            LastKind::Stop => steps.push(self.note(me, Command::Stop, "")),
             LastKind::Halt(channel) => steps.push(self.note(me, Command::Halt(*channel), "")),
             LastKind::Join(a, b) => steps.push(self.note(me, Command::Join(*a, *b), "")),
             LastKind::Call(_, arguments, channels) => self.call(arguments, channels, me, steps),
@@ -188,20 +213,32 @@ impl Tracer<'_> {
                     self.build.span = last.span;
                     let name = self.member(*handle).name.clone();
                     let log = self.note(me, Command::Receive(*channel, Message::Handle), &name);
-                    self.block(block, me, log);
+                    self.block(block, me, [log]);
                 }
             }
             LastKind::Race(arms) => {
-                let runners: Vec<_> = arms.iter().map(|arm| arm.channel).collect();
+                let runners: IndexSet<_> = arms.iter().map(|arm| arm.channel).collect();
                 for Runner {
-                    channel: winner,
+                    channel,
+                    event,
                     block,
-                    ..
                 } in arms
                 {
                     self.build.span = last.span;
-                    let log = self.note(me, Command::Race(*winner, runners.clone()), "");
-                    self.block(block, me, log);
+                    let first = match *event {
+                        Event::Message => {
+                            let runners = runners.iter().copied().collect();
+                            vec![self.note(me, Command::Race(*channel, runners), "")]
+                        }
+                        Event::Member(member) => self.take_out(member, *channel, me).into(),
+                        Event::Emptiness => vec![self.note(me, Command::Empty(*channel), "")],
+                        Event::Now => Vec::new(),
+                        Event::Loss => {
+                            self.retreat(*channel, block, me);
+                            continue;
+                        }
+                    };
+                    self.block(block, me, first);
                 }
             }
             LastKind::Resume(_) if self.rebound.is_empty() => {}
@@ -213,12 +250,32 @@ impl Tracer<'_> {
             | LastKind::If(..)
             | LastKind::Fail(_)
             | LastKind::Labelled(_)
-            | LastKind::Jump(..)
-            | LastKind::Stop => {
+            | LastKind::Jump(..) => {
                 for block in last.kind.blocks_mut() {
                     self.block(block, me, None);
                 }
             }
+        }
+    }
+
+    /// The block cancels the lost channel too, which needs no event of its own.
+    fn retreat(&mut self, channel: ChannelId, block: &mut Block, me: LocalId) {
+        let string = self.build.slot_type(Slot::String);
+        let ty = self.build.ty(TypeKind::Tuple(vec![string; 2]));
+        let cause = self.build.expr(ExprKind::Loss(channel), ty);
+        let mut first = vec![self.show(me, Command::Lost(channel), cause)];
+        let is_unlogged = |step: &mut Step| match step.kind {
+            StepKind::Cancel(cancelled, _) => cancelled == channel,
+            _ => true,
+        };
+        first.extend(block.steps.extract_if(.., is_unlogged));
+        self.block(block, me, first);
+        self.just_logged = None;
+    }
+
+    fn note_wait(&mut self) {
+        if let Some(site) = self.just_logged.take() {
+            self.sites[site].then_waits = true;
         }
     }
 
@@ -263,7 +320,7 @@ impl Tracer<'_> {
             let number = build.binary(Operator::Add, first, position);
             let child = build.local("process", self.int);
             let bind = build.step(StepKind::Let(build.bind(child), number));
-            self.block(block, child, bind);
+            self.block(block, child, [bind]);
         }
     }
 
@@ -283,7 +340,12 @@ impl Tracer<'_> {
     fn event(&mut self, me: LocalId, command: Command, text: Expr) -> Expr {
         let (span, build) = (self.build.span, &mut self.build);
         let arguments = vec![build.read(me), build.int(self.sites.len() as i64), text];
-        self.sites.push(Site { command, span });
+        self.just_logged = Some(self.sites.len());
+        self.sites.push(Site {
+            command,
+            span,
+            then_waits: false,
+        });
         let event = build.primitive(Primitive::TraceEvent, arguments);
         let (is_on, skipped) = (
             build.primitive(Primitive::TraceIsOn, Vec::new()),
@@ -317,13 +379,15 @@ fn phrase(block: &mut Block) -> site::Phrase {
         .map_or(block.last.span, |step| step.span);
     let mut channels = Vec::new();
     block.visit_mut(&mut |block| {
-        channels.extend(block.steps.iter().filter_map(|step| match step.kind {
+        channels.extend(block.steps.iter().flat_map(|step| match step.kind {
             StepKind::Put(channel, _)
             | StepKind::Get(channel, _)
             | StepKind::PutHandle(channel, _)
             | StepKind::Split(channel, _)
-            | StepKind::Close(channel) => Some(channel),
-            _ => None,
+            | StepKind::Close(channel)
+            | StepKind::Cancel(channel, _) => vec![channel],
+            StepKind::Add(member, _, pool) => vec![member, pool],
+            _ => Vec::new(),
         }));
         match &block.last.kind {
             LastKind::Halt(one) | LastKind::Fork(one, _) | LastKind::HandleCase(one, _) => {
@@ -333,6 +397,7 @@ fn phrase(block: &mut Block) -> site::Phrase {
                 channels.extend(all)
             }
             LastKind::Join(a, b) => channels.extend([a, b]),
+            LastKind::Race(arms) => channels.extend(arms.iter().map(|arm| arm.channel)),
             _ => {}
         }
     });

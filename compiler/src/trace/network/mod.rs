@@ -1,10 +1,13 @@
 //! The tree of processes and channels during a replay. Each change is written into the story.
 
+mod pools;
+
 use super::log::Event;
+use super::site::Command;
 use super::story::{self, Call, Link, ProcessIndex, Story};
 use crate::typed::ChannelId;
 use rustc_hash::FxHashMap;
-use std::collections::VecDeque;
+use std::collections::{BTreeMap, VecDeque};
 
 pub type EndIndex = usize;
 
@@ -14,15 +17,21 @@ pub struct Network<'a> {
     /// In step with `story.processes`.
     pub processes: Vec<Process<'a>>,
     ends: Vec<End>,
+    /// Those who have lost a channel since the schedule last looked.
+    pub bereft: Vec<ProcessIndex>,
 }
 
 #[derive(Default)]
 pub struct Process<'a> {
     /// What it has yet to do. A service logs nothing.
     pub events: VecDeque<Event<'a>>,
+    /// The last event that has been played.
+    pub latest: Option<Event<'a>>,
     pub channels: FxHashMap<ChannelId, EndIndex>,
 }
 
+/// One end of a channel, or a pool.
+#[derive(Default)]
 struct End {
     /// The channel's name where it was made.
     name: String,
@@ -30,9 +39,15 @@ struct End {
     owner: Option<ProcessIndex>,
     peer: Option<EndIndex>,
     link: Option<usize>,
+    /// The other end has been given up.
+    is_lost: bool,
+    /// If it is a pool: its members, by the number of the event that added each.
+    members: Option<BTreeMap<i64, EndIndex>>,
+    /// The pool that it is in.
+    pool: Option<EndIndex>,
 }
 
-impl Network<'_> {
+impl<'a> Network<'a> {
     /// Adds a process at this position from the left.
     pub fn add(&mut self, position: usize, service: bool) -> ProcessIndex {
         let index = self.processes.len();
@@ -42,6 +57,7 @@ impl Network<'_> {
             service,
             born: self.story.steps.len(),
             ended: None,
+            watched: None,
             calls: Vec::new(),
         });
         index
@@ -56,6 +72,26 @@ impl Network<'_> {
 
     pub fn is_service(&self, process: ProcessIndex) -> bool {
         self.story.processes[process].service
+    }
+
+    pub fn watch(&mut self, process: ProcessIndex) {
+        let now = self.story.steps.len();
+        self.story.processes[process].watched.get_or_insert(now);
+    }
+
+    pub fn is_watched(&self, process: ProcessIndex) -> bool {
+        self.story.processes[process].watched.is_some()
+    }
+
+    /// It has not ended, but the log has no more of it.
+    pub fn is_silent(&self, process: ProcessIndex) -> bool {
+        self.processes[process].events.is_empty()
+            && self.story.processes[process].ended.is_none()
+            && !self.is_service(process)
+    }
+
+    pub fn next_command(&self, process: ProcessIndex) -> Option<&'a Command> {
+        Some(&self.processes[process].events.front()?.site.command)
     }
 
     pub fn name(&self, process: ProcessIndex) -> &str {
@@ -98,9 +134,8 @@ impl Network<'_> {
         self.ends.extend([true, false].map(|is_output| End {
             name: name.to_owned(),
             is_output,
-            owner: None,
             peer: Some(output + usize::from(is_output)),
-            link: None,
+            ..End::default()
         }));
         [output, output + 1]
     }
@@ -118,6 +153,19 @@ impl Network<'_> {
         &self.ends[end].name
     }
 
+    pub fn describe(&self, end: EndIndex) -> String {
+        let what = if self.is_pool(end) {
+            "the pool"
+        } else {
+            "channel"
+        };
+        format!("{what} {}", self.channel_name(end))
+    }
+
+    pub fn is_lost(&self, end: EndIndex) -> bool {
+        self.ends[end].is_lost
+    }
+
     pub fn peer(&self, end: EndIndex) -> Option<EndIndex> {
         self.ends[end].peer
     }
@@ -127,17 +175,22 @@ impl Network<'_> {
         self.ends[self.peer(end)?].owner
     }
 
+    /// Those at the other ends of its channels, pools aside.
     pub fn neighbours(&self, process: ProcessIndex) -> impl Iterator<Item = ProcessIndex> {
         let ends = self.processes[process].channels.values();
         ends.filter_map(|&end| self.partner(end))
     }
 
-    /// Gives `end` to a process, which knows it as `channel` unless it is a service.
+    /// Gives `end` to a process, which knows it as `channel` unless it is a service or
+    /// the end is in a pool.
     pub fn give(&mut self, end: EndIndex, process: ProcessIndex, channel: Option<ChannelId>) {
         let channels = &mut self.processes[process].channels;
         channels.extend(channel.map(|channel| (channel, end)));
         if self.ends[end].owner.replace(process) != Some(process) {
             self.relink(end);
+            for member in Vec::from_iter(self.members(end)) {
+                self.give(member, process, None);
+            }
         }
     }
 
@@ -155,8 +208,25 @@ impl Network<'_> {
         Some(peer)
     }
 
+    /// Cuts a channel, or all those of a pool, so that the other ends are lost.
+    pub fn give_up(&mut self, end: EndIndex) {
+        for member in Vec::from_iter(self.members(end)) {
+            self.give_up(member);
+        }
+        let Some(peer) = self.cut(end) else { return };
+        self.ends[peer].is_lost = true;
+        match self.ends[peer].owner {
+            Some(service) if self.is_service(service) => self.finish(service),
+            owner => self.bereft.extend(owner),
+        }
+    }
+
     /// Makes one channel of the two at `a` and `b`.
     pub fn splice(&mut self, a: EndIndex, b: EndIndex) {
+        if self.is_lost(a) || self.is_lost(b) {
+            self.give_up(a);
+            self.give_up(b);
+        }
         let (Some(a), Some(b)) = (self.cut(a), self.cut(b)) else {
             return;
         };
@@ -193,10 +263,12 @@ impl Network<'_> {
             return;
         };
         let (output, input) = if is_output { (near, far) } else { (far, near) };
+        let pool = self.ends[end].pool.or(self.ends[peer].pool);
         let link = Some(self.story.links.len());
         (self.ends[end].link, self.ends[peer].link) = (link, link);
         self.story.links.push(Link {
             name: self.ends[end].name.clone(),
+            pool: pool.map(|pool| self.ends[pool].name.clone()),
             output,
             input,
             born: self.story.steps.len(),
