@@ -18,6 +18,15 @@ syntax keyword camplBuiltIn Int Double Char Bool String Store TopBot Put Get Neg
 syntax match camplDefined "\k\+" contained
 syntax match camplDefinition "\<type\ze\s\+[[:upper:]]"
 syntax match camplUpper "\<[[:upper:]]\k*"
+syntax match camplBuiltIn "\<Pool\ze(\s*|"
+
+" These words are names too, but no name is followed by another.
+let s:name = '%(%(and|as|case|do|else|if|in|into|of|on|then|where|with)>)@![[:lower:]_]\k*>'
+execute 'syntax match camplCommand "\v<add\ze\s+' . s:name . '%(\s*,|\s+to\s)"'
+execute 'syntax match camplCommand "\v<%(cancel|empty|from|lost|pool|to|watch)\ze\s+%(%(to|from)\s+' . s:name . ')@!' . s:name . '"'
+syntax match camplCommand "\v%(<on\s+)@<!<watch\ze\s+%([[:upper:]]|%(do|case|on\s+\k+\s+do)>)"
+syntax match camplCommand "\v<cancel\ze\s+with\s*\("
+
 syntax match camplNumber "\<\d\+\%(\.\d\+\%([eE][-+]\=\d\+\)\=\)\="
 syntax match camplOperator "([+*])\|[|&<>!+*/%^-][@#$_?:~=|&<>!+*/%^-]*\|::\|:=\|==\|=>\|\.\.\|[:=@\\]"
 syntax match camplEscape "\\\%([tnrf\\'"]\|u{\x\+}\)" contained

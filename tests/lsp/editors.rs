@@ -77,6 +77,26 @@ fn neovim_highlights() {
 }
 
 #[test]
+#[ignore = "needs Neovim"]
+fn neovim_highlights_the_words_of_commands_only_where_they_are_no_names() {
+    let words = |program: &str| {
+        let shown = neovim("highlights.lua", program);
+        let commands = shown
+            .lines()
+            .filter_map(|it| it.strip_prefix("camplCommand "));
+        Vec::from_iter(commands).join(" ")
+    };
+    let commands = "pool p; add a, b to p; c from p -> cancel c; empty p -> watch M.q(| =>)
+        lost c with x -> watch do; watch on c do; watch race; add to to pool; empty from pool ->";
+    assert_eq!(
+        words(commands),
+        "pool add to from cancel empty watch lost with watch watch on watch race add to from"
+    );
+    let names = "add(from, to); get pool on watch; on watch do; if empty then lost else cancel";
+    assert_eq!(words(names), "get on on");
+}
+
+#[test]
 fn both_highlighters_know_every_keyword() {
     const KEYWORD: u64 = 14;
     let offered = Editor::start().ask("completion", "");

@@ -44,6 +44,7 @@ fn each_public_name_is_completed_and_in_the_manual() {
         }
         let name = functions.last().unwrap();
         let shown = hover(&mut editor, &format!("{start}{name}"));
-        assert!(shown.contains(&format!("fun {name} :: ")), "{shown}");
+        let declares = |word| shown.contains(&format!("{word} {name} :: "));
+        assert!(declares("fun") || declares("proc"), "{shown}");
     }
 }

@@ -4,6 +4,7 @@ mod client;
 mod editors;
 mod library;
 mod notation;
+mod pools;
 mod protocol;
 
 use std::fs;

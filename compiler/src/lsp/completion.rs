@@ -4,7 +4,7 @@ use super::workspace::{Analysis, Workspace};
 use crate::check::{Symbol, SymbolKind};
 use crate::source::Span;
 use crate::syntax::ast::{Statement, StatementKind};
-use crate::syntax::{KEYWORDS, is_name_character};
+use crate::syntax::{COMMAND_WORDS, KEYWORDS, is_name_character};
 use indexmap::IndexMap;
 use lsp_types::{CompletionItem, CompletionItemKind, CompletionParams, CompletionResponse, Uri};
 
@@ -51,16 +51,20 @@ pub fn complete(workspace: &Workspace, request: CompletionParams) -> Option<Comp
             .iter()
             .filter(is_word)
             .map(|it| item(&it.name, it));
-        let keywords = KEYWORDS.iter().map(|&word| CompletionItem {
-            label: word.into(),
-            kind: Some(CompletionItemKind::KEYWORD),
-            ..Default::default()
-        });
+        let keywords = KEYWORDS
+            .iter()
+            .chain(&COMMAND_WORDS)
+            .map(|&word| CompletionItem {
+                label: word.into(),
+                kind: Some(CompletionItemKind::KEYWORD),
+                ..Default::default()
+            });
         cursor
             .locals(analysis)
             .into_iter()
             .chain(names)
             .chain(keywords)
+            .chain([pool_type()])
             .collect()
     };
     Some(CompletionResponse::Array(items))
@@ -168,6 +172,8 @@ impl Cursor<'_> {
             "x' | =>)",
             "x' =>)",
             "x' of",
+            "x' to x'",
+            "x' -> halt x'",
             "x' in x'",
             "x' -> x'",
             "x' then x' else x'",
@@ -220,6 +226,16 @@ impl Cursor<'_> {
 
 fn last_word(text: &str) -> &str {
     &text[text.trim_end_matches(is_name_character).len()..]
+}
+
+/// No module declares it, and it is no keyword either.
+fn pool_type() -> CompletionItem {
+    CompletionItem {
+        label: "Pool".to_owned(),
+        kind: Some(CompletionItemKind::CLASS),
+        detail: Some("Pool(| Channel)".to_owned()),
+        ..Default::default()
+    }
 }
 
 fn item(label: &str, symbol: &Symbol) -> CompletionItem {
