@@ -43,8 +43,15 @@ fn each_public_name_is_completed_and_in_the_manual() {
             assert!(section.contains(name), "the manual lacks {module}.{name}");
         }
         let name = functions.last().unwrap();
-        let shown = hover(&mut editor, &format!("{start}{name}"));
-        let declares = |word| shown.contains(&format!("{word} {name} :: "));
-        assert!(declares("fun") || declares("proc"), "{shown}");
+        let start = format!("include {module}\nfun f = -> ");
+        let uses = [("fun", "", ""), ("proc", "store(", ")")];
+        let is_shown = uses.into_iter().any(|(word, open, close)| {
+            let shown = hover(
+                &mut editor,
+                &format!("{start}{open}{module}.‸{name}{close}"),
+            );
+            shown.contains(&format!("{word} {name} :: "))
+        });
+        assert!(is_shown, "{module}.{name}");
     }
 }
