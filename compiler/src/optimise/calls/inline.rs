@@ -2,7 +2,10 @@
 //! other becomes a continuation of it, which turns mutual recursion into a loop.
 
 use super::Optimiser;
-use crate::cps::{Callee, ContId, Exit, FunctionId, FunctionKind, Graph, fired, step};
+use crate::abi::Primitive;
+use crate::cps::{
+    Callee, ContId, Exit, Function, FunctionId, FunctionKind, Graph, Op, Statement, fired, step,
+};
 use crate::optimise::toolkit::copy;
 use indexmap::IndexMap;
 
@@ -54,6 +57,7 @@ impl Optimiser<'_> {
                 || !self.same_kind(id, callee)
                 || (loops == Loops::Stay && Graph::new(body).has_loop())
                 || self.keeps_to_itself(callee, largest_loop)
+                || self.would_wait_while_showing(id, callee)
             {
                 continue;
             }
@@ -91,6 +95,25 @@ impl Optimiser<'_> {
             .values()
             .any(|it| matches!(it.exit, Exit::Switch(_)));
         branches && !body.is_process() && self.constants.has_append_in(body)
+    }
+
+    /// A failure frees the text that its stack is showing. A process that waits in a loop has left the
+    /// stack, so another's failure would free its text.
+    fn would_wait_while_showing(&self, caller: FunctionId, callee: FunctionId) -> bool {
+        let [caller, callee] = [caller, callee].map(|id| &self.functions[id]);
+        let shows = |function: &Function| {
+            let mut statements = function.conts.values().flat_map(|cont| &cont.statements);
+            statements.any(|it| {
+                matches!(
+                    it,
+                    Statement::Let(_, Op::Primitive(Primitive::ShowBegin, ..))
+                )
+            })
+        };
+        self.constants.can_lose
+            && caller.is_process()
+            && Graph::new(callee).has_loop()
+            && (shows(caller) || shows(callee))
     }
 
     /// A service must not turn into one of the program's own processes, nor the other way round.
