@@ -114,9 +114,6 @@ pub struct Pool {
     pub ushers: Cell<Option<NonNull<Frame>>>,
 }
 
-/// An usher holds a member, its pool, and its two neighbours.
-pub const USHER_VARIABLES: usize = 4;
-
 /// Room for a handle and its message, which is all that most channels ever hold.
 pub const INLINE_WORDS: usize = 2;
 

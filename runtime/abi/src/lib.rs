@@ -5,9 +5,11 @@ mod loss;
 mod packed;
 mod primitive;
 mod routine;
+mod world;
 
 pub use layout::*;
 pub use loss::*;
 pub use packed::*;
 pub use primitive::*;
 pub use routine::*;
+pub use world::*;

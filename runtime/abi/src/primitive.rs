@@ -23,6 +23,9 @@ pub enum Slot {
     End,
     /// The same, but the process keeps it.
     HeldEnd,
+    /// Something of the runtime's, such as an open file, which goes when its last count does. To
+    /// CaMPL it is an empty `Array(())`. Borrowed as an argument, owned as a result.
+    Resource,
     /// Any type, the same throughout a signature. The compiler expands such a primitive itself.
     Any,
     /// An array of that type.
@@ -141,6 +144,8 @@ primitives! {
     /// Reserves the port of the next terminal. It is told whether the program's console can read.
     TerminalNumber = "campl_terminal_number" (Bool) -> Int, can_fail: true;
     TerminalOpen = "campl_terminal_open" (Int) -> Signal, can_fail: true;
+    /// Has it stay open until it is closed once more.
+    TerminalShare = "campl_terminal_share" (Int) -> Unit, can_fail: false;
     TerminalClose = "campl_terminal_close" (Int) -> Unit, can_fail: false;
 
     /// A run-time error with this message.
@@ -237,6 +242,8 @@ primitives! {
     /// A word that no other value of its type has, or else 0. Values that are `==` have the same.
     ShortForm = "campl_short_form" (Any) -> Int, can_fail: false;
 
+    /// The same value. If it is a small part of some `Text` or `Bytes`, it no longer keeps the whole alive.
+    Detach = "campl_detach" (Any) -> Any, can_fail: false;
     HashWord = "campl_hash_word" (Int) -> Int, can_fail: false;
     HashDouble = "campl_hash_double" (Double) -> Int, can_fail: false;
     /// For any pointer.
@@ -290,6 +297,78 @@ primitives! {
     ShowBytes = "campl_show_bytes" (Int, Bytes) -> Bool, can_fail: false;
     /// Gives up a sink for its text.
     ShowEnd = "campl_show_end" (Int) -> String, can_fail: false;
+
+    // A *job* is a call that may block. It gives a [`super::Verdict`], and a row of parts.
+    JobWait = "campl_job_wait" (Resource) -> Signal, can_fail: false;
+    JobVerdict = "campl_job_verdict" (Resource) -> Int, can_fail: false;
+    /// The system's words for why it has failed.
+    JobError = "campl_job_error" (Resource) -> Text, can_fail: false;
+    JobParts = "campl_job_parts" (Resource) -> Int, can_fail: false;
+    JobInt = "campl_job_int" (Int, Resource) -> Int, can_fail: false;
+    /// Like the next, it takes the part out.
+    JobBytes = "campl_job_bytes" (Int, Resource) -> Bytes, can_fail: false;
+    JobResource = "campl_job_resource" (Int, Resource) -> Resource, can_fail: false;
+
+    /// Appends what a reader has. If that is nothing, `ReadProgress` tells why.
+    Receive = "campl_receive" (Front, Resource) -> Bytes, can_fail: false;
+    /// Of the last read: how many bytes it gave, or else a [`super::Progress`].
+    ReadProgress = "campl_read_progress" (Resource) -> Int, can_fail: false;
+    /// Waits for a reader, at most until a `MonotonicTime` unless that is 0.
+    ReadWait = "campl_read_wait" (Int, Resource) -> Signal, can_fail: false;
+    /// The job that has failed as the last read did.
+    ReadFailure = "campl_read_failure" (Resource) -> Resource, can_fail: false;
+    /// One that has ended.
+    NoReader = "campl_no_reader" () -> Resource, can_fail: false;
+    /// How many of the bytes a writer took, or else a [`super::Progress`].
+    Transmit = "campl_transmit" (Bytes, Resource) -> Int, can_fail: false;
+    WriteWait = "campl_write_wait" (Int, Resource) -> Signal, can_fail: false;
+    WriteFailure = "campl_write_failure" (Resource) -> Resource, can_fail: false;
+    /// A job that writes what a writer holds back. If the Bool is true, it also ends the stream.
+    Flush = "campl_flush" (Bool, Resource) -> Resource, can_fail: false;
+    NewDecoder = "campl_new_decoder" () -> Resource, can_fail: false;
+    /// Turns more bytes into text, as the console does. No bytes mean the end.
+    Decode = "campl_decode" (Bytes, Resource) -> Text, can_fail: false;
+
+    // These start jobs. Each lists the parts of its result.
+    /// The bytes.
+    ReadFile = "campl_read_file" (Bytes) -> Resource, can_fail: false;
+    /// It takes a [`super::WriteMode`], a path and the bytes.
+    WriteFile = "campl_write_file" (Int, Bytes, Bytes) -> Resource, can_fail: false;
+    /// Takes a folder that the path may not leave, unless it is empty. A reader, and then as `Inspect`.
+    OpenFile = "campl_open_file" (Bytes, Bytes) -> Resource, can_fail: false;
+    /// A writer.
+    CreateFile = "campl_create_file" (Int, Bytes) -> Resource, can_fail: false;
+    /// Each name, and its [`super::FileKind`].
+    ListFolder = "campl_list_folder" (Bytes) -> Resource, can_fail: false;
+    MakeFolder = "campl_make_folder" (Bytes) -> Resource, can_fail: false;
+    RenameFile = "campl_rename_file" (Bytes, Bytes) -> Resource, can_fail: false;
+    RemoveFile = "campl_remove_file" (Bytes) -> Resource, can_fail: false;
+    /// The kind, the size, and the time of the last change.
+    Inspect = "campl_inspect" (Bytes) -> Resource, can_fail: false;
+    /// The addresses, in numbers, that one with a name stands for.
+    Resolve = "campl_resolve" (Text) -> Resource, can_fail: false;
+    /// A listener and its address.
+    Listen = "campl_listen" (Text) -> Resource, can_fail: false;
+    /// A reader, a writer and the other side's address. It is done at once.
+    Accept = "campl_accept" (Resource) -> Resource, can_fail: false;
+    AcceptWait = "campl_accept_wait" (Resource) -> Signal, can_fail: false;
+    /// A reader and a writer. Once that can write, `Connected` tells whether it has worked.
+    Connect = "campl_connect" (Text) -> Resource, can_fail: false;
+    Connected = "campl_connected" (Resource) -> Resource, can_fail: false;
+    /// Takes a folder, and the variables and the arguments, each ended by a zero. A writer, two readers and a child.
+    StartCommand = "campl_start_command" (Bytes, Bytes, Bytes) -> Resource, can_fail: false;
+    /// The status, or else the negated number of the signal that ended it.
+    ChildExit = "campl_child_exit" (Resource) -> Resource, can_fail: false;
+    /// The number of the signal.
+    NextInterrupt = "campl_next_interrupt" () -> Resource, can_fail: false;
+    /// Each name and its value. Like the next, it is done at once.
+    Variables = "campl_variables" () -> Resource, can_fail: false;
+    RawArguments = "campl_raw_arguments" () -> Resource, can_fail: false;
+
+    /// In microseconds, like the next.
+    WallTime = "campl_wall_time" () -> Int, can_fail: false;
+    MonotonicTime = "campl_monotonic_time" () -> Int, can_fail: false;
+    RandomSeed = "campl_random_seed" () -> Int, can_fail: false;
 
     /// Opens the log of a traced run, at this path.
     TraceStart = "campl_trace_start" (String) -> Unit, can_fail: true;

@@ -1,6 +1,7 @@
 //! The one lock that workers share: their mail, their sleep, and knowing when all is done.
 
 use super::ports::{PortId, Ports, WorkerId};
+use crate::os::Bell;
 use crate::sync::{Condvar, Mutex, MutexGuard};
 use crate::task::{Interrupter, Reason, Task};
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
@@ -32,6 +33,8 @@ struct Mailbox {
     mail: Mail,
     interrupter: Interrupter,
     bell: Arc<Condvar>,
+    /// Is rung instead, while the worker sleeps on its descriptors.
+    other_bell: Option<&'static Bell>,
     asleep: bool,
     hungry: bool,
 }
@@ -62,7 +65,10 @@ impl State {
         mailbox.interrupter.raise(reason);
         if std::mem::take(&mut mailbox.asleep) {
             self.busy += 1;
-            mailbox.bell.notify_one();
+            match mailbox.other_bell {
+                Some(bell) => bell.ring(),
+                None => mailbox.bell.notify_one(),
+            }
         }
     }
 
@@ -98,6 +104,7 @@ impl Exchange {
             mail,
             interrupter,
             bell,
+            other_bell: None,
             asleep: false,
             hungry: false,
         });
@@ -200,26 +207,58 @@ impl Exchange {
 
     /// Sleeps until there is mail, or for `timeout` at most.
     pub fn rest(&self, worker: WorkerId, timeout: Option<Duration>) -> Rest {
+        self.rest_by(worker, None, |state| {
+            let bell = Arc::clone(&state.mailboxes[worker].bell);
+            match timeout {
+                Some(timeout) => {
+                    bell.wait_timeout(state, timeout)
+                        .unwrap_or_else(PoisonError::into_inner)
+                        .0
+                }
+                None => bell.wait(state).unwrap_or_else(PoisonError::into_inner),
+            }
+        })
+    }
+
+    /// The same for a worker that waits for the outside world, and so keeps the program alive.
+    /// `sleep` must end when the bell rings.
+    pub fn rest_listening(
+        &self,
+        worker: WorkerId,
+        bell: &'static Bell,
+        sleep: impl FnOnce(),
+    ) -> Rest {
+        self.rest_by(worker, Some(bell), |mut state| {
+            state.holds[0] += 1;
+            drop(state);
+            sleep();
+            state = self.lock();
+            state.holds[0] -= 1;
+            state
+        })
+    }
+
+    fn rest_by<'a>(
+        &'a self,
+        worker: WorkerId,
+        other_bell: Option<&'static Bell>,
+        sleep: impl FnOnce(MutexGuard<'a, State>) -> MutexGuard<'a, State>,
+    ) -> Rest {
         let mut state = self.lock();
         if !state.mailboxes[worker].mail.is_empty() {
             return Rest::Woken;
         }
         state.busy -= 1;
-        if state.busy == 0 && !state.is_held() {
+        if state.busy == 0 && !state.is_held() && (other_bell.is_none() || state.stopping) {
             state.finished = true;
             state.ring_all(Reason::Stop);
             return Rest::Finished(true);
         }
-        state.mailboxes[worker].asleep = true;
-        let bell = Arc::clone(&state.mailboxes[worker].bell);
-        state = match timeout {
-            Some(timeout) => {
-                bell.wait_timeout(state, timeout)
-                    .unwrap_or_else(PoisonError::into_inner)
-                    .0
-            }
-            None => bell.wait(state).unwrap_or_else(PoisonError::into_inner),
-        };
+        (
+            state.mailboxes[worker].asleep,
+            state.mailboxes[worker].other_bell,
+        ) = (true, other_bell);
+        state = sleep(state);
         if state.finished {
             return Rest::Finished(false);
         }

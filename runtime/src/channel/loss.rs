@@ -85,6 +85,23 @@ impl Channels {
         self.close(end);
     }
 
+    /// A signal for a process, and the end that gives it, which is listed in `called_off` if it is lost.
+    pub fn local_signal(&self) -> (End, End) {
+        let (signal, trigger) = self.open();
+        trigger
+            .waiter
+            .set(NonNull::new(ptr::without_provenance_mut(HOLDER)));
+        (signal, trigger)
+    }
+
+    /// Gives such a signal.
+    pub fn pull(&self, trigger: End) {
+        if let Some(signal) = trigger.peer() {
+            signal.push(self, (Cargo::Word, 0));
+        }
+        self.close(trigger);
+    }
+
     /// Marks an end as lost, and wakes whoever holds it.
     pub fn lose(&self, end: End, cause: Cause) {
         end.set(LOST, true);
@@ -95,6 +112,9 @@ impl Channels {
             .waiter
             .take()
             .map(|it| it.as_ptr().map_addr(|it| it & !HOLDER));
+        if holder.is_some_and(|it| it.is_null()) {
+            self.called_off.borrow_mut().push(end);
+        }
         let holder = holder.and_then(NonNull::new).map(Process);
         if let Some(holder) = holder.filter(|holder| holder.is_waiting()) {
             self.push_ready(holder);

@@ -35,6 +35,8 @@ pub struct Channels {
     /// For each end that is lost.
     losses: RefCell<FxHashMap<End, Loss>>,
     program: &'static Program,
+    /// See [`Channels::local_signal`].
+    pub called_off: RefCell<Vec<End>>,
 }
 
 builds_on!(Channels, tasks: Tasks);
@@ -46,6 +48,7 @@ impl Channels {
             congestion: Congestion::default(),
             buffered_words: Cell::default(),
             losses: RefCell::default(),
+            called_off: RefCell::default(),
             program,
         }
     }

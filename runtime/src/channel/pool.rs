@@ -4,7 +4,7 @@
 //! end. Each other member has an *usher*: a process that is woken by its next word, and queues it.
 
 use super::{Channels, End};
-use crate::abi::{self, Cargo, Family, GUARDED, LOST, WORD};
+use crate::abi::{self, Cargo, FRAME_HEADER_WORDS, Family, Frame, GUARDED, LOST, WORD};
 use crate::task::Process;
 use std::cell::Cell;
 use std::ops::Deref;
@@ -26,11 +26,12 @@ struct Usher {
     after: Cell<Option<Process>>,
 }
 
-const _: () = assert!(size_of::<Usher>() == abi::USHER_VARIABLES * WORD);
+/// No one but this file makes or frees one, so its resumption need not know.
+const USHER_WORDS: usize = FRAME_HEADER_WORDS + size_of::<Usher>() / WORD;
 
 fn usher(process: &Process) -> &Usher {
-    // SAFETY: only ushers come here, whose variables are these, and start as zeros.
-    unsafe { &*process.variables().as_ptr().cast() }
+    // SAFETY: only ushers come here, whose variables are these.
+    unsafe { process.0.add(1).cast().as_ref() }
 }
 
 impl Deref for Pool {
@@ -88,16 +89,27 @@ impl Channels {
         pool
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn add_to_pool(&self, member: End, pool: Pool) {
         member.set(GUARDED, true);
         if is_ready(member) {
             return pool.as_end().push(self, (Cargo::End, member.to_word()));
         }
-        // SAFETY: only a program that has ushers has pools, and their resumption is static data.
-        let process = Process::new(self, unsafe { &*self.program.usher });
-        usher(&process).member.set(Some(member));
-        usher(&process).pool.set(Some(pool));
+        // SAFETY: the cell is fresh and of this size. Only a program that has ushers has pools.
+        let process = unsafe {
+            let cell = self.allocate(Family::Process, USHER_WORDS);
+            let (next, resumption) = (Cell::default(), self.program.usher);
+            let (member, pool) = (Cell::new(Some(member)), Cell::new(Some(pool)));
+            let (before, after) = Default::default();
+            cell.cast().write(Frame { next, resumption });
+            cell.add(FRAME_HEADER_WORDS).cast().write(Usher {
+                member,
+                pool,
+                before,
+                after,
+            });
+            Process(cell.cast())
+        };
         pool.link(process);
         self.wait_at(member, process);
     }
@@ -106,7 +118,7 @@ impl Channels {
         ptr::eq(process.resumption(), self.program.usher)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn run_usher(&self, process: Process) {
         let Usher { member, pool, .. } = usher(&process);
         if let Some((member, pool)) = member.get().zip(pool.get()) {
@@ -118,7 +130,7 @@ impl Channels {
             self.notify(pool.as_end());
         }
         // SAFETY: it has been woken, so its member no longer names it, and it is in no list.
-        unsafe { process.free(self) };
+        unsafe { self.free(Family::Process, USHER_WORDS, process.0.cast()) };
     }
 
     /// Frees a pool, and gives its members, the ready ones first.

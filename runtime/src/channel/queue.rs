@@ -111,8 +111,13 @@ impl End {
         if self.write.get() >= self.limit.get() {
             self.reserve(channels, 1);
         }
-        self.replace(self.unread().end, item);
-        self.write.update(|write| write + 1);
+        let (slot, buffer) = (self.write.get(), self.buffer.get());
+        self.write.set(slot + 1);
+        // SAFETY: the slot is below the limit, and so in the buffer.
+        unsafe {
+            buffer.cast::<Cargo>().sub(slot as usize + 1).write(item.0);
+            buffer.add(slot as usize).write(item.1);
+        }
     }
 
     pub fn extend(self, channels: &Channels, items: impl ExactSizeIterator<Item = Item>) {

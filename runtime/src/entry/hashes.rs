@@ -22,3 +22,8 @@ extern "C" fn campl_hash_value(worker: &'static Worker, value: Value) -> u64 {
 extern "C" fn campl_short_form(worker: &Worker, value: Value) -> u64 {
     worker.short_form(value)
 }
+
+#[unsafe(no_mangle)]
+extern "C" fn campl_detach(worker: &'static Worker, value: Value) -> Value {
+    worker.detach(value, || worker.breathe())
+}

@@ -1,5 +1,6 @@
 //! Arrays: making, growing and copying them. Generated code reads and updates them itself.
 
+use super::resource;
 use super::room::is_mapped;
 use super::scan::{STRIDE, copy};
 use super::value::Object;
@@ -204,6 +205,11 @@ impl Heap {
     /// The array is dead, and has given up its items.
     pub unsafe fn free_array(&self, array: Array) {
         // SAFETY: the caller's promise, and an array knows its size.
-        unsafe { self.free_room(array.0.cast(), array.size_in_words()) }
+        unsafe {
+            match array.room() {
+                resource::ROOM => self.free_resource(array),
+                _ => self.free_room(array.0.cast(), array.size_in_words()),
+            }
+        }
     }
 }

@@ -1,15 +1,18 @@
 //! `Text` and `Bytes`, which are slices of a buffer, and how they grow.
 
-use super::Heap;
 use super::array::{Array, grown};
 use super::scan::{STRIDE, copy};
-use super::value::Object;
+use super::value::{Object, View};
+use super::{Heap, Value};
 use crate::abi::{self, Family, Header, Item, SLICE_SHAPE, SLICE_WORDS, STATIC};
 use std::ptr::NonNull;
 use std::sync::atomic::Ordering::Relaxed;
 
 /// Enough to make the cost of a system call vanish.
 const MOVED_AT_ONCE: usize = 1 << 20;
+
+/// A copy would not save enough to be worth making, for less.
+const MIN_DETACHED_WASTE: usize = 64;
 
 /// Whoever hands one over keeps it alive for as long as it is used.
 #[repr(transparent)]
@@ -31,6 +34,12 @@ impl Text {
 impl Slice {
     fn object(self) -> Object {
         Object(self.0.cast())
+    }
+
+    fn is_small_part(self) -> bool {
+        let (buffer, _, length) = self.parts();
+        buffer.object().count().load(Relaxed) != STATIC
+            && buffer.room() > 2 * length + MIN_DETACHED_WASTE
     }
 
     /// Its buffer, its start and its length.
@@ -226,6 +235,23 @@ impl Heap {
                     self.free_array(buffer);
                 }
             }
+        }
+    }
+}
+
+impl Heap {
+    /// The value, with a count of its own. If it is a slice of under half its buffer, it is a copy.
+    pub fn detach(&self, value: Value, breathe: impl Fn()) -> Value {
+        let Some(object) = value.object() else {
+            return value;
+        };
+        match object.retain().view(self) {
+            View::Slice(slice) if slice.is_small_part() => Value(
+                self.move_bytes(slice, slice.bytes().len(), breathe)
+                    .object()
+                    .to_word(),
+            ),
+            _ => value,
         }
     }
 }

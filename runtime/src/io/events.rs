@@ -22,7 +22,7 @@ static AGENDA: Mutex<Agenda> = Mutex::new(Agenda {
 /// Makes the thread look at the agenda again. It exists once the thread does.
 static BELL: OnceLock<Bell> = OnceLock::new();
 static CAUGHT_SIGNAL: AtomicI32 = AtomicI32::new(0);
-static ON_INTERRUPT: OnceLock<fn(Signal) -> !> = OnceLock::new();
+static ON_INTERRUPT: OnceLock<fn(Signal)> = OnceLock::new();
 
 struct Agenda {
     watches: Vec<Watch>,
@@ -65,7 +65,7 @@ pub fn wake_after(delay: Duration, waker: Waker) {
 }
 
 /// From now on, a signal to end makes the thread call `then`.
-pub fn catch_interrupts(then: fn(Signal) -> !) {
+pub fn catch_interrupts(then: fn(Signal)) {
     extern "C" fn caught(signal: Signal) {
         CAUGHT_SIGNAL.store(signal, SeqCst);
         BELL.get().map(Bell::ring);
@@ -73,6 +73,11 @@ pub fn catch_interrupts(then: fn(Signal) -> !) {
     ON_INTERRUPT.get_or_init(|| then);
     bell();
     signals::catch_interrupts(caught);
+}
+
+/// Starts the thread now, while there are still descriptors for it.
+pub fn prepare() {
+    bell();
 }
 
 fn bell() -> &'static Bell {
@@ -102,7 +107,7 @@ fn serve(bell: &Bell, alarm: Alarm) {
         if polled[0].has_happened() {
             bell.silence();
         }
-        match CAUGHT_SIGNAL.load(SeqCst) {
+        match CAUGHT_SIGNAL.swap(0, SeqCst) {
             0 => {}
             signal => ON_INTERRUPT.wait()(signal),
         }

@@ -2,7 +2,8 @@
 
 use super::{checked, timespec};
 use std::io;
-use std::os::fd::RawFd;
+use std::os::fd::{AsRawFd, IntoRawFd, OwnedFd, RawFd};
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::Duration;
 
 /// A pipe that is ready takes this much without blocking.
@@ -11,6 +12,38 @@ pub const ATOMIC_WRITE: usize = libc::PIPE_BUF;
 /// A descriptor that someone else keeps open.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Fd(pub(super) RawFd);
+
+/// A descriptor that is closed when this is dropped.
+pub struct Owned {
+    pub(super) fd: OwnedFd,
+    /// Unlike its number, no other descriptor ever has this.
+    pub serial: u64,
+}
+
+impl Owned {
+    pub(super) fn new(fd: impl Into<OwnedFd>) -> Owned {
+        static SERIALS: AtomicU64 = AtomicU64::new(1);
+        Owned {
+            fd: fd.into(),
+            serial: SERIALS.fetch_add(1, Relaxed),
+        }
+    }
+
+    pub fn fd(&self) -> Fd {
+        Fd(self.fd.as_raw_fd())
+    }
+
+    pub(super) fn never_block(self) -> io::Result<Owned> {
+        // SAFETY: the pointer is to a live flag.
+        checked(unsafe { libc::ioctl(self.fd().0, libc::FIONBIO, &1) }).map(|_| self)
+    }
+
+    /// Some file systems report only now that a write has failed.
+    pub fn close(self) -> io::Result<()> {
+        // SAFETY: the descriptor is ours, and is not used again.
+        checked(unsafe { libc::close(self.fd.into_raw_fd()) }).map(drop)
+    }
+}
 
 /// What to wait for. An error or a hang-up ends every wait.
 #[derive(Clone, Copy)]
@@ -89,11 +122,34 @@ impl Fd {
         Ok(count)
     }
 
+    /// Like [`Fd::read`] for a file, but it fails where it would have to wait for the disk.
+    pub fn read_cached(self, buffer: &mut Vec<u8>, limit: usize) -> io::Result<usize> {
+        buffer.reserve(limit);
+        let room = libc::iovec {
+            iov_base: buffer.spare_capacity_mut().as_mut_ptr().cast(),
+            iov_len: limit,
+        };
+        // SAFETY: there is room for `limit` bytes.
+        let count = checked(unsafe { libc::preadv2(self.0, &room, 1, -1, libc::RWF_NOWAIT) })?;
+        // SAFETY: the kernel has just initialised these bytes.
+        unsafe { buffer.set_len(buffer.len() + count) };
+        Ok(count)
+    }
+
+    /// Writes some of the bytes, with one call.
+    pub fn write(self, bytes: &[u8]) -> io::Result<usize> {
+        // SAFETY: the pointer and length are those of a live slice.
+        checked(unsafe { libc::write(self.0, bytes.as_ptr().cast(), bytes.len()) })
+    }
+
+    pub fn number(self) -> usize {
+        self.0 as usize
+    }
+
     /// Blocks until all is written, even if another program has made the file non-blocking.
     pub fn write_all(self, mut bytes: &[u8]) -> io::Result<()> {
         while !bytes.is_empty() {
-            // SAFETY: the pointer and length are those of a live slice.
-            match checked(unsafe { libc::write(self.0, bytes.as_ptr().cast(), bytes.len()) }) {
+            match self.write(bytes) {
                 Ok(count) => bytes = &bytes[count..],
                 Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
                 Err(error) if error.kind() == io::ErrorKind::WouldBlock => {

@@ -32,6 +32,10 @@ pub fn restore_name() {
     }
 }
 
+pub fn variables() -> impl Iterator<Item = (OsString, OsString)> {
+    std::env::vars_os()
+}
+
 pub fn process_id() -> u32 {
     process::id()
 }

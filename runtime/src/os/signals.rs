@@ -3,7 +3,7 @@
 use std::ffi::c_int;
 use std::sync::Once;
 
-pub use libc::{SIGINT, SIGPIPE};
+pub use libc::{SIGINT, SIGPIPE, SIGTERM};
 
 pub type Signal = c_int;
 /// May do only what is allowed in a signal handler.
@@ -22,6 +22,18 @@ pub fn catch_interrupts(handler: Handler) {
 pub fn survive_closed_pipes() {
     static IGNORED: Once = Once::new();
     IGNORED.call_once(|| _ = swap(SIGPIPE, Some(libc::SIG_IGN)));
+}
+
+/// Makes a file that outgrows the limit on their size an error like any other.
+pub fn survive_large_files() {
+    extern "C" fn nothing(_: Signal) {}
+    static CAUGHT: Once = Once::new();
+    CAUGHT.call_once(|| {
+        _ = swap(
+            libc::SIGXFSZ,
+            Some(nothing as Handler as libc::sighandler_t),
+        )
+    });
 }
 
 /// While this signal is ignored, the system throws away the status of each child.

@@ -19,7 +19,8 @@ impl Worker {
     pub(super) fn wait_for_work(&'static self) -> bool {
         let start = Instant::now();
         self.review_backlogs(start, || self.elsewhere(true));
-        if !self.queue.is_empty() {
+        let is_listening = self.waits_for_descriptors();
+        if !self.queue.is_empty() || self.has_ready() {
             return true;
         }
         let exchange = self.exchange;
@@ -32,12 +33,12 @@ impl Worker {
         }
         self.shared.working.fetch_sub(1, Relaxed);
         let expects_work = appetite_returns.is_none() && self.last_wait.get() < LONG_SPIN;
-        let mut has_mail = self.spin(start, false);
+        let mut has_mail = self.spin(start, false, is_listening);
         let turns_hungry = !has_mail && !is_hungry && appetite_returns.is_none();
         if turns_hungry {
             exchange.set_hungry(self.id(), true);
         }
-        has_mail = has_mail || self.spin(start, expects_work);
+        has_mail = has_mail || self.spin(start, expects_work, is_listening);
         let awake = start.elapsed();
         let rest = if has_mail {
             Rest::Woken
@@ -57,8 +58,18 @@ impl Worker {
     }
 
     /// Waits a moment for mail from another worker.
-    fn spin(&'static self, start: Instant, expects_work: bool) -> bool {
+    fn spin(&'static self, start: Instant, expects_work: bool, is_listening: bool) -> bool {
         while self.shared.has_several_workers() {
+            if is_listening {
+                // Another program is to answer, and may need this very core.
+                if self.shared.working.load(Relaxed) == 0 {
+                    break;
+                }
+                self.poll_descriptors();
+                if self.has_ready() {
+                    return true;
+                }
+            }
             let (pending, waited) = (self.interrupter().pending(), start.elapsed());
             if pending.is_some_and(|reasons| reasons.has(Reason::Mail) || reasons.has(Reason::Stop))
             {
@@ -86,7 +97,7 @@ impl Worker {
             .filter(|_| !self.stopping.get());
         let alarm = review.into_iter().chain(appetite_returns).min();
         let timeout = alarm.map(|alarm| alarm.saturating_duration_since(Instant::now()));
-        let rest = self.exchange.rest(self.id(), timeout);
+        let rest = self.rest_polling(timeout);
         self.shared.clock.wind(self.shared);
         rest
     }

@@ -3,6 +3,7 @@
 mod balance;
 mod claims;
 mod clock;
+mod descriptors;
 mod idle;
 mod load;
 mod long_work;
@@ -19,6 +20,7 @@ mod trial;
 mod unwind;
 mod worker;
 
+pub use descriptors::Direction;
 pub use settings::Settings;
 pub use shared::{Chores, Shared};
 pub use worker::Worker;

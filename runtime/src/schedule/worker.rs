@@ -1,6 +1,7 @@
 //! A worker thread's state, and its loop.
 
 use super::Shared;
+use super::descriptors::Descriptors;
 use super::load::Load;
 use super::stacks::Stacks;
 use super::trial::Trial;
@@ -25,6 +26,7 @@ pub struct Worker {
     pub shared: &'static Shared,
     pub(super) trial: Trial,
     pub(super) load: Load,
+    pub(super) descriptors: Descriptors,
     /// It gives no work away before this.
     pub(super) next_gift: Cell<Instant>,
     /// How long it had nothing to do, the last time.
@@ -54,6 +56,7 @@ impl Worker {
             shared,
             trial: Trial::default(),
             load: Load::new(),
+            descriptors: Descriptors::default(),
             next_gift: Cell::new(Instant::now()),
             last_wait: Cell::default(),
             stacks: Stacks::default(),
@@ -128,6 +131,8 @@ impl Worker {
             }
             self.shorten_delay();
             let now = Instant::now();
+            self.queue_ready_processes(now);
+            self.poll_descriptors();
             self.queue_ready_processes(now);
             self.review_backlogs(now, || self.elsewhere(false));
             self.even_out(now);

@@ -230,6 +230,14 @@ extern "C" fn campl_terminal_open(worker: &Worker, place: Place, number: i64) ->
 
 #[unsafe(no_mangle)]
 extern "C" fn campl_terminal_close(_: &Worker, number: i64) -> i64 {
-    terminal::get(number).close();
+    if terminal::let_go(number) {
+        terminal::get(number).close();
+    }
+    0
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn campl_terminal_share(_: &Worker, number: i64) -> i64 {
+    terminal::share(number);
     0
 }

@@ -16,7 +16,10 @@ pub fn conclude() {
     terminal::release(Screens::Keep);
 }
 
-pub fn interrupted(signal: Signal) -> ! {
+pub fn interrupted(signal: Signal) {
+    if super::system::announce(signal) {
+        return;
+    }
     abandon();
     let message = match signal {
         signals::SIGINT => "interrupted",
@@ -73,4 +76,5 @@ fn take_charge() {
     if TAKEN.swap(true, SeqCst) {
         os::threads::wait_for_ever();
     }
+    os::leftovers::clear_up();
 }

@@ -1,12 +1,19 @@
-//! The outside world: the console, terminals, timers and the log of a traced run.
+//! The outside world: the console, terminals, timers, files, sockets, other programs, and the log
+//! of a traced run.
 //!
-//! The compiler writes an ordinary process for each service, over the primitives in `calls`. A
-//! primitive never blocks its worker: when it cannot go on, it says so and the process sleeps on a
-//! signal.
+//! Each service is an ordinary process over these primitives, which `abi::Primitive` describes. The
+//! compiler writes those over `calls`, and the library has the rest. A primitive never blocks its
+//! worker: when it cannot go on, it says so and the process sleeps on a signal.
 
 mod calls;
+mod commands;
 mod console;
 mod ending;
+mod files;
+mod jobs;
+mod network;
+mod streams;
+mod system;
 mod terminal;
 mod trace;
 

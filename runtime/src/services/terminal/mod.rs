@@ -27,6 +27,8 @@ const LIMIT: usize = 256;
 const SCREEN_LIMIT: usize = 64;
 
 static TERMINALS: [OnceLock<Box<Terminal>>; LIMIT] = [const { OnceLock::new() }; LIMIT];
+/// How many services each has besides its first.
+static SHARES: [AtomicUsize; LIMIT] = [const { AtomicUsize::new(0) }; LIMIT];
 static RESERVED: AtomicUsize = AtomicUsize::new(0);
 static SETTINGS: OnceLock<Result<Settings, String>> = OnceLock::new();
 /// Held while a pane or window opens, so that the end of the program does not miss it.
@@ -89,6 +91,15 @@ pub fn open(number: i64, place: String, waker: Waker) {
         Mode::Directory(path) if !files::would_block(path, number) => job(),
         _ => spawn(c"campl-terminal", job),
     }
+}
+
+pub fn share(number: i64) {
+    SHARES[number as usize - 1].fetch_add(1, SeqCst);
+}
+
+/// Returns whether that was the terminal's last service.
+pub fn let_go(number: i64) -> bool {
+    SHARES[number as usize - 1].fetch_sub(1, SeqCst) == 0
 }
 
 pub fn get(number: i64) -> &'static Terminal {

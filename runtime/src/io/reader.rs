@@ -1,0 +1,119 @@
+//! Reading a socket, a pipe or a file without ever blocking a worker.
+
+use super::{Job, Part, signal_when_ready};
+use crate::abi::Progress;
+use crate::bridge::Signal;
+use crate::os::{Owned, threads::lock};
+use crate::schedule::{Direction, Worker};
+use std::cell::RefCell;
+use std::io::{self, ErrorKind};
+use std::sync::{Arc, Mutex};
+
+/// Enough that a call costs little for each byte, and it stays in the second cache.
+const CHUNK: usize = 64 << 10;
+/// A read that has to go to another thread takes more, since that costs more.
+const CHUNK_FROM_DISK: usize = 256 << 10;
+
+thread_local! {
+    /// So that a connection which waits needs no buffer.
+    static SCRATCH: RefCell<Vec<u8>> = const { RefCell::new(Vec::new()) };
+}
+
+#[derive(Default)]
+pub struct Reader {
+    /// None for one that has ended from the start.
+    fd: Option<Arc<Owned>>,
+    is_on_disk: bool,
+    state: Mutex<State>,
+}
+
+#[derive(Default)]
+struct State {
+    /// The last read took all there was, so the next would only be told to wait.
+    is_drained: bool,
+    from_disk: Option<Arc<Job>>,
+    progress: i64,
+    failure: Option<io::Error>,
+}
+
+impl Reader {
+    pub fn new(fd: Arc<Owned>, is_on_disk: bool) -> Arc<Reader> {
+        let (fd, state) = (Some(fd), Mutex::default());
+        Arc::new(Reader {
+            fd,
+            is_on_disk,
+            state,
+        })
+    }
+
+    /// Lends `take` what there is, which may be nothing.
+    pub fn read<T>(&self, take: impl FnOnce(&[u8]) -> T) -> T {
+        let mut state = lock(&self.state);
+        SCRATCH.with_borrow_mut(|bytes| {
+            bytes.clear();
+            let result = match &self.fd {
+                None => Ok(0),
+                Some(fd) if self.is_on_disk => state.read_file(fd, bytes),
+                Some(_) if state.is_drained => Err(ErrorKind::WouldBlock.into()),
+                Some(fd) => fd
+                    .fd()
+                    .read(bytes, CHUNK)
+                    .inspect(|&count| state.is_drained = (1..CHUNK).contains(&count)),
+            };
+            state.progress = match result {
+                Ok(count) => count as i64,
+                Err(error) if error.kind() == ErrorKind::WouldBlock => Progress::MustWait as i64,
+                Err(error) => {
+                    state.failure = Some(error);
+                    Progress::Failed as i64
+                }
+            };
+            take(bytes)
+        })
+    }
+
+    /// How many bytes the last read gave, or else a [`Progress`].
+    pub fn progress(&self) -> i64 {
+        lock(&self.state).progress
+    }
+
+    pub fn failure(&self) -> Arc<Job> {
+        Job::done(lock(&self.state).failure.take().map_or(Ok(Vec::new()), Err))
+    }
+
+    /// After a read that must wait.
+    pub fn signal(&self, worker: &Worker, deadline: i64) -> Signal {
+        let mut state = lock(&self.state);
+        state.is_drained = false;
+        match (&state.from_disk, &self.fd) {
+            (Some(job), _) => job.signal(worker),
+            (None, Some(fd)) => signal_when_ready(worker, fd, Direction::Read, deadline),
+            (None, None) => unreachable!("a reader that has ended never waits"),
+        }
+    }
+}
+
+impl State {
+    fn read_file(&mut self, file: &Arc<Owned>, bytes: &mut Vec<u8>) -> io::Result<usize> {
+        let job = match self.from_disk.take() {
+            Some(job) => job,
+            None if let Ok(count) = file.fd().read_cached(bytes, CHUNK) => return Ok(count),
+            None => {
+                let file = Arc::clone(file);
+                Job::start(move || {
+                    let mut bytes = Vec::new();
+                    file.fd().read(&mut bytes, CHUNK_FROM_DISK)?;
+                    Ok(vec![Part::Bytes(bytes)])
+                })
+            }
+        };
+        let Some(result) = job.take_result() else {
+            self.from_disk = Some(job);
+            return Err(ErrorKind::WouldBlock.into());
+        };
+        if let Some(Part::Bytes(read)) = result?.pop() {
+            *bytes = read;
+        }
+        Ok(bytes.len())
+    }
+}
