@@ -12,7 +12,13 @@ fn workloads_give_their_answers() {
         let [name, kind, _, small, small_answer, large, large_answer, ..] = row[..] else {
             return Err("the row is too short".into());
         };
-        let source = folder.join(format!("{name}.campl"));
+        let (source, clients) = match name.split_once(':') {
+            Some((example, clients)) => (
+                root().join(format!("{example}.campl")),
+                clients.parse::<usize>().ok(),
+            ),
+            None => (folder.join(format!("{name}.campl")), None),
+        };
         let prompts = read(&source).contains("IntConsoleGet");
         let executable = Executable::build(&source)?;
         let check = |size: &str, answer: &str| {
@@ -24,6 +30,9 @@ fn workloads_give_their_answers() {
                 true => format!("Please enter an int: \n{output}Putting int: \n{answer}\n"),
                 false => format!("{answer}\n"),
             };
+            let size = clients.map_or(size.to_owned(), |it| {
+                format!("{it}\n{}", size.parse::<usize>().unwrap() / it)
+            });
             executable.expect_output(&format!("{size}\n{input}"), &expected)
         };
         if long_mode() {

@@ -11,14 +11,16 @@ pub enum Group {
     Packed,
     MessagePassing,
     Kernels,
+    ManyClients,
 }
 
 impl Group {
-    pub const ALL: [Self; 5] = [
+    pub const ALL: [Self; 6] = [
         Self::OrdinarySequential,
         Self::OrdinaryConcurrent,
         Self::Packed,
         Self::MessagePassing,
+        Self::ManyClients,
         Self::Kernels,
     ];
 
@@ -28,6 +30,7 @@ impl Group {
             ("ordinary", false) => Some(Self::OrdinarySequential),
             ("ordinary", true) => Some(Self::OrdinaryConcurrent),
             ("packed", _) => Some(Self::Packed),
+            ("examples", _) => Some(Self::ManyClients),
             ("", true) => Some(Self::MessagePassing),
             ("", false) => Some(Self::Kernels),
             _ => None,
@@ -37,13 +40,16 @@ impl Group {
     pub fn rivals(self) -> &'static [Contender] {
         match self {
             Self::OrdinarySequential | Self::Kernels => &[Contender::Ocaml],
-            Self::OrdinaryConcurrent | Self::Packed => &[Contender::Go],
+            Self::OrdinaryConcurrent | Self::Packed | Self::ManyClients => &[Contender::Go],
             Self::MessagePassing => &[Contender::Go, Contender::Tokio, Contender::Erlang],
         }
     }
 
     pub fn is_concurrent(self) -> bool {
-        matches!(self, Self::OrdinaryConcurrent | Self::MessagePassing)
+        matches!(
+            self,
+            Self::OrdinaryConcurrent | Self::MessagePassing | Self::ManyClients
+        )
     }
 }
 
@@ -54,6 +60,7 @@ impl fmt::Display for Group {
             Self::OrdinaryConcurrent => "Ordinary concurrent programs",
             Self::Packed => "Arrays, text and hash maps",
             Self::MessagePassing => "Pure message passing",
+            Self::ManyClients => "One server, many clients",
             Self::Kernels => "Small sequential kernels",
         })
     }

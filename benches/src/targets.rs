@@ -56,6 +56,16 @@ pub fn assess(trials: &Trials, overhead: Option<&Overhead>) -> Vec<Target> {
         finding(format!("{peak:.0} MB"), peak <= limit)
     };
 
+    let servers = trials.speedups(Group::ManyClients, Contender::Go);
+    let crowding = || {
+        let seconds = |name| {
+            let workload = trials.workloads.iter().find(|w| w.name == name)?;
+            Some(trials.ours(workload, trials.scale)?.median())
+        };
+        let ratio = seconds("tickets:100000")? / seconds("tickets:100")?;
+        finding(times(ratio), ratio <= 3.0)
+    };
+
     let targets = [
         ("Ordinary: 2× OCaml, in the mean", mean(&sequential, 2.0)),
         ("Ordinary: none slower than OCaml", least(&sequential, 1.0)),
@@ -72,6 +82,11 @@ pub fn assess(trials: &Trials, overhead: Option<&Overhead>) -> Vec<Target> {
         ("Messages: none slower than Go", least(&go, 1.0)),
         ("Messages: none slower than tokio", least(&tokio, 1.0)),
         ("Messages: none slower than Erlang", least(&erlang, 1.0)),
+        ("Many clients: 5× Go", least(&servers, 5.0)),
+        (
+            "Many clients: 100,000 take at most 3× as long as 100",
+            crowding(),
+        ),
         ("Kernels: 1.2× OCaml, in the mean", mean(&kernels, 1.2)),
         ("Kernels: none below 0.7× OCaml", least(&kernels, 0.7)),
         ("300× the VM, in the mean", mean(&vm, 300.0)),

@@ -26,6 +26,8 @@ pub struct Workload {
     pub group: Group,
     /// After the size it reads that many lines, and prints each with its words reversed.
     flips_lines: bool,
+    /// It reads this number of clients, and then the size divided among them.
+    clients: Option<usize>,
     /// Each size with its answer.
     sizes: Vec<(Scale, usize, i64)>,
     /// How many times the work, and the live data, of the large size the scaled one holds.
@@ -68,9 +70,14 @@ impl Workload {
         if name == "chain" {
             sizes.push((Scale::Million, 1_000_000, 2_000_000));
         }
+        let (source, clients) = match path.split_once(':') {
+            Some((example, clients)) => (format!("../{example}.campl"), Some(clients.parse()?)),
+            None => (format!("workloads/{path}.campl"), None),
+        };
         Ok(Self {
             name: name.into(),
-            source: in_benches(format!("workloads/{path}.campl")),
+            source: in_benches(source),
+            clients,
             group: group.ok_or_else(|| format!("sizes.tsv names an unknown folder: {path}"))?,
             flips_lines: kind == "text",
             sizes,
@@ -93,7 +100,10 @@ impl Workload {
     pub fn write_input(&self, scale: Scale, path: &Path) -> io::Result<()> {
         let (size, _) = self.at(scale);
         let mut file = BufWriter::new(File::create(path)?);
-        writeln!(file, "{size}")?;
+        match self.clients {
+            Some(clients) => writeln!(file, "{clients}\n{}", size / clients)?,
+            None => writeln!(file, "{size}")?,
+        }
         for line in self.text().iter().cycle().take(size) {
             writeln!(file, "{}", line.join(" "))?;
         }

@@ -27,6 +27,9 @@ var workloads = map[string]func(int) int{
 	"sessions":     sessions,
 	"sieve":        sieve,
 	"spawntree":    spawntree,
+
+	"tickets:100":    tickets,
+	"tickets:100000": tickets,
 }
 
 func main() {

@@ -47,9 +47,9 @@ impl<'a> Checker<'a> {
         }
     }
 
-    /// Whether this is one of the console's handles for a packed type that is not in scope.
-    /// An `hcase` that knows nothing of the type is not expected to serve it.
-    pub(super) fn needs_absent_type(&self, handle: MemberId) -> bool {
+    /// Whether an `hcase` on a built-in service may leave out a handle without a warning: one that
+    /// splits the service or streams its input, or one for a packed type that is not in scope.
+    pub(super) fn is_optional(&self, handle: MemberId) -> bool {
         let handle = self.member(handle);
         let services = self.program.declarations[Packed::Text.declaration()]
             .span
@@ -61,7 +61,8 @@ impl<'a> Checker<'a> {
             _ => None,
         };
         let packed = message.and_then(TypeKind::packed);
-        handle.span.file == services && packed.is_some_and(|it| !self.is_in_scope(it))
+        let is_extra = handle.name.ends_with("Split") || handle.name == "ConsoleGetBytes";
+        handle.span.file == services && (is_extra || packed.is_some_and(|it| !self.is_in_scope(it)))
     }
 
     fn is_in_scope(&self, packed: Packed) -> bool {

@@ -4,7 +4,7 @@ use super::Fault;
 use super::data::{Address, Table, Target};
 use super::emitter::Emitter;
 use super::unit::{Unit, process_signature, signature};
-use crate::abi::{Context, Program, Routine, USHER_VARIABLES, WORD};
+use crate::abi::{Context, Program, Routine, WORD};
 use crate::cps::{Constants, Repr};
 use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{InstBuilder, Value};
@@ -109,12 +109,7 @@ pub fn define(unit: &mut Unit) -> Result<(), Fault> {
             &[Repr::Word][..],
             true,
         ),
-        (
-            offset_of!(Program, usher),
-            Routine::Usher,
-            &[Repr::Word; USHER_VARIABLES],
-            has_pools,
-        ),
+        (offset_of!(Program, usher), Routine::Usher, &[], has_pools),
         (
             offset_of!(Program, sink),
             Routine::Sink,

@@ -53,9 +53,7 @@ impl Lowering<'_> {
                 }
             }
             StepKind::Await(primitive, arguments) => {
-                let signal = self.primitive(*primitive, arguments, Repr::End, step.span);
-                self.receive(signal, Repr::Word);
-                self.emit(Statement::Close(signal));
+                self.await_signal(*primitive, arguments, step.span)
             }
             StepKind::NewPool(pool) => self.new_pool(*pool),
             StepKind::Add(member, _, pool) => {
@@ -66,6 +64,13 @@ impl Lowering<'_> {
             StepKind::Watch => self.watch(),
             StepKind::Expect(channel, retreat) => self.expect(*channel, retreat),
         }
+    }
+
+    /// Only a process can wait, so the library calls such a primitive in no function.
+    pub(super) fn await_signal(&mut self, primitive: Primitive, arguments: &[Expr], span: Span) {
+        let signal = self.primitive(primitive, arguments, Repr::End, span);
+        self.receive(signal, Repr::Word);
+        self.emit(Statement::Close(signal));
     }
 
     fn last(&mut self, last: &Last) {

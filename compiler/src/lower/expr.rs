@@ -4,7 +4,7 @@ use super::Lowering;
 use super::body::{Body, Destination};
 use super::operator::as_instruction;
 use super::represent::NIL;
-use crate::abi::Primitive;
+use crate::abi::{Primitive, Slot};
 use crate::cps::{
     Arithmetic, Atom, Callee, ContId, Domain, Exit, Function, FunctionKind, LayoutKind, Op, Repr,
     Statement, Unary, Var,
@@ -45,6 +45,12 @@ impl Lowering<'_> {
                 let mut arguments = self.exprs(arguments);
                 arguments.rotate_right(1);
                 self.call(Callee::Method(member.index as usize), arguments, repr)
+            }
+            ExprKind::Primitive(primitive, arguments)
+                if primitive.signature().result == Slot::Signal =>
+            {
+                self.await_signal(*primitive, arguments, expr.span);
+                Atom::Word(0)
             }
             ExprKind::Primitive(primitive, arguments) => {
                 let on_array = self.array_primitive(expr, *primitive, arguments);

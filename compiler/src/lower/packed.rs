@@ -174,6 +174,9 @@ impl Lowering<'_> {
                 Repr::Float => return Some(Atom::Word(0)),
                 _ => return Some(value),
             },
+            (Primitive::Detach, &[value]) if self.function().repr(value) != Repr::Pointer => {
+                return Some(value);
+            }
             (Primitive::Hash, &[value]) => {
                 let primitive = match self.function().repr(value) {
                     Repr::Pointer => Primitive::HashValue,

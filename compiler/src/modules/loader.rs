@@ -75,6 +75,10 @@ impl Found {
             origin,
         }
     }
+
+    fn in_library(name: &'static str) -> Self {
+        Found::built_in(&format!("{BUILT_IN}/{name}.campl"), Origin::Library(name))
+    }
 }
 
 impl Loader<'_> {
@@ -99,6 +103,11 @@ impl Loader<'_> {
             includes,
         });
         self.loaded.insert(found.identity, module);
+        if let Origin::Library(name) = found.origin
+            && let Some(device) = library::device_of(name)
+        {
+            self.add(Found::in_library(device), library::text(device).to_owned());
+        }
         module
     }
 
@@ -139,10 +148,11 @@ impl Loader<'_> {
                     .collect(),
             }
         };
-        let built_in = library::find(name).filter(|_| include.path.is_none());
-        let built_in = built_in.map(|name| {
-            Found::built_in(&format!("{BUILT_IN}/{name}.campl"), Origin::Library(name))
-        });
+        let built_in = match &include.path {
+            None => library::find(name),
+            Some(path) => library::find_private(&path.text).filter(|_| from.origin.is_library()),
+        };
+        let built_in = built_in.map(Found::in_library);
         if let Some(found) = built_in.as_ref().filter(|_| from.origin.is_library()) {
             return Ok(found.clone());
         }

@@ -45,6 +45,15 @@ pub enum Origin {
 impl Origin {
     pub const PRELUDE: Origin = Origin::Library("Prelude");
 
+    /// A module that the library uses, and whose names it does not pass on.
+    pub fn is_part(self) -> bool {
+        matches!(self, Origin::Library(name) if library::is_part(name))
+    }
+
+    pub fn is_device(self) -> bool {
+        matches!(self, Origin::Library(name) if library::is_device(name))
+    }
+
     pub fn is_library(self) -> bool {
         matches!(self, Origin::Library(_))
     }

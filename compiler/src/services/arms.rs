@@ -21,11 +21,13 @@ impl Servers<'_> {
                 ends_line,
             } => self.write_packed(scope, ty, is_error, ends_line),
             Action::ReadRest(ty) => self.read_rest(scope, handle.next, ty),
+            Action::ReadSome => self.read_some(scope, handle.next),
             Action::AtEnd => self.at_end(scope, handle.next),
             Action::Arguments => self.arguments(scope, handle.next),
             Action::Exit => self.exit(scope),
             Action::OpenTerminal(terminal) => self.new_terminal(scope, handle.next, terminal),
             Action::Timer => self.timer(scope, handle.next),
+            Action::Split => self.split(scope, handle.next),
             Action::Close => self.close(scope),
         }
     }
@@ -96,6 +98,15 @@ impl Servers<'_> {
     fn rest(&mut self, scope: Scope) -> (ChannelId, Block) {
         let channel = self.build.channel("client", scope.ty);
         (channel, self.resume(Scope { channel, ..scope }))
+    }
+
+    fn split(&mut self, scope: Scope, pair: Type) -> Block {
+        let halves = [(); 2].map(|()| self.rest(scope));
+        let both = self.serve_pair(pair, scope.side, scope.channel, halves);
+        let port = self.build.read(scope.port);
+        let share = (scope.side == Side::Output)
+            .then(|| self.build.perform(Primitive::TerminalShare, vec![port]));
+        self.build.after(share, both)
     }
 
     fn new_terminal(&mut self, scope: Scope, pair: Type, terminal: Type) -> Block {

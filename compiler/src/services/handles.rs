@@ -18,12 +18,15 @@ pub enum Action {
     },
     /// Gives all the rest of the input.
     ReadRest(Packed),
+    /// Gives the bytes that have arrived.
+    ReadSome,
     AtEnd,
     Arguments,
     Exit,
     /// Holds the type of the new terminal.
     OpenTerminal(Type),
     Timer,
+    Split,
     Close,
 }
 
@@ -67,6 +70,9 @@ const ASK_INT: &str = "Please enter an int: ";
 /// The side on which `ty` is a service, if at least one of its handles is a service's.
 pub fn service_side(program: &mut Program, ty: Type) -> Option<Side> {
     let side = declared_side(program, ty)?;
+    if super::devices::server_of(program, ty).is_some() {
+        return Some(side);
+    }
     let known = |handle: &Handle| handle.action.is_some();
     handles(program, ty).iter().any(known).then_some(side)
 }
@@ -130,6 +136,7 @@ fn console_action(program: &mut Program, name: &str, next: Type) -> Option<Actio
         "ConsoleGetText" => Action::Get(Item::Text, Prompt::None),
         "ConsoleReadText" => Action::ReadRest(Packed::Text),
         "ConsoleReadBytes" => Action::ReadRest(Packed::Bytes),
+        "ConsoleGetBytes" => Action::ReadSome,
         "ConsoleAtEnd" => Action::AtEnd,
         "ConsoleArguments" => Action::Arguments,
         "ConsoleExit" => Action::Exit,
@@ -139,6 +146,7 @@ fn console_action(program: &mut Program, name: &str, next: Type) -> Option<Actio
         "CharConsolePut" => Action::Put(Item::Char, "Putting char: \n"),
         "CharConsoleGet" => Action::Get(Item::Char, Prompt::Once("Please enter an char: ")),
         "Timer" => Action::Timer,
+        "ConsoleSplit" | "IntConsoleSplit" | "CharConsoleSplit" | "TimerSplit" => Action::Split,
         "ConsoleClose" | "IntConsoleClose" | "CharConsoleClose" | "TimerClose" => Action::Close,
         _ => return None,
     })
@@ -154,6 +162,7 @@ fn terminal_action(name: &str) -> Option<Action> {
         "CharTerminalGet" => {
             Action::Get(Item::Char, Prompt::Repeated("Please enter a character: "))
         }
+        "StringTerminalSplit" | "IntTerminalSplit" | "CharTerminalSplit" => Action::Split,
         "StringTerminalClose" | "IntTerminalClose" | "CharTerminalClose" => Action::Close,
         _ => return None,
     })
@@ -200,6 +209,7 @@ fn has_shape(program: &mut Program, action: Action, side: Side, state: Type, nex
         Action::Write | Action::WriteError => to_service(string, state),
         Action::WritePacked { ty, .. } => to_service(program.types.intern(ty.of(None)), state),
         Action::ReadRest(ty) => from_service(program.types.intern(ty.of(None)), state),
+        Action::ReadSome => from_service(program.types.intern(Packed::Bytes.of(None)), state),
         Action::AtEnd => from_service(program.types.intern(TypeKind::Bool), state),
         Action::Arguments => from_service(program.types.intern(TypeKind::List(string)), state),
         Action::Exit => to_service(int, end),
@@ -214,6 +224,8 @@ fn has_shape(program: &mut Program, action: Action, side: Side, state: Type, nex
             let alarm = program.types.intern(from_service(unit, end));
             to_service(int, program.types.intern(TypeKind::Tensor(state, alarm)))
         }
+        Action::Split if side == Side::Input => TypeKind::Tensor(state, state),
+        Action::Split => TypeKind::Par(state, state),
         Action::Close => TypeKind::TopBot,
     };
     program.types[next] == expected

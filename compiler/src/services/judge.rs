@@ -2,11 +2,12 @@
 
 use super::handles::{self, Side};
 use crate::diagnostic::{Code, Diagnostic, Severity};
+use crate::modules::is_in_library;
 use crate::source::Span;
 use crate::typed::{Program, Type, TypeKind};
 
-const SERVICES: &str = "The inputs of `run` may be `Console`, `IntConsole`, `CharConsole` and \
-    `Timer`, and its outputs `StringTerminal`, `IntTerminal` and `CharTerminal`.";
+const SERVICES: &str = "The inputs of `run` may be `Console`, `IntConsole`, `CharConsole`, \
+    `Timer`, `Files`, `Network`, `Commands` and `System`, and its outputs `StringTerminal`, `IntTerminal` and `CharTerminal`.";
 
 /// Reports each argument and channel of `run` that is no service. That is only a warning for a
 /// check, since another file may call this `run` like any other process.
@@ -61,6 +62,11 @@ fn objection(program: &mut Program, ty: Type, side: Side) -> Option<(String, &'s
     let name = match program.types[ty] {
         TypeKind::TopBot => return None,
         TypeKind::Declared(id, _) => program.declarations[id].name.clone(),
+        TypeKind::Variable(variable) if is_in_library(&program.variables[variable]) => {
+            let name = &program.variables[variable];
+            let help = "A service of the library needs an `include` of the module of its name.";
+            return Some((format!("`{name}` is a type variable here"), help));
+        }
         TypeKind::Variable(_) => {
             return Some(("nothing decides the type of this".into(), SERVICES));
         }

@@ -2,8 +2,10 @@
 //!
 //! A service is an ordinary process, written here from the type that the program declared, over a
 //! few primitives of the runtime. So races, `|=|` and a program's own servers need no special case.
+//! Those that a program cannot declare for itself, such as `Files`, are written in the library.
 
 mod arms;
+mod devices;
 mod handles;
 mod judge;
 mod packed;

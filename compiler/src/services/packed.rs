@@ -28,6 +28,44 @@ impl Servers<'_> {
         build.after([StepKind::Get(scope.channel, build.bind(message))], print)
     }
 
+    /// Waits for at least one byte, or for the end of the input.
+    pub fn read_some(&mut self, scope: Scope, next: Type) -> Block {
+        let (ty, int) = (
+            self.build.slot_type(Slot::Bytes),
+            self.build.slot_type(Slot::Int),
+        );
+        let nothing =
+            |build: &Builder| build.expr(ExprKind::Literal(Literal::String(String::new())), ty);
+        let reader = self.step_of(scope, next, &[], |this, reader, scope| {
+            let bytes = this.build.local("bytes", ty);
+            let [at_once, later] = [(); 2]
+                .map(|()| this.call(reader, vec![this.build.read(scope.port)], scope.channel));
+            let [some, none] = [(); 2].map(|()| this.reply(scope, this.build.read(bytes)));
+            let build = &mut this.build;
+            let wait = StepKind::Await(Primitive::InputWait, vec![build.read(scope.port)]);
+            let [more, ended] = [InputState::More, InputState::Ended]
+                .map(|state| PatternKind::Literal(Literal::Int(state as i64)));
+            let states = vec![
+                build.arm(more, int, at_once),
+                build.arm(ended, int, none),
+                build.arm(PatternKind::Wildcard, int, build.after([wait], later)),
+            ];
+            let state = build.primitive(Primitive::InputState, vec![build.read(scope.port)]);
+            let is_empty = PatternKind::Literal(Literal::String(String::new()));
+            let arms = vec![
+                build.arm(is_empty, ty, build.block(LastKind::Case(state, states))),
+                build.arm(PatternKind::Wildcard, ty, some),
+            ];
+            let arguments = vec![nothing(build), build.bool(true)];
+            let read = StepKind::Let(
+                build.bind(bytes),
+                build.primitive(Primitive::ReadRest, arguments),
+            );
+            build.after([read], build.block(LastKind::Case(build.read(bytes), arms)))
+        });
+        self.call(reader, vec![self.build.read(scope.port)], scope.channel)
+    }
+
     /// A loop appends what has arrived, until the input ends.
     pub fn read_rest(&mut self, scope: Scope, next: Type, packed: Packed) -> Block {
         let (ty, int) = (

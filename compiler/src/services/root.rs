@@ -94,7 +94,7 @@ fn can_read(program: &mut Program, channel: Type) -> bool {
         actions.any(|action| {
             matches!(
                 action,
-                Action::Get(..) | Action::ReadRest(_) | Action::AtEnd
+                Action::Get(..) | Action::ReadRest(_) | Action::ReadSome | Action::AtEnd
             )
         })
     })

@@ -2,7 +2,7 @@
 
 use super::handles::{self, Action, Handle, Side};
 use super::sent::sent_handles;
-use super::sites;
+use super::{devices, sites};
 use crate::abi::{Primitive, Slot};
 use crate::source::Span;
 use crate::typed::*;
@@ -44,6 +44,9 @@ impl<'a> Servers<'a> {
 
     /// Becomes the service of type `ty` on `channel`.
     pub fn serve(&mut self, ty: Type, side: Side, port: Expr, channel: ChannelId) -> Block {
+        if let Some(device) = devices::server_of(self.build.program, ty) {
+            return self.call(device, Vec::new(), channel);
+        }
         let server = match self.written.get(&ty) {
             Some(&server) => server,
             None => self.write_server(ty, side),
@@ -148,8 +151,12 @@ impl<'a> Servers<'a> {
             sent_handles(program, self.run),
         );
         handles.retain(|handle| sent.contains(&handle.id));
-        self.reads_bytes |=
-            (handles.iter()).any(|it| matches!(it.action, Some(Action::ReadRest(Packed::Bytes))));
+        self.reads_bytes |= (handles.iter()).any(|it| {
+            matches!(
+                it.action,
+                Some(Action::ReadRest(Packed::Bytes) | Action::ReadSome)
+            )
+        });
         let name = program.declarations[declaration].name.clone();
         self.define(&name, (ty, side), &[], |this, server, port, channel| {
             this.written.insert(ty, server);

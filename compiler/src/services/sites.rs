@@ -18,7 +18,11 @@ pub fn separate(program: &mut Program, declaration: DeclarationId, handles: &[Ha
             && matches!(
                 handles[id.index as usize].action,
                 None | Some(
-                    Action::Get(..) | Action::ReadRest(_) | Action::Exit | Action::OpenTerminal(_)
+                    Action::Get(..)
+                        | Action::ReadRest(_)
+                        | Action::ReadSome
+                        | Action::Exit
+                        | Action::OpenTerminal(_)
                 )
             )
     };

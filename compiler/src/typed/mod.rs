@@ -22,7 +22,7 @@ pub use show::TypeTable;
 pub use types::*;
 pub use walk::Part;
 
-use crate::source::Span;
+use crate::source::{FileId, Span};
 use cranelift_entity::{PrimaryMap, entity_impl};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -55,6 +55,8 @@ pub struct Program {
     pub channels: PrimaryMap<ChannelId, Binding>,
     /// The root file's `run`; a library has none.
     pub run: Option<ProcessId>,
+    /// The library's files that serve `Files` and its like. To a trace they are the outside world.
+    pub devices: Vec<FileId>,
 }
 
 impl Program {

@@ -1,7 +1,7 @@
 //! Defines names, and resolves their uses.
 
 use super::{Entry, Meaning, Space};
-use crate::abi::{Primitive, Slot};
+use crate::abi::Primitive;
 use crate::check::Checker;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::syntax::ast::{Name, Path};
@@ -89,8 +89,7 @@ impl<'a> Checker<'a> {
                 let primitive = Primitive::ALL
                     .iter()
                     .find(|p| format!("{p:?}") == variant)?;
-                (primitive.signature().result != Slot::Signal)
-                    .then_some(Meaning::Primitive(*primitive))
+                Some(Meaning::Primitive(*primitive))
             }
             _ => None,
         }

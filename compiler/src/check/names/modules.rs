@@ -48,6 +48,8 @@ pub struct Surroundings<'a> {
     prelude: Option<FileId>,
     /// The files of the library so far, the Prelude's among them.
     library: FxHashSet<FileId>,
+    /// Those of them whose names go no further than the modules that include them.
+    parts: FxHashSet<FileId>,
 }
 
 impl<'a> Checker<'a> {
@@ -57,12 +59,18 @@ impl<'a> Checker<'a> {
             (module.origin == Origin::PRELUDE, module.origin.is_library());
         let mut library = std::mem::take(&mut self.surroundings.library);
         library.extend(is_library.then_some(module.file));
+        let mut parts = std::mem::take(&mut self.surroundings.parts);
+        parts.extend(module.origin.is_part().then_some(module.file));
+        self.program
+            .devices
+            .extend(module.origin.is_device().then_some(module.file));
         let own = statements.iter().flat_map(defined_names);
         self.scope.forget_since(self.scope.built_in);
         self.surroundings = Surroundings {
             is_root: module.origin == Origin::Root,
             is_library,
             library,
+            parts,
             statements: vec![statements],
             own: own
                 .map(|(space, name)| ((space, name.text.as_str()), name.span))
@@ -126,7 +134,9 @@ impl<'a> Checker<'a> {
                     space => space != Space::Module,
                 }
         };
+        let is_hidden = |from: FileId| from != file && self.surroundings.parts.contains(&from);
         let is_unqualified = |entry: &Entry| match entry.space {
+            _ if is_hidden(entry.definition.file) => false,
             Space::Type | Space::Member => !self.is_private(entry.name, entry.definition),
             Space::Handle => true,
             Space::Value => is_operator(entry.name),

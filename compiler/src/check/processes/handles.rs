@@ -164,7 +164,7 @@ impl<'a> Checker<'a> {
     ) {
         let missing: Vec<_> = self
             .members(id)
-            .filter(|&member| !has_arm(member) && !self.needs_absent_type(member))
+            .filter(|&member| !has_arm(member) && !self.is_optional(member))
             .map(|member| &self.member(member).name)
             .collect();
         if !missing.is_empty() && !self.is_faulty(id) {

@@ -128,6 +128,9 @@ impl<'a> Checker<'a> {
                 Slot::Array => Packed::Array.of(Some(any)),
                 Slot::Bytes | Slot::Front => Packed::Bytes.of(None),
                 Slot::Text => Packed::Text.of(None),
+                Slot::Resource => {
+                    Packed::Array.of(Some(self.solver.known(TypeKind::Tuple(Vec::new()), span)))
+                }
                 Slot::Int => TypeKind::Int,
                 Slot::Char => TypeKind::Char,
                 Slot::Bool => TypeKind::Bool,

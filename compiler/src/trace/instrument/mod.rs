@@ -32,7 +32,10 @@ pub fn instrument(program: &mut Program, run: ProcessId, tracing: &mut Tracing) 
     };
     let signature = tracer.build.program.processes[run].signature.clone();
     for id in tracer.build.program.processes.keys() {
-        tracer.process(id);
+        let program = &tracer.build.program;
+        if !program.devices.contains(&program.processes[id].span.file) {
+            tracer.process(id);
+        }
     }
     let start = tracer.start(run, signature, &tracing.log);
     tracing.sites = tracer.sites;
