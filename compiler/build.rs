@@ -1,4 +1,4 @@
-//! Builds the runtime and shrinks it to one object file, which `camplc` embeds.
+//! Builds the runtime and the NATS carrier, and shrinks each to one object file, which `camplc` embeds.
 
 use campl_abi as abi;
 use std::path::{Path, PathBuf};
@@ -24,18 +24,37 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     watch("../runtime".as_ref())?;
     println!("cargo::rustc-env=CAMPLC_TARGET={target}");
 
-    let mut cargo = Command::new(env::var("CARGO")?);
-    cargo.args([
-        "rustc",
-        "--locked",
-        "--package=campl-runtime",
-        "--profile=runtime",
-        "--crate-type=staticlib",
-        "--target",
-        &target,
-    ]);
     let folder = build_folder(&out);
-    cargo.arg("--target-dir").arg(&folder);
+    let runtime = build("campl-runtime", "runtime", &folder, &target)?;
+    let define = |name| format!("-Wl,--defsym=__wrap__Unwind_{name}=campl_no_unwinder");
+    let stubs = Vec::from_iter(UNWINDER.split_whitespace().map(define));
+    prelink(&runtime, &runtime_symbols(), &stubs, &out.join("runtime.o"))?;
+    let carrier = build("campl-nats", "carrier", &folder, &target)?;
+    prelink(&carrier, &abi::CARRIER_CALLS, &[], &out.join("carrier.o"))?;
+    // Both have a standard library, and their names must not meet.
+    let mut objcopy = Command::new(env::var("OBJCOPY").unwrap_or("objcopy".into()));
+    objcopy.args(abi::CARRIER_CALLS.map(|it| format!("--keep-global-symbol={it}")));
+    run(objcopy.arg("--strip-unneeded").arg(out.join("carrier.o")))
+}
+
+/// Gives the path of a static library.
+fn build(
+    package: &str,
+    profile: &str,
+    folder: &Path,
+    target: &str,
+) -> Result<PathBuf, Box<dyn std::error::Error>> {
+    let mut cargo = Command::new(env::var("CARGO")?);
+    cargo.args(["rustc", "--locked", "--crate-type=staticlib"]);
+    cargo.args([
+        "--package",
+        package,
+        "--profile",
+        profile,
+        "--target",
+        target,
+    ]);
+    cargo.arg("--target-dir").arg(folder);
     // The linter and the flags of this build are for the compiler, not for the programs that it writes.
     for variable in [
         "RUSTC_WORKSPACE_WRAPPER",
@@ -45,10 +64,8 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         cargo.env_remove(variable);
     }
     run(&mut cargo)?;
-    prelink(
-        &folder.join(target).join("runtime/libcampl_runtime.a"),
-        &out,
-    )
+    let name = format!("lib{}.a", package.replace('-', "_"));
+    Ok(folder.join(target).join(profile).join(name))
 }
 
 /// Has Cargo run this script again after a change to the runtime, but not to its tests.
@@ -73,9 +90,7 @@ fn build_folder(out: &Path) -> PathBuf {
     }
 }
 
-fn prelink(library: &Path, out: &Path) -> Result<(), Box<dyn std::error::Error>> {
-    let script = out.join("sections.ld");
-    fs::write(&script, SECTIONS)?;
+fn runtime_symbols() -> Vec<&'static str> {
     let routines = abi::Routine::ALL
         .iter()
         .map(|routine| routine.signature().0);
@@ -84,6 +99,18 @@ fn prelink(library: &Path, out: &Path) -> Result<(), Box<dyn std::error::Error>>
         .map(|primitive| primitive.signature())
         .filter(abi::Signature::is_in_runtime)
         .map(|signature| signature.symbol);
+    routines.chain(primitives).collect()
+}
+
+/// Keeps only what these symbols lead to.
+fn prelink(
+    library: &Path,
+    symbols: &[&str],
+    options: &[String],
+    object: &Path,
+) -> Result<(), Box<dyn std::error::Error>> {
+    let script = object.with_extension("ld");
+    fs::write(&script, SECTIONS)?;
     let mut linker = cc::Build::new()
         .no_default_flags(true)
         .cargo_metadata(false)
@@ -93,18 +120,21 @@ fn prelink(library: &Path, out: &Path) -> Result<(), Box<dyn std::error::Error>>
         .args(["-r", "-nostdlib", "-Wl,--gc-sections", "-T"])
         .arg(script);
     linker.args(
-        routines
-            .chain(primitives)
+        symbols
+            .iter()
             .map(|symbol| format!("-Wl,--undefined={symbol}")),
     );
     // The runtime's inner names are a sixth of an executable; a debug build keeps them for profiles.
     if env::var("PROFILE")? == "release" {
         linker.arg("-Wl,--discard-all");
     }
-    linker.args(UNWINDER.split_whitespace().map(|name| {
-        format!("-Wl,--wrap=_Unwind_{name},--defsym=__wrap__Unwind_{name}=campl_no_unwinder")
-    }));
-    run(linker.arg(library).arg("-o").arg(out.join("runtime.o")))
+    linker.args(
+        UNWINDER
+            .split_whitespace()
+            .map(|name| format!("-Wl,--wrap=_Unwind_{name}")),
+    );
+    linker.args(options);
+    run(linker.arg(library).arg("-o").arg(object))
 }
 
 fn run(command: &mut Command) -> Result<(), Box<dyn std::error::Error>> {

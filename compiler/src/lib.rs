@@ -19,6 +19,7 @@ mod modules;
 mod optimise;
 mod ownership;
 mod pipeline;
+mod remote;
 mod services;
 mod source;
 mod stack;

@@ -9,7 +9,7 @@ use crate::services;
 use crate::source::{Files, Sources, Span};
 use crate::trace::{self, Tracing};
 use crate::typed::{ProcessId, Program};
-use crate::{lower, optimise, ownership};
+use crate::{lower, optimise, ownership, remote};
 use std::path::Path;
 
 /// Where to stop, for `--emit`.
@@ -86,6 +86,8 @@ impl Compilation {
                 if let Some(tracing) = &mut self.tracing {
                     run = trace::instrument(&mut program, run, tracing);
                 }
+                let asked = services::asked_for(&program, run);
+                remote::add_devices(&mut program, asked);
                 derive::expand(&mut program, &self.modules);
                 let root = services::connect(&mut program, run);
                 let code = self.generate(&program, root, stage);

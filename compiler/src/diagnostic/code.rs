@@ -124,6 +124,7 @@ codes! {
     E0902 NotAService,
     E0903 TooLarge,
     E0904 LinkFailed,
+    E0905 CannotTravel,
 }
 
 impl std::str::FromStr for Code {

@@ -1,5 +1,6 @@
 //! Links an object file with the runtime, through the system's C compiler.
 
+use crate::abi::CARRIER_PREFIX;
 use crate::diagnostic::{Code, Diagnostic, cause};
 use signal_hook::consts::SIGCHLD;
 use std::io::{self, ErrorKind};
@@ -9,7 +10,7 @@ use std::sync::Arc;
 
 /// One object file, which `build.rs` has already stripped of all that no program can reach.
 const RUNTIME: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/runtime.o"));
-const INPUTS: [&str; 2] = ["program.o", "runtime.o"];
+const CARRIER: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/carrier.o"));
 
 const HOW_TO_INSTALL: &str = "Install a C compiler, with `apt install gcc libc6-dev`, `dnf install gcc` or \
     `pacman -S gcc`, or name one in `CC`.";
@@ -27,7 +28,8 @@ pub enum Libc {
 
 pub fn link(object: &[u8], output: &Path, libc: Libc) -> Result<(), Diagnostic> {
     let error = |message: String| Diagnostic::error(Code::LinkFailed, message);
-    let scratch = write_inputs(object).map_err(|fault| {
+    let inputs = inputs(object);
+    let scratch = write_inputs(&inputs).map_err(|fault| {
         error(format!(
             "cannot write the linker's input: {}",
             cause(&fault)
@@ -41,7 +43,7 @@ pub fn link(object: &[u8], output: &Path, libc: Libc) -> Result<(), Diagnostic> 
     command
         .arg("-o")
         .arg(output)
-        .args(INPUTS.map(|name| scratch.path().join(name)));
+        .args(inputs.iter().map(|(name, _)| scratch.path().join(name)));
     // A fixed address spares every start the relocations, and the libraries go unloaded if unused.
     command.args([
         "-no-pie",
@@ -82,9 +84,19 @@ fn keep_children_to_wait_for() {
     signal_hook::flag::register(SIGCHLD, Arc::default()).expect("this signal can be handled");
 }
 
-fn write_inputs(object: &[u8]) -> io::Result<tempfile::TempDir> {
+fn inputs(object: &[u8]) -> Vec<(&'static str, &[u8])> {
+    // A string of the program's that looks like such a symbol only makes the link slower.
+    let needs_carrier = memchr::memmem::find(object, CARRIER_PREFIX.as_bytes()).is_some();
+    let carrier = needs_carrier.then_some(("carrier.o", CARRIER));
+    [("program.o", object), ("runtime.o", RUNTIME)]
+        .into_iter()
+        .chain(carrier)
+        .collect()
+}
+
+fn write_inputs(inputs: &[(&str, &[u8])]) -> io::Result<tempfile::TempDir> {
     let scratch = tempfile::Builder::new().prefix("camplc").tempdir()?;
-    for (name, contents) in INPUTS.into_iter().zip([object, RUNTIME]) {
+    for (name, contents) in inputs {
         std::fs::write(scratch.path().join(name), contents)?;
     }
     Ok(scratch)

@@ -25,6 +25,7 @@ const LIBRARY: &[(&str, &str)] = modules![
     "PriorityQueue",
     "Queue",
     "Random",
+    "Remote",
     "Set",
     "System",
     "Text",
@@ -33,10 +34,15 @@ const LIBRARY: &[(&str, &str)] = modules![
 
 /// What serves the channels of `run`. Only these touch the world, so no program can include them.
 const DEVICES: &[(&str, &str)] = modules![
+    "devices/Carriers",
+    "devices/Codecs",
     "devices/Commands",
     "devices/Files",
     "devices/Network",
     "devices/Jobs",
+    "devices/Relays",
+    "devices/Remote",
+    "devices/Sessions",
     "devices/Sinks",
     "devices/Sources",
     "devices/System",

@@ -1,13 +1,16 @@
 //! Finds the services that are written in CaMPL. The process `serve` of each device is one.
 
-use crate::typed::{ProcessId, Program, Type};
+use crate::typed::{Process, ProcessId, Program, Type};
+
+pub fn servers(program: &Program) -> impl Iterator<Item = (ProcessId, &Process)> {
+    let processes = program.processes.iter();
+    processes.filter(|(_, it)| program.devices.contains(&it.span.file) && it.name == "serve")
+}
 
 pub fn server_of(program: &Program, ty: Type) -> Option<ProcessId> {
-    let mut processes = program.processes.iter();
-    let found = processes.find(|(_, it)| {
-        program.devices.contains(&it.span.file)
-            && it.name == "serve"
-            && it.signature.outputs == [ty]
-    });
-    Some(found?.0)
+    Some(
+        servers(program)
+            .find(|(_, it)| it.signature.outputs == [ty])?
+            .0,
+    )
 }

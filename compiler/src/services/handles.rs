@@ -70,7 +70,9 @@ const ASK_INT: &str = "Please enter an int: ";
 /// The side on which `ty` is a service, if at least one of its handles is a service's.
 pub fn service_side(program: &mut Program, ty: Type) -> Option<Side> {
     let side = declared_side(program, ty)?;
-    if super::devices::server_of(program, ty).is_some() {
+    if super::devices::server_of(program, ty).is_some()
+        || crate::remote::carried_type(program, ty).is_some()
+    {
         return Some(side);
     }
     let known = |handle: &Handle| handle.action.is_some();

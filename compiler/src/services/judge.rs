@@ -3,11 +3,12 @@
 use super::handles::{self, Side};
 use crate::diagnostic::{Code, Diagnostic, Severity};
 use crate::modules::is_in_library;
+use crate::remote;
 use crate::source::Span;
 use crate::typed::{Program, Type, TypeKind};
 
 const SERVICES: &str = "The inputs of `run` may be `Console`, `IntConsole`, `CharConsole`, \
-    `Timer`, `Files`, `Network`, `Commands` and `System`, and its outputs `StringTerminal`, `IntTerminal` and `CharTerminal`.";
+    `Timer`, `Files`, `Network`, `Commands`, `System` and `Remote`, and its outputs `StringTerminal`, `IntTerminal` and `CharTerminal`.";
 
 /// Reports each argument and channel of `run` that is no service. That is only a warning for a
 /// check, since another file may call this `run` like any other process.
@@ -33,6 +34,9 @@ pub fn judge(program: &mut Program, severity: Severity) -> Vec<Diagnostic> {
             let fault = Diagnostic::error(Code::NotAService, message);
             faults.push(fault.label(channel.span, label).help(help));
         }
+        let span = program.channels[channel].span;
+        let strands = super::strands(&program.types, ty).into_iter();
+        faults.extend(strands.filter_map(|ty| remote::judge(program, ty, span)));
     }
     let weigh = |fault| Diagnostic { severity, ..fault };
     faults.into_iter().map(weigh).collect()

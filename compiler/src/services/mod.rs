@@ -18,8 +18,16 @@ mod text;
 pub use judge::{judge, missing_run};
 pub use root::connect;
 
-use crate::typed::{ProcessType, Type, TypeKind, Types};
+use crate::typed::{ProcessId, ProcessType, Program, Type, TypeKind, Types};
 use handles::Side;
+
+/// The services among the channels of `run`.
+pub fn asked_for(program: &Program, run: ProcessId) -> Vec<Type> {
+    let channels = channels(&program.processes[run].signature);
+    channels
+        .flat_map(|(ty, _)| strands(&program.types, ty))
+        .collect()
+}
 
 fn channels(run: &ProcessType) -> impl Iterator<Item = (Type, Side)> {
     let inputs = run.inputs.iter().map(|&ty| (ty, Side::Input));

@@ -4,7 +4,9 @@ use crate::typed::{Definition, MemberId, Part, ProcessId, Program, StepKind};
 use rustc_hash::FxHashSet;
 
 pub fn sent_handles(program: &mut Program, run: ProcessId) -> FxHashSet<MemberId> {
-    let mut pending = vec![Definition::Process(run)];
+    // A device that relays a remote channel may pass on any handle.
+    let devices = super::devices::servers(program).map(|(id, _)| id);
+    let mut pending = Vec::from_iter(devices.chain([run]).map(Definition::Process));
     let (mut seen, mut sent) = (FxHashSet::from_iter(pending.clone()), FxHashSet::default());
     while let Some(definition) = pending.pop() {
         definition.visit_mut(program, |_, part| {

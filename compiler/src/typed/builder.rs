@@ -24,7 +24,8 @@ impl Builder<'_> {
             Slot::Unit | Slot::Signal => TypeKind::Tuple(Vec::new()),
             Slot::Bytes | Slot::Front => Packed::Bytes.of(None),
             Slot::Text => Packed::Text.of(None),
-            Slot::Any | Slot::Array | Slot::Resource | Slot::End | Slot::HeldEnd => {
+            Slot::Resource => Packed::Array.of(Some(self.ty(TypeKind::Tuple(Vec::new())))),
+            Slot::Any | Slot::Array | Slot::End | Slot::HeldEnd => {
                 unreachable!("only the library calls such a primitive")
             }
         };

@@ -55,7 +55,9 @@ pub struct Program {
     pub channels: PrimaryMap<ChannelId, Binding>,
     /// The root file's `run`; a library has none.
     pub run: Option<ProcessId>,
-    /// The library's files that serve `Files` and its like. To a trace they are the outside world.
+    /// The files that are built into camplc.
+    pub library: Vec<FileId>,
+    /// Those that serve `Files` and its like. To a trace they are the outside world.
     pub devices: Vec<FileId>,
 }
 

@@ -1,5 +1,6 @@
 //! What generated code and the runtime agree on.
 
+mod carrier;
 mod layout;
 mod loss;
 mod packed;
@@ -7,6 +8,7 @@ mod primitive;
 mod routine;
 mod world;
 
+pub use carrier::*;
 pub use layout::*;
 pub use loss::*;
 pub use packed::*;

@@ -365,6 +365,45 @@ primitives! {
     Variables = "campl_variables" () -> Resource, can_fail: false;
     RawArguments = "campl_raw_arguments" () -> Resource, can_fail: false;
 
+    /// What the sessions of an offer share, given its name and the description of its type.
+    RemoteOffer = "campl_remote_offer" (Text, Text) -> Resource, can_fail: false;
+    /// Like the next, it takes an address for messages, and gives the root lane of a new session.
+    RemoteAnswer = "campl_remote_answer" (Text, Resource) -> Resource, can_fail: false;
+    RemoteCall = "campl_remote_call" (Text, Text, Text) -> Resource, can_fail: false;
+    /// The session of a lane.
+    RemoteLink = "campl_remote_link" (Resource) -> Resource, can_fail: false;
+    /// Takes a session, its reader and its writer. A [`super::Pumping`], or a time to wait for the reader until.
+    RemoteHear = "campl_remote_hear" (Resource, Resource, Resource) -> Int, can_fail: false;
+    RemoteSpeak = "campl_remote_speak" (Resource, Resource) -> Int, can_fail: false;
+    RemoteOutputWait = "campl_remote_output_wait" (Resource) -> Signal, can_fail: false;
+    /// Like the next, it gives 0 if the lane is ready, and else a [`super::Progress`].
+    LaneOpening = "campl_lane_opening" (Resource) -> Int, can_fail: false;
+    LaneRoom = "campl_lane_room" (Resource) -> Int, can_fail: false;
+    /// Waits until anything may have changed.
+    LaneWait = "campl_lane_wait" (Resource) -> Signal, can_fail: false;
+    /// False if the message is too long.
+    LaneSend = "campl_lane_send" (Bytes, Resource) -> Bool, can_fail: false;
+    /// Appends the next message. If there is none, `LaneWasLost` tells whether any can come.
+    LaneReceive = "campl_lane_receive" (Front, Resource) -> Bytes, can_fail: false;
+    LaneWasLost = "campl_lane_was_lost" (Resource) -> Bool, can_fail: false;
+    /// The number of the new lane, which `LaneBeside` must be given.
+    LaneFork = "campl_lane_fork" (Resource) -> Int, can_fail: false;
+    /// The same, or else a [`super::Progress`].
+    LaneSplit = "campl_lane_split" (Resource) -> Int, can_fail: false;
+    LaneBeside = "campl_lane_beside" (Int, Resource) -> Resource, can_fail: false;
+    LaneFinish = "campl_lane_finish" (Resource) -> Unit, can_fail: false;
+    LaneCancel = "campl_lane_cancel" (Text, Text, Resource) -> Unit, can_fail: false;
+    /// Loses the session, for a message that is malformed.
+    LaneCondemn = "campl_lane_condemn" (Resource) -> Unit, can_fail: false;
+    /// A job whose parts are a [`super::Verdict`], a place and a message.
+    LaneLoss = "campl_lane_loss" (Resource) -> Resource, can_fail: false;
+    /// Like the next, a job that takes an address and a name. A reader and a writer.
+    BrokerCall = "campl_broker_call" (Text, Text) -> Resource, can_fail: false;
+    /// A subscription.
+    BrokerOffer = "campl_broker_offer" (Text, Text) -> Resource, can_fail: false;
+    /// The reader and the writer of a subscription's next caller.
+    BrokerAccept = "campl_broker_accept" (Resource) -> Resource, can_fail: false;
+
     /// In microseconds, like the next.
     WallTime = "campl_wall_time" () -> Int, can_fail: false;
     MonotonicTime = "campl_monotonic_time" () -> Int, can_fail: false;

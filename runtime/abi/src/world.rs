@@ -9,6 +9,7 @@ pub enum Progress {
 }
 
 /// What became of a job. The rest are in the order of `Io.Fault`.
+#[repr(i64)]
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Verdict {
     MustWait = -1,
@@ -43,4 +44,16 @@ pub enum FileKind {
     Folder,
     Link,
     Other,
+}
+
+/// What a process that moves the bytes of a session does next.
+#[repr(i64)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Pumping {
+    Ended = 0,
+    /// For the socket.
+    MustWait = -1,
+    /// It waits for the session to have something to say.
+    Idle = -2,
+    Again = -3,
 }

@@ -72,6 +72,10 @@ impl Bridges {
     /// Takes in the processes and the words that other threads have sent here.
     pub fn read_mail(&self) {
         let mail = self.exchange.take_mail(self.id());
+        for chime in mail.chimes {
+            self.meter.count_crossing(1);
+            chime.ring(Some(self));
+        }
         for port in mail.news {
             let courier = self.couriers.borrow().get(&port).copied();
             if let Some(courier) = courier.filter(|courier| courier.is_waiting()) {

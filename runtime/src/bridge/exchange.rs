@@ -1,5 +1,6 @@
 //! The one lock that workers share: their mail, their sleep, and knowing when all is done.
 
+use super::Chime;
 use super::ports::{PortId, Ports, WorkerId};
 use crate::os::Bell;
 use crate::sync::{Condvar, Mutex, MutexGuard};
@@ -43,11 +44,12 @@ struct Mailbox {
 pub struct Mail {
     pub news: Vec<PortId>,
     pub arrivals: Vec<Task>,
+    pub chimes: Vec<Chime>,
 }
 
 impl Mail {
     fn is_empty(&self) -> bool {
-        self.news.is_empty() && self.arrivals.is_empty()
+        self.news.is_empty() && self.arrivals.is_empty() && self.chimes.is_empty()
     }
 }
 
@@ -131,6 +133,12 @@ impl Exchange {
     pub fn post(&self, worker: WorkerId, tasks: impl IntoIterator<Item = Task>) {
         let mut state = self.lock();
         state.mailboxes[worker].mail.arrivals.extend(tasks);
+        state.ring(worker, Reason::Mail);
+    }
+
+    pub fn post_chime(&self, worker: WorkerId, chime: Chime) {
+        let mut state = self.lock();
+        state.mailboxes[worker].mail.chimes.push(chime);
         state.ring(worker, Reason::Mail);
     }
 

@@ -10,6 +10,7 @@
 //! So generated code treats all channels alike. When both ports come to one worker, or two proxies
 //! are joined, the couriers take the detour out again.
 
+mod chime;
 mod courier;
 mod delay;
 mod exchange;
@@ -19,6 +20,7 @@ mod ports;
 mod signal;
 mod travel;
 
+pub use chime::Chime;
 pub use delay::SLICE;
 pub use exchange::{Exchange, Rest};
 pub use signal::{Signal, Waker};

@@ -77,6 +77,11 @@ impl Reader {
         lock(&self.state).progress
     }
 
+    /// Whether the last read took all that there was.
+    pub fn is_drained(&self) -> bool {
+        lock(&self.state).is_drained
+    }
+
     pub fn failure(&self) -> Arc<Job> {
         Job::done(lock(&self.state).failure.take().map_or(Ok(Vec::new()), Err))
     }

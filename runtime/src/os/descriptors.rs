@@ -21,7 +21,7 @@ pub struct Owned {
 }
 
 impl Owned {
-    pub(super) fn new(fd: impl Into<OwnedFd>) -> Owned {
+    pub fn new(fd: impl Into<OwnedFd>) -> Owned {
         static SERIALS: AtomicU64 = AtomicU64::new(1);
         Owned {
             fd: fd.into(),

@@ -14,6 +14,8 @@ use std::time::{Duration, Instant};
 
 /// A task that is served sooner than this would gain nothing from waking another thread.
 const LONG_WAIT: Duration = Duration::from_micros(10);
+/// One write to a socket takes longer than that, and a conversation over it has nothing to share out.
+const LONG_WAIT_WITH_SOCKETS: Duration = Duration::from_micros(500);
 /// Giving work away takes a twentieth of a worker's time at most.
 const PAUSE_PER_GIFT: u32 = 20;
 const MIN_PAUSE: Duration = Duration::from_micros(200);
@@ -33,10 +35,14 @@ impl Worker {
             return;
         }
         let now = Instant::now();
+        let long_wait = match self.has_descriptors() {
+            true => LONG_WAIT_WITH_SOCKETS,
+            false => LONG_WAIT,
+        };
         let waited = self
             .queue
             .waiting_since()
-            .is_some_and(|since| now - since >= LONG_WAIT);
+            .is_some_and(|since| now - since >= long_wait);
         if !(waited && now >= self.next_gift.get() || self.shared.settings.stress) {
             return;
         }

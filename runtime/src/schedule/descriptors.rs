@@ -118,6 +118,10 @@ impl Worker {
         (self.descriptors.waits.get() > 0).then_some(poller)
     }
 
+    pub(super) fn has_descriptors(&self) -> bool {
+        self.descriptors.poller.get().is_some()
+    }
+
     pub(super) fn waits_for_descriptors(&self) -> bool {
         self.poller_in_use().is_some()
     }

@@ -23,4 +23,4 @@ mod worker;
 pub use descriptors::Direction;
 pub use settings::Settings;
 pub use shared::{Chores, Shared};
-pub use worker::Worker;
+pub use worker::{SLOW_PEERS, Worker};

@@ -10,8 +10,12 @@ use crate::channel::{Channels, Elsewhere};
 use crate::heap::Heap;
 use crate::task::{Computation, Process, Reason, Task, Tasks};
 use std::cell::Cell;
+use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
+
+/// The sessions in which a reader holds up a writer. That must not fill the memory of either program.
+pub static SLOW_PEERS: AtomicUsize = AtomicUsize::new(0);
 
 /// Under stress, most values that cross are delayed as long ones are.
 const STRESS_SLICE: usize = 2;
@@ -150,7 +154,7 @@ impl Worker {
     pub(super) fn elsewhere(&self, is_idle: bool) -> Elsewhere {
         Elsewhere {
             all_idle: is_idle && self.exchange.others_sleep(),
-            output_is_stalled: self.exchange.output_is_stalled(),
+            output_is_stalled: self.exchange.output_is_stalled() || SLOW_PEERS.load(Relaxed) > 0,
         }
     }
 

@@ -12,6 +12,7 @@ mod ending;
 mod files;
 mod jobs;
 mod network;
+mod remote;
 mod streams;
 mod system;
 mod terminal;

@@ -9,7 +9,7 @@ use crate::os::sockets::{self, Listener};
 use crate::schedule::{Direction, Worker};
 use std::sync::Arc;
 
-fn both_ways(socket: Owned) -> Vec<Part> {
+pub fn both_ways(socket: Owned) -> Vec<Part> {
     let socket = Arc::new(socket);
     let reader = Reader::new(Arc::clone(&socket), false);
     vec![
@@ -19,7 +19,7 @@ fn both_ways(socket: Owned) -> Vec<Part> {
 }
 
 /// Sockets may use up all descriptors, and waiting needs a few.
-fn prepare(worker: &Worker) {
+pub fn prepare(worker: &Worker) {
     events::prepare();
     worker.poller();
 }

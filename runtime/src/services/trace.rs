@@ -46,7 +46,7 @@ extern "C" fn campl_trace_event(
     site: i64,
     text: Value,
 ) -> i64 {
-    let line = format!("{process} {site} {}\n", worker.text(text));
+    let line = format!("{process} {site} {}\n", without_secrets(&worker.text(text)));
     let log = lock(&LOG);
     let number = EVENTS.load(Relaxed);
     if let Some(file) = log.as_ref().filter(|_| number < TRACE_LIMIT) {
@@ -57,4 +57,23 @@ extern "C" fn campl_trace_event(
         }
     }
     number
+}
+
+/// The address of a broker may hold a password. If the value is cut off, the `@` after that may be missing.
+fn without_secrets(mut text: &str) -> String {
+    let mut shown = String::new();
+    while let Some(start) = ["nats://", "tls://"]
+        .iter()
+        .filter_map(|it| Some(text.find(it)? + it.len()))
+        .min()
+    {
+        let (before, rest) = text.split_at(start);
+        let address = &rest[..rest.find(['"', ' ']).unwrap_or(rest.len())];
+        let secret = address
+            .rfind('@')
+            .unwrap_or(if address == rest { rest.len() } else { 0 });
+        shown.extend([before, if secret > 0 { "***" } else { "" }]);
+        text = &rest[secret..];
+    }
+    shown + text
 }

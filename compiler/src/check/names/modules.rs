@@ -62,6 +62,9 @@ impl<'a> Checker<'a> {
         let mut parts = std::mem::take(&mut self.surroundings.parts);
         parts.extend(module.origin.is_part().then_some(module.file));
         self.program
+            .library
+            .extend(is_library.then_some(module.file));
+        self.program
             .devices
             .extend(module.origin.is_device().then_some(module.file));
         let own = statements.iter().flat_map(defined_names);

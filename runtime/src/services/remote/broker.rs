@@ -1,0 +1,79 @@
+//! The calls of the NATS carrier, which is linked only with a program that can reach these.
+
+use crate::abi::{Carried, Span, Verdict};
+use crate::heap::{Resource, Text};
+use crate::io::{Job, Part, Parts};
+use crate::os::Owned;
+use crate::schedule::Worker;
+use crate::services::jobs::start;
+use crate::services::network::{both_ways, prepare};
+use std::io::{self, ErrorKind};
+use std::os::fd::{FromRawFd, OwnedFd};
+use std::sync::Arc;
+
+// SAFETY: these are the signatures that `campl-nats` has, and it asks nothing of its caller.
+unsafe extern "C" {
+    safe fn campl_nats_call(address: Span, name: Span) -> Carried;
+    safe fn campl_nats_offer(address: Span, name: Span) -> Carried;
+    safe fn campl_nats_accept(offer: i64) -> Carried;
+    safe fn campl_nats_withdraw(offer: i64);
+}
+
+struct Subscription(i64);
+
+impl Drop for Subscription {
+    fn drop(&mut self) {
+        campl_nats_withdraw(self.0);
+    }
+}
+
+fn number(carried: Carried) -> io::Result<i64> {
+    carried.result().map_err(|(verdict, cause)| {
+        let kind = match verdict {
+            Verdict::NotFound => ErrorKind::NotFound,
+            Verdict::Denied => ErrorKind::PermissionDenied,
+            Verdict::Refused => ErrorKind::ConnectionRefused,
+            Verdict::Reset => ErrorKind::ConnectionReset,
+            Verdict::TimedOut => ErrorKind::TimedOut,
+            Verdict::Invalid => ErrorKind::InvalidInput,
+            _ => ErrorKind::Other,
+        };
+        io::Error::new(kind, cause)
+    })
+}
+
+fn session(carried: Carried) -> Parts {
+    // SAFETY: the carrier has given up this descriptor.
+    let socket = unsafe { OwnedFd::from_raw_fd(number(carried)? as _) };
+    Ok(both_ways(Owned::new(socket)))
+}
+
+fn ask(worker: &Worker, address: Text, name: Text, call: fn(Span, Span) -> Parts) -> Resource<Job> {
+    prepare(worker);
+    let (address, name) = (address.as_str().to_owned(), name.as_str().to_owned());
+    start(worker, move || call(Span::new(&address), Span::new(&name)))
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn campl_broker_call(worker: &Worker, address: Text, name: Text) -> Resource<Job> {
+    ask(worker, address, name, |address, name| {
+        session(campl_nats_call(address, name))
+    })
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn campl_broker_offer(worker: &Worker, address: Text, name: Text) -> Resource<Job> {
+    ask(worker, address, name, |address, name| {
+        let subscription = Subscription(number(campl_nats_offer(address, name))?);
+        Ok(vec![Part::Resource(Arc::new(subscription))])
+    })
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn campl_broker_accept(
+    worker: &Worker,
+    subscription: Resource<Subscription>,
+) -> Resource<Job> {
+    let offer = subscription.0;
+    start(worker, move || session(campl_nats_accept(offer)))
+}
