@@ -1,7 +1,8 @@
 //! Random well-typed programs must check, end, leak nothing, and print what a plain evaluator
 //! says. With one use of a channel dropped, doubled or flipped, they must be refused.
 //!
-//! `SEEDS=from..to` chooses the programs; `LONG=1` takes a hundred thousand.
+//! `SEEDS=from..to` chooses the programs; `LONG=1` takes a hundred thousand. `FORMS=plain`, `pools`
+//! or `losses` makes them all of one kind.
 
 mod evaluate;
 mod generate;
@@ -21,12 +22,22 @@ use crate::support::{
     Executable, Verdict, WORKER_COUNTS, check_all, check_text, expect_same, long_mode,
 };
 use evaluate::Stop;
+use generate::Forms;
 use mutate::Mutation;
 use tree::Program;
 
 /// Linking takes longer than compiling, so most executables hold several independent programs. But
 /// those share the Prelude's functions, which hides from the optimiser what it would see in one.
 const PROGRAMS_PER_EXECUTABLE: [usize; 5] = [8, 1, 5, 1, 1];
+/// One `cancel` or `watch` changes how a whole executable is compiled, so the forms take turns
+/// only after a round of executables.
+const FORMS: [Forms; 5] = [
+    Forms::Plain,
+    Forms::Losses,
+    Forms::Plain,
+    Forms::Pools,
+    Forms::Losses,
+];
 /// The tests that need an executable or several runs of camplc for each seed take only some.
 const SPARSE: usize = 8;
 
@@ -46,6 +57,17 @@ fn seeds() -> Range<u64> {
     }
 }
 
+fn forms(seed: u64) -> Forms {
+    let round: usize = PROGRAMS_PER_EXECUTABLE.iter().sum();
+    match env::var("FORMS").as_deref() {
+        Ok("plain") => Forms::Plain,
+        Ok("pools") => Forms::Pools,
+        Ok("losses") => Forms::Losses,
+        Ok(other) => panic!("FORMS is plain, pools or losses, not {other}"),
+        Err(_) => FORMS[seed as usize / round % FORMS.len()],
+    }
+}
+
 fn batches() -> Vec<Vec<u64>> {
     let (mut seeds, sizes) = (seeds(), PROGRAMS_PER_EXECUTABLE.iter().cycle());
     let batches = sizes.map(|&size| Vec::from_iter(seeds.by_ref().take(size)));
@@ -53,11 +75,15 @@ fn batches() -> Vec<Vec<u64>> {
 }
 
 /// The first program of a seed for whose outcome `wanted` has an answer.
-fn first<T: Send + 'static>(seed: u64, wanted: fn(Result<i64, Stop>) -> Option<T>) -> (Program, T) {
+fn first<T: Send + 'static>(
+    seed: u64,
+    forms: Forms,
+    wanted: fn(Result<i64, Stop>) -> Option<T>,
+) -> (Program, T) {
     let search = move || {
         let mut rng = Rng::with_seed(seed);
         loop {
-            let program = generate::program(rng.fork());
+            let program = generate::program(rng.fork(), forms);
             if let Some(answer) = wanted(evaluate::result(&program)) {
                 return (program, answer);
             }
@@ -69,12 +95,12 @@ fn first<T: Send + 'static>(seed: u64, wanted: fn(Result<i64, Stop>) -> Option<T
 
 /// The program for a seed, and its result.
 fn program(seed: u64) -> (Program, i64) {
-    first(seed, Result::ok)
+    first(seed, forms(seed), Result::ok)
 }
 
 /// The text of a random program that checks.
 pub fn source(seed: u64) -> String {
-    let program = generate::program(Rng::with_seed(seed).fork());
+    let program = generate::program(Rng::with_seed(seed).fork(), forms(seed));
     print::file(&[&program], has_braces(seed))
 }
 
@@ -143,7 +169,11 @@ fn programs_fail_when_the_evaluator_does() {
 
 fn failing_source(seed: u64) -> String {
     let fails = |outcome| (outcome == Err(Stop::Failure)).then_some(());
-    print::file(&[&first(seed, fails).0], has_braces(seed))
+    let forms = match forms(seed) {
+        Forms::Losses => Forms::Plain,
+        forms => forms,
+    };
+    print::file(&[&first(seed, forms, fails).0], has_braces(seed))
 }
 
 /// An operation that fails must do so even if its result is never used.
@@ -167,7 +197,8 @@ fn mutants_are_refused() {
     let seeds: Vec<_> = seeds().step_by(SPARSE).collect();
     check_all(&seeds, |&seed| {
         let mut rng = Rng::with_seed(seed);
-        let program = mutate::with_signatures(generate::program(rng.fork()));
+        // A `cancel` accepts a channel in any state, and a new pool stands on either side.
+        let program = mutate::with_signatures(generate::program(rng.fork(), Forms::Plain));
         let text = print::file(&[&program], has_braces(seed));
         let verdict = check_text(&text).with_status(0).map(drop);
         keeping(&format!("seed-{seed}-unchanged"), &text, verdict)?;

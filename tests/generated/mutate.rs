@@ -84,9 +84,8 @@ fn visit(block: &mut Block, replace: &mut dyn FnMut(&Command) -> Option<Block>) 
         let inner: Vec<&mut Block> = match &mut command {
             Command::Plug(phrases) => phrases.iter_mut().map(|p| &mut p.block).collect(),
             Command::Fork(_, branches) => branches.iter_mut().map(|b| &mut b.block).collect(),
-            Command::HCase(_, arms) | Command::Race(arms) => {
-                arms.iter_mut().map(|(_, block)| block).collect()
-            }
+            Command::HCase(_, arms) => arms.iter_mut().map(|(_, block)| block).collect(),
+            Command::Race(arms) => arms.iter_mut().map(|(_, block)| block).collect(),
             Command::Case(_, arms) => arms.iter_mut().map(|(_, block)| block).collect(),
             Command::If(_, blocks) => blocks.iter_mut().collect(),
             _ => Vec::new(),

@@ -71,6 +71,8 @@ pub enum Session {
     },
     Neg(Box<Session>),
     Protocol(Name),
+    /// The protocol of its members.
+    Pool(Name),
 }
 
 /// The constructors of one type are ordered as `compare` orders them.
@@ -206,17 +208,38 @@ pub enum Command {
     Plug(Vec<Body>),
     Fork(Name, [Branch; 2]),
     HCase(Name, Vec<(Name, Block)>),
-    Race(Vec<(Name, Block)>),
-    /// If commands follow this or a `Case`, its blocks go on to them.
+    Race(Vec<(Runner, Block)>),
+    /// If commands follow this, a `Case` or a `Race`, its blocks go on to them.
     If(Expr, [Block; 2]),
     Case(Expr, Vec<(Pattern, Block)>),
+    Pool(Name),
+    /// Members, and their pool.
+    Add(Vec<Name>, Name),
+    /// With a message, it counts as a failure.
+    Cancel(Vec<Name>, Option<&'static str>),
+    Watch(Block),
+    /// Written as the block alone. Nothing that it sends is read, so it need not end.
+    Unheeded(Block),
+}
+
+/// The head of an arm of a `race`.
+#[derive(Clone, Copy)]
+pub enum Runner {
+    Channel(Name),
+    /// A member, and its pool.
+    Member(Name, Name),
+    Empty(Name),
+    /// A channel or a member, and a variable for the cause.
+    Lost(Name, Option<Name>),
 }
 
 #[derive(Clone)]
 pub struct Branch {
     pub channel: Name,
-    /// The other channels that it takes, or none if that is left to inference.
+    /// The other channels that it takes.
     pub with: Vec<Name>,
+    /// They are written out, and not left to inference.
+    pub is_listed: bool,
     pub block: Block,
 }
 

@@ -3,7 +3,7 @@
 use std::iter::zip;
 use std::rc::Rc;
 
-use super::{Evaluated, Evaluator, Value, packed};
+use super::{Evaluated, Evaluator, Stop, Value, packed};
 use crate::generated::tree::{Constructor, Name};
 
 pub fn tuple<'p>(parts: impl Into<Rc<[Value<'p>]>>) -> Value<'p> {
@@ -80,6 +80,11 @@ impl<'p> Evaluator<'p> {
             ("stir", &[Value::Int(seed), Value::Int(salt)]) => {
                 Value::Int(seed.wrapping_add(salt).wrapping_mul(6364136223846793005) >> 32)
             }
+            ("orError" | "orDivision" | "orIndex", [n, value]) => match n {
+                Value::Int(0) => return Err(Stop::Failure),
+                _ => value.clone(),
+            },
+            ("isExplained", [_]) => Value::Int(1),
             ("burn", &[Value::Int(n), Value::Int(x)]) => {
                 self.spend(n / 20)?;
                 Value::Int((1..n + 1).rev().fold(x, stir))

@@ -1,9 +1,11 @@
 //! What a generated program means: the plainest reading of the language, with no concern for speed.
 
+mod channel;
 mod expression;
 mod library;
 mod packed;
 mod process;
+mod race;
 
 use std::collections::HashMap;
 use std::rc::Rc;

@@ -1,35 +1,40 @@
-//! Processes take turns, one command each. A channel is two ends, each with a queue.
+//! Processes take turns, one command each. One is stopped only when it needs a message that will
+//! never come, which is the latest that the language allows.
 
-use std::collections::{HashMap, VecDeque};
+use std::collections::{BTreeMap, VecDeque};
 use std::iter::zip;
 use std::mem;
 
-use super::{Evaluated, Evaluator, Scope, Value};
-use crate::generated::tree::{Block, Body, Channels, Command, Name};
-
-enum Message<'p> {
-    Value(Value<'p>),
-    Handle(Name),
-    Ends([usize; 2]),
-}
-
-struct End<'p> {
-    partner: usize,
-    inbox: VecDeque<Message<'p>>,
-}
+use super::channel::{Ends, Message};
+use super::race::Rescue;
+use super::{Evaluated, Evaluator, Scope, Stop, Value};
+use crate::generated::tree::{Body, Channels, Command, Name};
 
 #[derive(Clone)]
-struct Task<'p> {
-    commands: &'p [Command],
+pub(super) struct Task<'p> {
+    pub commands: &'p [Command],
     /// What follows each choice that it is in the middle of.
-    later: Vec<&'p [Command]>,
-    scope: Scope<'p>,
-    ends: HashMap<Name, usize>,
+    pub later: Vec<&'p [Command]>,
+    pub scope: Scope<'p>,
+    /// It is over when it has none.
+    pub ends: BTreeMap<Name, usize>,
+    is_watched: bool,
+    pub rescue: Option<Box<Rescue<'p>>>,
 }
 
-struct Network<'p> {
+impl Task<'_> {
+    pub fn take(&mut self, channel: &Name) -> usize {
+        self.ends.remove(channel).unwrap()
+    }
+
+    fn take_all(&mut self, channels: &Channels) -> Vec<usize> {
+        channels.iter().map(|(name, _)| self.take(name)).collect()
+    }
+}
+
+pub(super) struct Network<'p> {
     evaluator: Evaluator<'p>,
-    ends: Vec<End<'p>>,
+    pub channels: Ends<'p>,
     tasks: VecDeque<Task<'p>>,
 }
 
@@ -37,11 +42,11 @@ pub(super) fn run(evaluator: Evaluator, main: Name) -> Evaluated<i64> {
     let body = &evaluator.processes[&main].body;
     let mut network = Network {
         evaluator,
-        ends: Vec::new(),
+        channels: Ends::default(),
         tasks: VecDeque::new(),
     };
-    let [ours, its] = network.channel();
-    network.start(body, Scope::default(), [its]);
+    let [ours, its] = network.channels.open();
+    network.start(body, Scope::default(), vec![its], false);
 
     let mut waiting = 0;
     while let Some(task) = network.tasks.pop_front() {
@@ -54,64 +59,61 @@ pub(super) fn run(evaluator: Evaluator, main: Name) -> Evaluated<i64> {
             assert!(waiting <= network.tasks.len(), "deadlock");
         }
     }
-    match network.receive(ours) {
+    match network.channels.receive(ours) {
         Message::Value(Value::Int(result)) => Ok(result),
         _ => unreachable!(),
     }
 }
 
 impl<'p> Network<'p> {
-    fn channel(&mut self) -> [usize; 2] {
-        let pair = [self.ends.len(), self.ends.len() + 1];
-        self.ends.extend([pair[1], pair[0]].map(|partner| End {
-            partner,
-            inbox: VecDeque::new(),
-        }));
-        pair
-    }
-
-    fn send(&mut self, end: usize, message: Message<'p>) {
-        let partner = self.ends[end].partner;
-        self.ends[partner].inbox.push_back(message);
-    }
-
-    fn receive(&mut self, end: usize) -> Message<'p> {
-        self.ends[end].inbox.pop_front().unwrap()
-    }
-
-    fn has_mail(&self, task: &Task, channel: &Name) -> bool {
-        !self.ends[task.ends[channel]].inbox.is_empty()
-    }
-
     fn can_run(&self, task: &Task) -> bool {
         match &task.commands[0] {
-            Command::Get(_, channel) | Command::Split(channel, _) | Command::HCase(channel, _) => {
-                self.has_mail(task, channel)
-            }
-            Command::Race(arms) => arms.iter().any(|(channel, _)| self.has_mail(task, channel)),
-            _ => true,
+            Command::Race(arms) => arms.iter().any(|(runner, _)| self.can_win(task, runner)),
+            command => awaited(command).is_none_or(|it| self.channels.has_mail(task.ends[it])),
         }
     }
 
-    fn start(&mut self, body: &'p Body, scope: Scope<'p>, ends: impl IntoIterator<Item = usize>) {
+    fn start(&mut self, body: &'p Body, scope: Scope<'p>, ends: Vec<usize>, is_watched: bool) {
         self.tasks.push_back(Task {
             commands: &body.block,
             later: Vec::new(),
             scope,
             ends: zip(body.channels.iter().map(|&(name, _)| name), ends).collect(),
+            is_watched,
+            rescue: None,
         });
     }
 
     fn step(&mut self, mut task: Task<'p>) -> Evaluated<()> {
         self.evaluator.spend(1)?;
-        let (command, rest) = task.commands.split_first().unwrap();
+        match awaited(&task.commands[0]).map(|channel| task.ends[channel]) {
+            Some(end) if self.channels.is_lost(end) => self.meet_loss(&mut task, end),
+            _ => match self.obey(&mut task) {
+                Err(Stop::Failure) if task.is_watched => self.stop(&mut task),
+                outcome => outcome?,
+            },
+        }
+        if !task.ends.is_empty() {
+            if task.commands.is_empty() {
+                task.commands = task.later.pop().unwrap();
+            }
+            self.tasks.push_back(task);
+        }
+        Ok(())
+    }
+
+    pub(super) fn stop(&mut self, task: &mut Task) {
+        let ends = mem::take(&mut task.ends).into_values();
+        ends.for_each(|end| self.channels.give_up(end));
+    }
+
+    fn obey(&mut self, task: &mut Task<'p>) -> Evaluated<()> {
+        let from_here = task.commands;
+        let (command, rest) = from_here.split_first().unwrap();
         task.commands = rest;
         if matches!(command, Command::If(..) | Command::Case(..)) && !rest.is_empty() {
             task.later.push(rest);
         }
-        let ends_of = |channels: &Channels| -> Vec<usize> {
-            channels.iter().map(|(name, _)| task.ends[name]).collect()
-        };
         match command {
             Command::Let(pattern, expr) => {
                 let value = self.evaluator.value(expr, &task.scope)?;
@@ -119,67 +121,68 @@ impl<'p> Network<'p> {
             }
             Command::Put(expr, channel) => {
                 let value = self.evaluator.value(expr, &task.scope)?;
-                self.send(task.ends[channel], Message::Value(value));
+                self.channels
+                    .send(task.ends[channel], Message::Value(value));
             }
             Command::Get(pattern, channel) => {
-                let Message::Value(value) = self.receive(task.ends[channel]) else {
+                let Message::Value(value) = self.channels.receive(task.ends[channel]) else {
                     unreachable!()
                 };
                 assert!(self.evaluator.matches(pattern, &value, &mut task.scope)?);
             }
             Command::HPut {
                 handle, channel, ..
-            } => self.send(task.ends[channel], Message::Handle(*handle)),
+            } => self
+                .channels
+                .send(task.ends[channel], Message::Handle(*handle)),
             Command::HCase(channel, arms) => {
-                let Message::Handle(handle) = self.receive(task.ends[channel]) else {
+                let Message::Handle(handle) = self.channels.receive(task.ends[channel]) else {
                     unreachable!()
                 };
-                task.commands = first_arm(arms, |name| *name == handle);
+                task.commands = &arms.iter().find(|(name, _)| *name == handle).unwrap().1;
             }
-            Command::Race(arms) => {
-                task.commands = first_arm(arms, |channel| self.has_mail(&task, channel));
-            }
+            Command::Race(arms) => self.race(task, arms, from_here),
             Command::Split(channel, names) => {
-                let Message::Ends(ends) = self.receive(task.ends[channel]) else {
+                let whole = task.take(channel);
+                let Message::Ends(ends) = self.channels.receive(whole) else {
                     unreachable!()
                 };
+                if let Some(rescue) = &mut task.rescue {
+                    rescue.cover_halves(whole, ends);
+                }
                 task.ends.extend(zip(*names, ends));
             }
             Command::Fork(channel, branches) => {
+                let whole = task.take(channel);
                 let theirs = branches.each_ref().map(|branch| {
-                    let [ours, theirs] = self.channel();
-                    let mut child = task.clone();
-                    child.commands = &branch.block;
+                    let [ours, theirs] = self.channels.open();
+                    let mut child = Task {
+                        commands: &branch.block,
+                        ends: branch.with.iter().map(|it| (*it, task.take(it))).collect(),
+                        rescue: None,
+                        ..task.clone()
+                    };
                     child.ends.insert(branch.channel, ours);
                     self.tasks.push_back(child);
                     theirs
                 });
-                self.send(task.ends[channel], Message::Ends(theirs));
+                self.channels.send(whole, Message::Ends(theirs));
             }
             Command::Plug(phrases) => {
                 for phrase in phrases {
                     // The first phrase to name a new channel leaves its other end for the second.
                     let ends = phrase.channels.iter().map(|(name, _)| {
                         task.ends.remove(name).unwrap_or_else(|| {
-                            let [first, second] = self.channel();
+                            let [first, second] = self.channels.open();
                             task.ends.insert(*name, second);
                             first
                         })
                     });
                     let ends: Vec<_> = ends.collect();
-                    self.start(phrase, task.scope.clone(), ends);
+                    self.start(phrase, task.scope.clone(), ends, task.is_watched);
                 }
             }
-            Command::Join(channels, _) => {
-                let [a, b] = channels.map(|channel| task.ends[&channel]);
-                for (from, to) in [(a, b), (b, a)] {
-                    for message in mem::take(&mut self.ends[from].inbox) {
-                        self.send(to, message);
-                    }
-                    let outer = self.ends[from].partner;
-                    self.ends[outer].partner = self.ends[to].partner;
-                }
-            }
+            Command::Join(channels, _) => self.channels.join(channels.map(|it| task.take(&it))),
             Command::Call(name, arguments, channels) => {
                 let process = self.evaluator.processes[name];
                 let arguments = self.evaluator.values(arguments, &task.scope)?;
@@ -187,7 +190,12 @@ impl<'p> Network<'p> {
                     .fold(Scope::default(), |scope, ((name, _), value)| {
                         scope.with(*name, value)
                     });
-                self.start(&process.body, scope, ends_of(channels));
+                self.start(
+                    &process.body,
+                    scope,
+                    task.take_all(channels),
+                    task.is_watched,
+                );
             }
             Command::Use(stored, argument, channels) => {
                 let stored = self.evaluator.value(stored, &task.scope)?;
@@ -195,7 +203,8 @@ impl<'p> Network<'p> {
                 let Value::Stored(parameter, body, scope) = stored else {
                     unreachable!()
                 };
-                self.start(body, scope.with(parameter, argument), ends_of(channels));
+                let scope = scope.with(parameter, argument);
+                self.start(body, scope, task.take_all(channels), task.is_watched);
             }
             Command::If(condition, [yes, no]) => {
                 let holds = self.evaluator.holds(condition, &task.scope)?;
@@ -210,18 +219,30 @@ impl<'p> Network<'p> {
                     }
                 }
             }
-            Command::Close(_) | Command::Halt(_) => {}
-        }
-        if task.commands.is_empty() {
-            task.commands = task.later.pop().unwrap_or_default();
-        }
-        if !task.commands.is_empty() {
-            self.tasks.push_back(task);
+            Command::Close(channel) | Command::Halt(channel) => _ = task.take(channel),
+            Command::Pool(name) => _ = task.ends.insert(*name, self.channels.pool()),
+            Command::Add(members, pool) => {
+                for member in members {
+                    self.channels.add(task.take(member), task.ends[pool]);
+                }
+            }
+            Command::Cancel(names, _) => {
+                for name in names {
+                    self.channels.give_up(task.take(name));
+                }
+            }
+            Command::Watch(block) => (task.commands, task.is_watched) = (block, true),
+            Command::Unheeded(_) => self.stop(task),
         }
         Ok(())
     }
 }
 
-fn first_arm(arms: &[(Name, Block)], wanted: impl Fn(&Name) -> bool) -> &[Command] {
-    &arms.iter().find(|(name, _)| wanted(name)).unwrap().1
+fn awaited(command: &Command) -> Option<&Name> {
+    match command {
+        Command::Get(_, channel) | Command::Split(channel, _) | Command::HCase(channel, _) => {
+            Some(channel)
+        }
+        _ => None,
+    }
 }

@@ -14,6 +14,8 @@ pub struct End {
     pub session: Session,
     pub side: Side,
     pub reports: bool,
+    /// The other end is under watch, and sends only its report. This one needs a `lost` arm.
+    pub is_fragile: bool,
 }
 
 impl End {
@@ -21,6 +23,7 @@ impl End {
         Self {
             side: self.side.other(),
             reports: !self.reports,
+            is_fragile: false,
             ..self.clone()
         }
     }
@@ -33,13 +36,17 @@ impl End {
             }
     }
 
+    pub fn is_pool(&self) -> bool {
+        matches!(self.session, Session::Pool(_))
+    }
+
     pub fn is_receiving(&self, protocols: &HashMap<Name, Protocol>) -> bool {
         match &self.session {
             Session::Message(actor, ..) | Session::Pair { forker: actor, .. } => {
                 *actor != self.side
             }
             Session::Protocol(name) => protocols[name].chooser != self.side,
-            Session::TopBot | Session::Neg(_) => false,
+            Session::TopBot | Session::Neg(_) | Session::Pool(_) => false,
         }
     }
 
@@ -120,21 +127,44 @@ impl Draft {
     }
 
     /// Forks `main`, whose name the rest of this draft takes over; `child` gets `aside`.
-    pub fn fork(&mut self, main: Name, aside: Name, child: Body, swapped: bool, with: bool) {
+    pub fn fork(&mut self, main: Name, aside: Name, child: Body, swapped: bool, is_listed: bool) {
         let ours = (main, End::channels(&self.ends), Vec::new());
         let mut branches = [ours, (aside, child.channels, child.block)].map(|phrase| {
             let (channel, held, block) = phrase;
             let others = held.into_iter().map(|(name, _)| name);
-            let with = others.filter(|&name| with && name != channel).collect();
+            let with = others.filter(|&name| name != channel).collect();
             Branch {
                 channel,
                 with,
+                is_listed,
                 block,
             }
         });
         branches.rotate_left(swapped.into());
         let fork = Command::Fork(main, branches);
         self.steps.push(Step::Open(fork, swapped.into()));
+    }
+
+    /// The same commands, for a process that never had this channel.
+    pub fn without(mut self, name: Name) -> Self {
+        self.ends.retain(|end| end.name != name);
+        for step in &mut self.steps {
+            let held = match step {
+                Step::Open(Command::Fork(_, branches), position) => &mut branches[*position].with,
+                Step::Command(Command::If(_, [yes, _])) => match &mut yes[..] {
+                    [Command::Cancel(all, _)] => all,
+                    _ => continue,
+                },
+                _ => continue,
+            };
+            held.retain(|&other| other != name);
+        }
+        self
+    }
+
+    pub fn has_reported(&self) -> bool {
+        let is_over = |end: &End| end.reports && end.session == Session::TopBot;
+        self.ends.iter().any(is_over)
     }
 
     pub fn calling(&self, process: Name, arguments: Vec<Expr>) -> Block {

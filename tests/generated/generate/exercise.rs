@@ -35,6 +35,12 @@ pub fn bind(name: Name, value: Expr, body: Expr) -> Expr {
 impl Generator {
     /// A digest of some rounds of calls, which starts from the one given.
     pub(super) fn exercise(&mut self, callee: &Callable, digest: Expr) -> Expr {
+        let name = self.define_rounds(callee);
+        Expr::Call(name, vec![Expr::Int(self.rng.i64(8..=24)), digest])
+    }
+
+    /// Its arguments are a counter that ends the rounds when it falls to zero, and a digest.
+    pub(super) fn define_rounds(&mut self, callee: &Callable) -> Name {
         let [name, rounds, seed] = [(); 3].map(|()| self.name());
         let mut round = self.sampled_call(callee, seed);
         if !callee.generics.is_empty() && self.chance(50) {
@@ -52,11 +58,11 @@ impl Generator {
             body,
         });
         self.define(name, vec![Type::Int; 2], Type::Int, phrases.into());
-        Expr::Call(name, vec![Expr::Int(self.rng.i64(8..=24)), digest])
+        name
     }
 
     /// The digest of one call's result, and of those arguments that are looked at again after it.
-    fn sampled_call(&mut self, callee: &Callable, seed: Name) -> Expr {
+    pub(super) fn sampled_call(&mut self, callee: &Callable, seed: Name) -> Expr {
         let mut scope = Scope::default();
         scope.variables.push((seed, Type::Int));
         let (parameters, result) = self.instance(callee, Vec::new(), &Scope::default());

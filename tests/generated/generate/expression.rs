@@ -17,6 +17,11 @@ impl Generator {
     }
 
     pub(super) fn expression(&mut self, ty: &Type, scope: &Scope, depth: usize) -> Expr {
+        let value = self.any_form(ty, scope, depth);
+        self.perhaps_failing(value, scope)
+    }
+
+    fn any_form(&mut self, ty: &Type, scope: &Scope, depth: usize) -> Expr {
         if depth == 0 || self.chance(25) {
             return match self.pick_where(&scope.variables, |(_, known)| known == ty) {
                 Some((name, _)) if matches!(ty, Type::Variable(_)) || self.chance(85) => {

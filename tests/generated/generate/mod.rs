@@ -10,9 +10,12 @@ mod draft;
 mod exercise;
 mod expression;
 mod function;
+mod hazard;
 mod idiom;
+mod loss;
 mod packed;
 mod pattern;
+mod pool;
 mod prelude;
 mod process;
 mod rebuild;
@@ -29,20 +32,38 @@ use super::tree::{
     BUILT_IN_NAMES, Declaration, Definition, Expr, Name, Operator, Program, Protocol, Type,
 };
 use function::Callable;
+use hazard::Hazard;
+
+/// Each has all that those before it have.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+pub enum Forms {
+    Plain,
+    Pools,
+    /// `watch`, `cancel` and `lost`. Only what is under watch may fail.
+    Losses,
+}
 
 struct Generator {
+    forms: Forms,
     rng: Rng,
     names: usize,
     /// Each comes after everything that it uses.
     definitions: Vec<Definition>,
     declarations: Vec<Declaration>,
     protocols: HashMap<Name, Protocol>,
+    /// For the protocol of each pool's members.
+    clients: HashMap<Name, pool::Client>,
     functions: Vec<Callable>,
     library: Vec<Callable>,
     digest_functions: Vec<(Type, Name)>,
     sample_functions: Vec<(Type, Name)>,
     /// Some divisors and exponents are left unguarded.
     may_fail: bool,
+    hazard: Hazard,
+    /// A stored process may be run among others that fail, where it would matter when it cancels.
+    is_stored: bool,
+    /// The code will be cancelled before anything that it sends is read, so it need not end.
+    is_unheeded: bool,
     /// Arrays, `Text` and `Bytes` are among the types. They would crowd out the rest if they always were.
     packs: bool,
     /// How many more times a process may do something besides working through its channels.
@@ -61,15 +82,20 @@ struct Scope {
     inferred: bool,
 }
 
-pub fn program(mut rng: Rng) -> Program {
+pub fn program(mut rng: Rng, forms: Forms) -> Program {
     let mut generator = Generator {
         packs: rng.get_seed().is_multiple_of(3),
-        may_fail: rng.u32(..4) == 0,
+        may_fail: rng.u32(..4) == 0 && forms != Forms::Losses,
+        hazard: Hazard::Nowhere,
+        is_stored: false,
+        is_unheeded: false,
+        forms,
         rng,
         names: BUILT_IN_NAMES.len(),
         definitions: Vec::new(),
         declarations: prelude::declarations(),
         protocols: HashMap::new(),
+        clients: HashMap::new(),
         functions: Vec::new(),
         library: prelude::functions(),
         digest_functions: Vec::new(),
@@ -91,7 +117,11 @@ pub fn program(mut rng: Rng) -> Program {
     };
     generator.several(0..=2, Generator::declare_type);
     generator.several(functions..=functions, Generator::define_functions);
-    generator.detours = detours;
+    generator.detours = match forms {
+        Forms::Plain => detours,
+        Forms::Pools => detours.max(2),
+        Forms::Losses => detours + generator.pick(&[0, 0, 2, 4]),
+    };
     let main = generator.define_main();
     Program {
         definitions: generator.definitions,

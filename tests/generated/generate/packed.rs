@@ -91,6 +91,10 @@ pub fn functions(may_fail: bool) -> Vec<Callable> {
     lists.flat_map(prelude::callables).collect()
 }
 
+pub fn unguarded_functions() -> impl IntoIterator<Item = Callable> {
+    prelude::callables(UNGUARDED)
+}
+
 impl Type {
     pub fn is_packed(&self) -> bool {
         matches!(self, Self::Array(_) | Self::Text | Self::Bytes)

@@ -7,9 +7,9 @@ use std::mem;
 use super::digest::mix;
 use super::draft::{Draft, End, Locals};
 use super::session::report;
-use super::{Generator, Scope};
+use super::{Forms, Generator, Scope};
 use crate::generated::tree::{
-    Block, Body, Command, Definition, Expr, Name, Pattern, Process, Session, Side, Type,
+    Block, Body, Command, Definition, Expr, Name, Pattern, Process, Runner, Session, Side, Type,
 };
 
 /// A process that takes a digest and some values, and carries on where a draft left off.
@@ -34,6 +34,11 @@ impl Generator {
                 self.bind(&mut draft, &ty, |pattern| Command::Let(pattern, call));
             }
         }
+        match self.forms {
+            Forms::Plain => {}
+            Forms::Pools => self.fill_pool(&mut draft),
+            Forms::Losses => self.start_with_losses(&mut draft),
+        }
         if self.detours > 0 {
             self.start_children(&mut draft);
         }
@@ -57,7 +62,10 @@ impl Generator {
         let end = self.reporting_end(session.clone(), *side);
         let mut draft = Draft::new(Locals::new(digest, scope, depth.min(1)), vec![end]);
         draft.add(Command::Let(Pattern::Variable(digest), start));
-        Expr::Store(parameter, Box::new(self.body(draft)))
+        let was_stored = mem::replace(&mut self.is_stored, true);
+        let body = self.body(draft);
+        self.is_stored = was_stored;
+        Expr::Store(parameter, Box::new(body))
     }
 
     pub(super) fn define_process(
@@ -81,16 +89,17 @@ impl Generator {
         }));
     }
 
-    fn reporting_end(&mut self, session: Session, side: Side) -> End {
+    pub(super) fn reporting_end(&mut self, session: Session, side: Side) -> End {
         End {
             name: self.name(),
             session,
             side,
             reports: true,
+            is_fragile: false,
         }
     }
 
-    fn body(&mut self, draft: Draft) -> Body {
+    pub(super) fn body(&mut self, draft: Draft) -> Body {
         Body {
             channels: End::channels(&draft.ends),
             block: self.finish(draft),
@@ -100,9 +109,17 @@ impl Generator {
     /// Uses up all of a draft's channels.
     pub(super) fn finish(&mut self, mut draft: Draft) -> Block {
         loop {
-            if self.detours > 0 && self.chance(25) {
+            // It would depend on timing whether a failure after the report is noticed.
+            let may_stray = self.forms != Forms::Losses || !draft.has_reported();
+            if self.detours > 0 && may_stray && self.chance(25) {
                 self.detours -= 1;
                 match self.rng.usize(..13) {
+                    _ if self.forms >= Forms::Pools && self.chance(15) => {
+                        self.fill_pool(&mut draft)
+                    }
+                    _ if self.forms == Forms::Losses && self.chance(30) => {
+                        self.risk_a_loss(&mut draft)
+                    }
                     0..=3 => self.start_children(&mut draft),
                     4..=6 => self.insert_forwarder(&mut draft),
                     7..=8 => self.compute_at_length(&mut draft),
@@ -110,8 +127,12 @@ impl Generator {
                     _ => return self.branch(draft),
                 }
             }
+            self.perhaps_cancel(&mut draft);
             let places: Vec<_> = (0..draft.ends.len()).collect();
-            let waiting = |&place: &usize| draft.ends[place].is_receiving(&self.protocols);
+            let waiting = |&place: &usize| {
+                let end = &draft.ends[place];
+                end.is_receiving(&self.protocols) && !end.is_fragile
+            };
             let waiting: Vec<_> = places.iter().copied().filter(waiting).collect();
             if waiting.len() > 1 && self.chance(20) {
                 return self.race(draft, &waiting[..waiting.len().min(3)]);
@@ -126,6 +147,14 @@ impl Generator {
                 Session::TopBot if places.len() == 1 => {
                     return draft.ending_with(Command::Halt(draft.ends[0].name));
                 }
+                _ if draft.ends[place].is_fragile => {
+                    self.hand_in_hoard(&mut draft);
+                    return self.hear_out(draft, place);
+                }
+                Session::Pool(_) => {
+                    self.hand_in_hoard(&mut draft);
+                    return self.serve_pools(draft, place);
+                }
                 Session::Protocol(_) => {
                     self.hand_in_hoard(&mut draft);
                     return self.converse(draft, place);
@@ -138,6 +167,7 @@ impl Generator {
 
     /// Takes one step on a channel. In a `loop`, the draft must end up with the same channels.
     pub(super) fn step(&mut self, draft: &mut Draft, place: usize, in_loop: bool) {
+        self.perhaps_stumble(draft);
         let End { name, side, .. } = draft.ends[place];
         match draft.ends[place].session.clone() {
             Session::TopBot => {
@@ -192,7 +222,7 @@ impl Generator {
                     }
                 }
             }
-            Session::Neg(_) | Session::Protocol(_) => unreachable!(),
+            Session::Neg(_) | Session::Protocol(_) | Session::Pool(_) => unreachable!(),
         }
     }
 
@@ -223,7 +253,11 @@ impl Generator {
     }
 
     /// A detour inside a loop would be taken thousands of times.
-    fn limiting_detours<T>(&mut self, in_loop: bool, make: impl FnOnce(&mut Self) -> T) -> T {
+    pub(super) fn limiting_detours<T>(
+        &mut self,
+        in_loop: bool,
+        make: impl FnOnce(&mut Self) -> T,
+    ) -> T {
         let withheld = if in_loop {
             mem::take(&mut self.detours)
         } else {
@@ -249,7 +283,7 @@ impl Generator {
         draft.set_digest(self.name(), mixed);
     }
 
-    fn compute_at_length(&mut self, draft: &mut Draft) {
+    pub(super) fn compute_at_length(&mut self, draft: &mut Draft) {
         let (function, rounds) = self.pick(&[("burn", 5000), ("burn", 900_000), ("churn", 60_000)]);
         let arguments = vec![Expr::Int(rounds), Expr::Variable(draft.locals.digest)];
         draft.set_digest(self.name(), Expr::Library(function, arguments));
@@ -281,7 +315,7 @@ impl Generator {
         draft.ends.extract_if(.., goes).collect()
     }
 
-    fn start_children(&mut self, draft: &mut Draft) {
+    pub(super) fn start_children(&mut self, draft: &mut Draft) {
         let all_stream = self.chance(25);
         let (mut phrases, mut new_ends) = (Vec::new(), Vec::new());
         for _ in 0..if all_stream { 2 } else { self.rng.usize(1..=2) } {
@@ -294,19 +328,22 @@ impl Generator {
             new_ends.push(end.partner());
             let ends = [vec![end], self.give_away(draft, None)].concat();
             let child = Draft::new(draft.locals.clone(), ends);
-            phrases.push(if self.chance(50) {
-                let sequel = self.define_sequel(&child);
-                Body {
-                    channels: End::channels(&child.ends),
-                    block: self.continue_in(&sequel, &child),
-                }
-            } else {
-                self.body(child)
-            });
+            phrases.push(self.phrase_of_plug(child));
         }
         draft.ends.extend(new_ends);
         let position = self.rng.usize(0..=phrases.len());
         draft.plug(phrases, position);
+    }
+
+    fn phrase_of_plug(&mut self, child: Draft) -> Body {
+        if !self.chance(50) {
+            return self.body(child);
+        }
+        let sequel = self.define_sequel(&child);
+        Body {
+            channels: End::channels(&child.ends),
+            block: self.continue_in(&sequel, &child),
+        }
     }
 
     fn use_if_stored(&mut self, draft: &mut Draft, ty: &Type) {
@@ -343,7 +380,7 @@ impl Generator {
             name: self.name(),
             session,
             side,
-            reports: draft.ends[place].reports,
+            ..draft.ends[place]
         };
         let ends = [
             mem::replace(&mut draft.ends[place], new.clone()),
@@ -365,8 +402,16 @@ impl Generator {
 
     fn insert_forwarder(&mut self, draft: &mut Draft) {
         let place = self.rng.usize(..draft.ends.len());
-        let End { session, side, .. } = draft.ends[place].clone();
-        self.interpose(draft, place, (session, side), Self::forward);
+        let end = draft.ends[place].clone();
+        if end.is_pool() {
+            return;
+        }
+        self.interpose(draft, place, (end.session, end.side), |g, ends| {
+            match g.forward(ends) {
+                block if end.is_fragile => vec![Command::Watch(block)],
+                block => block,
+            }
+        });
     }
 
     pub(super) fn define_sequel(&mut self, draft: &Draft) -> Sequel {
@@ -386,7 +431,8 @@ impl Generator {
     /// The types of some values to hand to the next process.
     pub(super) fn carried_types(&mut self, locals: &Locals) -> Vec<Type> {
         let mut types = self.several(0..=2, |g| g.random_type(&locals.scope, 1));
-        types.retain(Type::is_closed);
+        // No evaluator sees to it that an unheeded loop's values stay small.
+        types.retain(|ty| ty.is_closed() && !self.is_unheeded);
         types
     }
 
@@ -446,7 +492,7 @@ impl Generator {
         let arms = places.iter().map(|&place| {
             let block = gets.iter().flatten().chain(&rest).cloned().collect();
             gets.rotate_left(1);
-            (draft.ends[place].name, block)
+            (Runner::Channel(draft.ends[place].name), block)
         });
         draft.ending_with(Command::Race(arms.collect()))
     }

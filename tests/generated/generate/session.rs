@@ -1,7 +1,7 @@
 //! Channel types. Each has a *reporter*, the end further from the root, whose digest is the last
 //! message. In a pair, `main` keeps the reporter, and the forker reports on `aside`.
 
-use super::{Generator, Scope};
+use super::{Forms, Generator, Scope};
 use crate::generated::tree::{Definition, Handle, Protocol, Session, Side, Type};
 
 pub fn report(reporter: Side) -> Session {
@@ -15,7 +15,8 @@ impl Generator {
 
     pub(super) fn session(&mut self, reporter: Side, size: usize) -> Session {
         if size == 0 {
-            return match self.chance(8) {
+            // Without a report, it would depend on timing whether a failure is noticed.
+            return match self.chance(8) && self.forms != Forms::Losses {
                 true => Session::TopBot,
                 false => report(reporter),
             };
@@ -46,12 +47,12 @@ impl Generator {
         }
     }
 
-    fn message(&mut self, sender: Side, next: Session) -> Session {
+    pub(super) fn message(&mut self, sender: Side, next: Session) -> Session {
         let ty = self.random_type(&Scope::default(), 2);
         Session::Message(sender, ty, Box::new(next))
     }
 
-    fn pair(&mut self, forker: Side, main: Session, aside: Session) -> Session {
+    pub(super) fn pair(&mut self, forker: Side, main: Session, aside: Session) -> Session {
         Session::Pair {
             forker,
             main: Box::new(main),
@@ -69,18 +70,27 @@ impl Generator {
         });
         handles.extend(self.several(1..=2, |g| g.handle(rest.clone(), false, None)));
         self.rng.shuffle(&mut handles);
-        let protocol = Protocol {
+        self.define_protocol(Protocol {
             name,
             chooser,
             handles,
             rest,
-        };
+        })
+    }
+
+    pub(super) fn define_protocol(&mut self, protocol: Protocol) -> Session {
+        let name = protocol.name;
         self.protocols.insert(name, protocol.clone());
         self.definitions.push(Definition::Protocol(protocol));
         Session::Protocol(name)
     }
 
-    fn handle(&mut self, mut session: Session, repeats: bool, only_sender: Option<Side>) -> Handle {
+    pub(super) fn handle(
+        &mut self,
+        mut session: Session,
+        repeats: bool,
+        only_sender: Option<Side>,
+    ) -> Handle {
         let steps = self.pick(if repeats {
             &[0, 1, 1, 2]
         } else {

@@ -6,7 +6,7 @@ use super::digest::mix;
 use super::draft::{Draft, End, Locals};
 use super::{Generator, binary};
 use crate::generated::tree::{
-    Block, Command, Expr, Handle, Name, Operator, Pattern, Protocol, Session, Type,
+    Block, Command, Expr, Handle, Name, Operator, Pattern, Protocol, Runner, Session, Type,
 };
 
 /// One channel that a loop serves. It has a digest and values of its own, and sees no other
@@ -20,18 +20,33 @@ struct Lane {
     arms: Vec<(Handle, Draft, Vec<Expr>)>,
 }
 
-fn count_down(counter: Name) -> (Expr, Expr) {
+pub fn count_down(counter: Name) -> (Expr, Expr) {
     let counter = Expr::Variable(counter);
     let done = binary(counter.clone(), Operator::AtMost, Expr::Int(0));
     (done, binary(counter, Operator::Subtract, Expr::Int(1)))
 }
 
-fn hput(handle: &Handle, channel: Name) -> Command {
+pub fn hput(handle: &Handle, channel: Name) -> Command {
     Command::HPut {
         handle: handle.name,
         channel,
         neutral: handle.repeats && handle.steps == 0,
     }
+}
+
+/// Chooses a block by a digest.
+pub fn any_of(mut blocks: impl Iterator<Item = Block>, digest: Name) -> Block {
+    let either = |(first, modulus), second| {
+        let residue = binary(
+            Expr::Variable(digest),
+            Operator::Remainder,
+            Expr::Int(modulus),
+        );
+        let coin = binary(residue, Operator::Less, Expr::Int(modulus - 3));
+        (vec![Command::If(coin, [first, second])], modulus + 4)
+    };
+    let first = blocks.next().unwrap();
+    blocks.fold((first, 7), either).0
 }
 
 impl Generator {
@@ -49,7 +64,7 @@ impl Generator {
         self.serve(draft, &places)
     }
 
-    fn protocol_of(&self, end: &End) -> Option<Protocol> {
+    pub(super) fn protocol_of(&self, end: &End) -> Option<Protocol> {
         match &end.session {
             Session::Protocol(name) => Some(self.protocols[name].clone()),
             _ => None,
@@ -58,11 +73,14 @@ impl Generator {
 
     /// Mostly a few rounds; sometimes enough to fill a queue's chunks and make the writer yield.
     fn rounds(&mut self) -> Expr {
+        if self.is_unheeded && self.chance(40) {
+            return Expr::Int(i64::MAX);
+        }
         let most = self.pick(&[2, 6, 6, 40, 300, 3000]);
         Expr::Int(self.rng.i64(0..=most))
     }
 
-    fn follow(&mut self, draft: &mut Draft, place: usize, handle: &Handle) {
+    pub(super) fn follow(&mut self, draft: &mut Draft, place: usize, handle: &Handle) {
         draft.ends[place].session = handle.session.clone();
         for _ in 0..handle.steps {
             self.step(draft, place, true);
@@ -93,13 +111,7 @@ impl Generator {
                 let arguments = self.arguments(&carried, &round.locals);
                 round.calling(name, [arguments, vec![fewer.clone()]].concat())
             });
-            let either = |first, second| {
-                let digest = Expr::Variable(locals.digest);
-                let residue = binary(digest, Operator::Remainder, Expr::Int(7));
-                let coin = binary(residue, Operator::Less, Expr::Int(4));
-                vec![Command::If(coin, [first, second])]
-            };
-            blocks.reduce(either).unwrap()
+            any_of(blocks, locals.digest)
         });
         parameters.push((counter, Type::Int));
         let block = vec![Command::If(done, blocks)];
@@ -199,7 +211,8 @@ impl Generator {
                 (handle.name, round.calling(callee, arguments.collect()))
             });
             let channel = ends[lane.place].name;
-            contestants.push((channel, vec![Command::HCase(channel, arms.collect())]));
+            let block = vec![Command::HCase(channel, arms.collect())];
+            contestants.push((Runner::Channel(channel), block));
         }
         let block = match contestants.len() {
             1 => contestants.remove(0).1,

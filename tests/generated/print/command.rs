@@ -1,5 +1,6 @@
+use super::expression::variable;
 use super::{Printer, by_side, commas};
-use crate::generated::tree::{Block, Body, Channels, Command, Name};
+use crate::generated::tree::{Block, Body, Channels, Command, Name, Runner};
 
 fn channel(name: &Name) -> String {
     format!("c{}", name.0)
@@ -7,6 +8,25 @@ fn channel(name: &Name) -> String {
 
 fn channels(channels: &Channels) -> String {
     by_side(channels.iter().map(|(name, side)| (channel(name), *side)))
+}
+
+fn runner(runner: &Runner) -> String {
+    match runner {
+        Runner::Channel(name) => channel(name),
+        Runner::Member(name, pool) => format!("{} from {}", channel(name), channel(pool)),
+        Runner::Empty(pool) => format!("empty {}", channel(pool)),
+        Runner::Lost(name, None) => format!("lost {}", channel(name)),
+        Runner::Lost(name, Some(why)) => format!("lost {} with {}", channel(name), variable(*why)),
+    }
+}
+
+/// Such a phrase of a `plug` needs no list of channels.
+fn is_call(block: &Block) -> bool {
+    match &block[..] {
+        [Command::Call(..) | Command::Use(..)] => true,
+        [Command::Watch(inner)] => matches!(inner[..], [Command::Call(..)]),
+        _ => false,
+    }
 }
 
 impl Printer {
@@ -65,17 +85,19 @@ impl Printer {
                 format!("{} |=| {neg}{}", channel(a), channel(b))
             }
             Command::Plug(phrases) => {
-                let phrases = phrases.iter().map(|phrase| match &phrase.block[..] {
-                    [call @ (Command::Call(..) | Command::Use(..))] => self.command(call),
-                    _ => self.body(phrase),
+                let phrases = phrases.iter().map(|phrase| match is_call(&phrase.block) {
+                    true => self.block(&phrase.block),
+                    false => self.body(phrase),
                 });
                 format!("plug{}", self.items(phrases))
             }
             Command::Fork(on, branches) => {
                 let branches = branches.iter().map(|branch| {
                     let with = match &branch.with[..] {
-                        [] => String::new(),
-                        others => format!(" with {}", commas(others.iter().map(channel))),
+                        others @ [_, ..] if branch.is_listed => {
+                            format!(" with {}", commas(others.iter().map(channel)))
+                        }
+                        _ => String::new(),
                     };
                     let block = self.block(&branch.block);
                     format!("{}{with} -> {block}", channel(&branch.channel))
@@ -86,7 +108,19 @@ impl Printer {
                 let arms = self.arms(arms, |handle| self.global("H", *handle));
                 format!("hcase {} of{arms}", channel(on))
             }
-            Command::Race(arms) => format!("race{}", self.arms(arms, channel)),
+            Command::Race(arms) => format!("race{}", self.arms(arms, runner)),
+            Command::Pool(name) => format!("pool {}", channel(name)),
+            Command::Add(members, pool) => {
+                let members = commas(members.iter().map(channel));
+                format!("add {members} to {}", channel(pool))
+            }
+            Command::Cancel(names, message) => {
+                let cause = message.map(|message| format!(" with (\"here\", {message:?})"));
+                let names = commas(names.iter().map(channel));
+                format!("cancel {names}{}", cause.unwrap_or_default())
+            }
+            Command::Watch(block) => format!("watch {}", self.block(block)),
+            Command::Unheeded(block) => self.block(block),
             Command::If(condition, [yes, no]) => {
                 let parts = format!("\nthen {}\nelse {}", self.block(yes), self.block(no));
                 format!("if {}{}", self.expr(condition), parts.replace('\n', "\n  "))

@@ -212,6 +212,7 @@ impl Printer {
             }
             Session::Neg(inner) => format!("Neg({})", self.session(inner)),
             Session::Protocol(name) => self.global("P", *name),
+            Session::Pool(members) => format!("Pool(| {})", self.global("P", *members)),
         }
     }
 }
