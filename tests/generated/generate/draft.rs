@@ -172,7 +172,15 @@ impl Draft {
     }
 
     pub fn ending_with(&self, last: Command) -> Block {
-        let mut block = vec![last];
+        self.around(vec![last])
+    }
+
+    /// For a draft whose last command has ended it.
+    pub fn into_block(self) -> Block {
+        self.around(Vec::new())
+    }
+
+    fn around(&self, mut block: Block) -> Block {
         for step in self.steps.iter().rev().cloned() {
             match step {
                 Step::Command(command) => block.insert(0, command),

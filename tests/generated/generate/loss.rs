@@ -26,7 +26,7 @@ impl Generator {
 
     pub(super) fn risk_a_loss(&mut self, draft: &mut Draft) {
         match self.rng.usize(..10) {
-            _ if self.is_unheeded && self.chance(60) => self.work_for_ever(draft),
+            _ if self.may_be_endless() && self.chance(60) => self.work_for_ever(draft),
             0..=1 => self.fill_pool(draft),
             2..=4 if self.may_cancel() => self.abandon_network(draft),
             _ => self.watch_network(draft),
@@ -38,6 +38,10 @@ impl Generator {
         self.forms == Forms::Losses && self.hazard == Hazard::Nowhere && !self.is_stored
     }
 
+    pub(super) fn may_be_endless(&self) -> bool {
+        self.is_unheeded && !self.is_stored
+    }
+
     pub(super) fn perhaps_cancel(&mut self, draft: &mut Draft) {
         if !self.may_cancel() || !self.chance(8) {
             return;
@@ -46,6 +50,7 @@ impl Generator {
         let names = Vec::from_iter(draft.ends.extract_if(.., goes).map(|end| end.name));
         if !names.is_empty() {
             draft.add(Command::Cancel(names, None));
+            self.has_cancelled = true;
         }
     }
 
@@ -183,8 +188,13 @@ impl Generator {
     /// Starts a network that may never end, sends it what can be sent without an answer, and cancels it.
     fn abandon_network(&mut self, draft: &mut Draft) {
         let size = self.rng.usize(0..=3);
+        // This channel may have forks from either side, since `walk_out` cancels both halves.
+        let outside = mem::replace(&mut self.is_unheeded, false);
         self.start_child(draft, size, |g, mut child| {
-            let outside = mem::replace(&mut g.is_unheeded, true);
+            g.is_unheeded = true;
+            if !outside && g.chance(35) {
+                g.abandon_network(&mut child);
+            }
             if g.chance(60) {
                 g.start_children(&mut child);
             }
@@ -198,18 +208,38 @@ impl Generator {
             }
             vec![Command::Unheeded(block)]
         });
+        self.walk_out(draft);
+    }
+
+    /// Cancels the draft's last channel, and each half that it forks off before that. The loss of one
+    /// half may come back on the other and stop the draft, so only one that is unheeded forks.
+    fn walk_out(&mut self, draft: &mut Draft) {
         let place = draft.ends.len() - 1;
-        while let Session::Message(actor, ..) | Session::Pair { forker: actor, .. } =
-            draft.ends[place].session
-            && actor == draft.ends[place].side
-            && self.chance(80)
-        {
-            self.step(draft, place, true);
+        let End { name, side, .. } = draft.ends[place];
+        while self.chance(85) {
+            match draft.ends[place].session.clone() {
+                Session::Message(sender, ..) if sender == side => self.step(draft, place, true),
+                Session::Pair {
+                    forker,
+                    main,
+                    aside,
+                    swapped,
+                } if forker == side && self.is_unheeded => {
+                    let half = self.reporting_end(*aside, side);
+                    let (aside, channels) = (half.name, vec![(half.name, side)]);
+                    let mut child = Draft::new(draft.locals.clone(), vec![half]);
+                    self.walk_out(&mut child);
+                    let block = child.into_block();
+                    draft.ends[place].session = *main;
+                    draft.fork(name, aside, Body { channels, block }, swapped, false);
+                }
+                _ => break,
+            }
         }
         if self.chance(50) {
             self.compute_at_length(draft);
         }
-        let name = draft.ends.remove(place).name;
+        draft.ends.remove(place);
         draft.add(Command::Cancel(vec![name], None));
     }
 

@@ -64,6 +64,8 @@ struct Generator {
     is_stored: bool,
     /// The code will be cancelled before anything that it sends is read, so it need not end.
     is_unheeded: bool,
+    /// Nothing can be inferred about a channel that is cancelled, so later processes have signatures.
+    has_cancelled: bool,
     /// Arrays, `Text` and `Bytes` are among the types. They would crowd out the rest if they always were.
     packs: bool,
     /// How many more times a process may do something besides working through its channels.
@@ -89,6 +91,7 @@ pub fn program(mut rng: Rng, forms: Forms) -> Program {
         hazard: Hazard::Nowhere,
         is_stored: false,
         is_unheeded: false,
+        has_cancelled: false,
         forms,
         rng,
         names: BUILT_IN_NAMES.len(),

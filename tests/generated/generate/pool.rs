@@ -12,8 +12,7 @@ use super::session::report;
 use super::stream::{any_of, count_down, hput};
 use super::{Forms, Generator, binary};
 use crate::generated::tree::{
-    Block, Body, Command, Expr, Handle, Name, Operator, Pattern, Protocol, Runner, Session, Side,
-    Type,
+    Block, Body, Command, Expr, Handle, Name, Operator, Pattern, Protocol, Runner, Session, Type,
 };
 
 /// The process that a pool's members lead to. It takes a digest, and a number of requests.
@@ -93,15 +92,10 @@ impl Generator {
     fn member_protocol(&mut self, may_be_lost: bool) -> Protocol {
         let (name, chooser) = (self.name(), self.side());
         let (again, rest) = (Session::Protocol(name), report(chooser));
-        let handle = |g: &mut Self, next: &Session, repeats| loop {
-            let handle = g.handle(next.clone(), repeats, None);
-            // A `lost` arm does not cover what follows a `fork`.
-            if !may_be_lost || !has_fork_by(chooser.other(), &handle.session) {
-                break handle;
-            }
-        };
-        let mut handles = self.several(1..=2, |g| handle(g, &again, true));
-        handles.push(handle(self, &rest, false));
+        // A `lost` arm does not cover what follows a `fork`.
+        let forker = may_be_lost.then_some(chooser);
+        let mut handles = self.several(1..=2, |g| g.handle(again.clone(), true, None, forker));
+        handles.push(self.handle(rest.clone(), false, None, forker));
         if self.chance(50) {
             let both = self.pair(chooser, again.clone(), again);
             handles.push(self.bare_handle(both, true));
@@ -417,13 +411,5 @@ impl Server {
                 false => Expr::Variable(name),
             });
         draft.calling(next, arguments.collect())
-    }
-}
-
-fn has_fork_by(side: Side, session: &Session) -> bool {
-    match session {
-        Session::Message(_, _, next) => has_fork_by(side, next),
-        Session::Pair { forker, main, .. } => *forker == side || has_fork_by(side, main),
-        _ => false,
     }
 }

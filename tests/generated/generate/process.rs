@@ -81,7 +81,7 @@ impl Generator {
             name,
             parameters,
             sessions: ends.iter().map(|end| end.session.clone()).collect(),
-            has_signature: !inferred,
+            has_signature: !inferred || self.has_cancelled,
             body: Body {
                 channels: End::channels(&ends),
                 block,

@@ -23,7 +23,7 @@ impl Generator {
         }
         match self.rng.usize(..11) {
             0..=1 => {
-                let forker = self.side();
+                let forker = self.only_forker(reporter).unwrap_or_else(|| self.side());
                 let main = self.session(reporter, size - 1);
                 let aside = self.session(forker, size / 2);
                 self.pair(forker, main, aside)
@@ -47,7 +47,13 @@ impl Generator {
         }
     }
 
-    pub(super) fn message(&mut self, sender: Side, next: Session) -> Session {
+    /// A process notices that a half is lost only once it has split it off. So if it may never get
+    /// that far, it can be cancelled from the root only if no fork comes from there.
+    fn only_forker(&self, reporter: Side) -> Option<Side> {
+        self.is_unheeded.then_some(reporter)
+    }
+
+    fn message(&mut self, sender: Side, next: Session) -> Session {
         let ty = self.random_type(&Scope::default(), 2);
         Session::Message(sender, ty, Box::new(next))
     }
@@ -64,11 +70,16 @@ impl Generator {
     pub(super) fn protocol(&mut self, chooser: Side, reporter: Side, size: usize) -> Session {
         let (name, rest) = (self.name(), self.session(reporter, size));
         // In a plain stream the chooser runs ahead, and queues grow long.
-        let is_stream = self.chance(55);
+        let (is_stream, forker) = (self.chance(55), self.only_forker(reporter));
         let mut handles = self.several(1..=2, |g| {
-            g.handle(Session::Protocol(name), true, is_stream.then_some(chooser))
+            g.handle(
+                Session::Protocol(name),
+                true,
+                is_stream.then_some(chooser),
+                forker,
+            )
         });
-        handles.extend(self.several(1..=2, |g| g.handle(rest.clone(), false, None)));
+        handles.extend(self.several(1..=2, |g| g.handle(rest.clone(), false, None, forker)));
         self.rng.shuffle(&mut handles);
         self.define_protocol(Protocol {
             name,
@@ -90,6 +101,7 @@ impl Generator {
         mut session: Session,
         repeats: bool,
         only_sender: Option<Side>,
+        only_forker: Option<Side>,
     ) -> Handle {
         let steps = self.pick(if repeats {
             &[0, 1, 1, 2]
@@ -98,7 +110,7 @@ impl Generator {
         });
         for _ in 0..steps {
             let actor = only_sender.unwrap_or_else(|| self.side());
-            session = if self.chance(20) {
+            session = if self.chance(20) && only_forker.is_none_or(|it| it == actor) {
                 let sender = self.side();
                 let aside = self.message(sender, report(actor));
                 self.pair(actor, session, aside)

@@ -73,7 +73,7 @@ impl Generator {
 
     /// Mostly a few rounds; sometimes enough to fill a queue's chunks and make the writer yield.
     fn rounds(&mut self) -> Expr {
-        if self.is_unheeded && self.chance(40) {
+        if self.may_be_endless() && self.chance(40) {
             return Expr::Int(i64::MAX);
         }
         let most = self.pick(&[2, 6, 6, 40, 300, 3000]);
