@@ -5,18 +5,22 @@
 //! its partner splits fills one queue and has to wait, like any other writer.
 
 use super::Lowering;
+use crate::abi::Primitive;
 use crate::cps::{Atom, Exit, Repr, Statement};
-use crate::typed::{Block, ChannelId, Definition, LastKind, TypeKind};
+use crate::typed::{Block, ChannelId, Definition, LastKind, Type, TypeKind};
 
 impl Lowering<'_> {
     pub(super) fn fork(&mut self, channel: ChannelId, arms: &[(ChannelId, Block); 2]) {
-        let [first, second] = arms
-            .each_ref()
-            .map(|(half, block)| (self.recurs(block), self.has_handles(*half)));
+        let [first, second] = arms.each_ref().map(|(half, block)| {
+            (
+                self.recurs(block),
+                self.has_handles(self.source.channels[*half].ty),
+            )
+        });
         let keeper = usize::from(second >= first);
         let (end, (near, far)) = (self.channel(channel), self.open());
         let (words, place) = (vec![Atom::Word(keeper as i64), far], self.place());
-        self.inherit(near, end);
+        self.inherit(Primitive::ForkOff, near, end);
         self.emit(Statement::Send(end, words, place));
         self.define(arms[keeper].0, end);
         self.define(arms[1 - keeper].0, near);
@@ -26,7 +30,7 @@ impl Lowering<'_> {
         let end = self.channel(channel);
         let keeper = self.receive(end, Repr::Word);
         let other = self.receive(end, Repr::End);
-        self.inherit(other, end);
+        self.inherit(Primitive::Inherit, other, end);
         let (join, ends) = self.cont(&[Repr::End; 2]);
         let [first_keeps, second_keeps] = [[end, other], [other, end]].map(|ends| {
             self.function()
@@ -46,13 +50,16 @@ impl Lowering<'_> {
     }
 
     /// Only a channel with handles can go on for ever.
-    fn has_handles(&self, channel: ChannelId) -> bool {
-        let mut ty = self.source.channels[channel].ty;
-        while let TypeKind::Put(_, rest) | TypeKind::Get(_, rest) | TypeKind::Neg(rest) =
-            self.source.types[ty]
-        {
-            ty = rest;
+    fn has_handles(&self, mut ty: Type) -> bool {
+        loop {
+            match self.source.types[ty] {
+                TypeKind::Put(_, rest) | TypeKind::Get(_, rest) | TypeKind::Neg(rest) => ty = rest,
+                TypeKind::Tensor(first, _) | TypeKind::Par(first, _) if self.has_handles(first) => {
+                    return true;
+                }
+                TypeKind::Tensor(_, second) | TypeKind::Par(_, second) => ty = second,
+                ref last => return matches!(last, TypeKind::Declared(..)),
+            }
         }
-        matches!(self.source.types[ty], TypeKind::Declared(..))
     }
 }

@@ -67,9 +67,9 @@ impl Lowering<'_> {
     }
 
     /// A `lost` arm for a channel also keeps the loss of either half from stopping the process.
-    pub(super) fn inherit(&mut self, half: Atom, whole: Atom) {
+    pub(super) fn inherit(&mut self, how: Primitive, half: Atom, whole: Atom) {
         if self.constants.can_lose {
-            self.perform(Primitive::Inherit, vec![half, whole], Repr::Word);
+            self.perform(how, vec![half, whole], Repr::Word);
         }
     }
 }

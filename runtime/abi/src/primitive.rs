@@ -157,6 +157,8 @@ primitives! {
     LossText = "campl_loss_text" (HeldEnd, Bool) -> String, can_fail: false;
     /// Makes the first end guarded if the second is.
     Inherit = "campl_inherit" (HeldEnd, HeldEnd) -> Unit, can_fail: false;
+    /// The same for the new half of a `fork`, which is also lost if the second is.
+    ForkOff = "campl_fork_off" (HeldEnd, HeldEnd) -> Unit, can_fail: false;
     /// From now on, an error ends only this process, as it does those that it starts.
     Watch = "campl_watch" () -> Unit, can_fail: false;
     /// A Char's [`CharClass`].

@@ -16,6 +16,7 @@ use std::time::{Duration, Instant};
 const GRACE: Duration = Duration::from_millis(2);
 const GRACE_WITH_BACKLOG: Duration = Duration::from_millis(50);
 
+#[derive(Clone)]
 pub struct Loss {
     cause: Cause,
     /// When its holder was first found busy with so many words unread.
@@ -87,9 +88,8 @@ impl Channels {
     /// Marks an end as lost, and wakes whoever holds it.
     pub fn lose(&self, end: End, cause: Cause) {
         end.set(LOST, true);
-        self.losses
-            .borrow_mut()
-            .insert(end, Loss { cause, seen: None });
+        let loss = Loss { cause, seen: None };
+        self.losses.borrow_mut().entry(end).or_insert(loss);
         let holder = end
             .waiter
             .take()
@@ -98,6 +98,15 @@ impl Channels {
         if let Some(holder) = holder.filter(|holder| holder.is_waiting()) {
             self.push_ready(holder);
         }
+    }
+
+    /// A process that goes on with a new half each time must not outrun the loss, or get its grace anew.
+    #[cold]
+    pub fn share_loss(&self, whole: End, half: End) {
+        let mut losses = self.losses.borrow_mut();
+        let loss = losses[&whole].clone();
+        losses.insert(half, loss);
+        half.set(LOST, true);
     }
 
     #[cold]

@@ -1,6 +1,6 @@
 //! The primitives and routines behind `cancel`, `watch` and `lost`.
 
-use crate::abi::{Activity, GUARDED, Moment, Stake, Watch};
+use crate::abi::{Activity, GUARDED, LOST, Moment, Stake, Watch};
 use crate::channel::End;
 use crate::failure::{Cause, Place};
 use crate::heap::Value;
@@ -40,6 +40,14 @@ extern "C" fn campl_loss_text(worker: &'static Worker, end: End, is_message: i64
 extern "C" fn campl_inherit(_: &Worker, half: End, whole: End) -> i64 {
     half.set(GUARDED, whole.has(GUARDED));
     0
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn campl_fork_off(worker: &Worker, half: End, whole: End) -> i64 {
+    if whole.has(LOST) {
+        worker.share_loss(whole, half);
+    }
+    campl_inherit(worker, half, whole)
 }
 
 #[unsafe(no_mangle)]
