@@ -119,7 +119,15 @@ impl Printer {
                 let names = commas(names.iter().map(channel));
                 format!("cancel {names}{}", cause.unwrap_or_default())
             }
-            Command::Watch(block) => format!("watch {}", self.block(block)),
+            Command::Watch(block) => match &block[..] {
+                [only @ (Command::Call(..) | Command::Plug(_))] => {
+                    format!("watch {}", self.command(only))
+                }
+                _ => format!(
+                    "watch do{}",
+                    self.items(block.iter().map(|c| self.command(c)))
+                ),
+            },
             Command::Unheeded(block) => self.block(block),
             Command::If(condition, [yes, no]) => {
                 let parts = format!("\nthen {}\nelse {}", self.block(yes), self.block(no));
