@@ -24,6 +24,8 @@ struct Port {
     /// It comes after the inbox.
     loss: Option<Cause>,
     is_guarded: bool,
+    /// It is the loose end of a cut, on the side whose words are being handed over.
+    is_cut: bool,
     /// For the port of a waker that can be called off: whether it has been.
     called_off: Option<Arc<AtomicBool>>,
 }
@@ -93,10 +95,10 @@ impl Ports {
     }
 
     /// Whether the peer has fewer than `allowance` unread words. If not, there is news later.
+    /// A cut has no room, or one cut after another could hold up a loss from the far side for ever.
     pub fn ask_for_room(&mut self, port: PortId, allowance: usize) -> bool {
-        let room = self
-            .peer(port)
-            .is_none_or(|peer| self.ports[peer].inbox.len() < allowance);
+        let peer = self.peer(port).map(|peer| &self.ports[peer]);
+        let room = peer.is_none_or(|peer| !peer.is_cut && peer.inbox.len() < allowance);
         self.ports[port].wants_room = !room;
         room
     }
@@ -198,6 +200,7 @@ impl Ports {
             self.ports[one].peer = Some(other);
             self.ports[other].peer = Some(one);
         }
+        self.ports[near].is_cut = true;
         Some(Cut(near, far))
     }
 
