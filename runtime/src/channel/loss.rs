@@ -59,10 +59,11 @@ impl Channels {
         // SAFETY: a sink holds its cause until it ends.
         let cause = || unsafe { Cause::copy_of_raw(cause_of(sink)) };
         while let Some((cargo, word)) = end.pop() {
-            // SAFETY: the writer has marked what the word is, and the queue owned it.
             match cargo {
                 Cargo::Word => {}
+                // SAFETY: the writer marked the word as a value, and the queue owned it.
                 Cargo::Value => return Some(unsafe { Value::from_word(word) }),
+                // SAFETY: the writer marked the word as an end, and the queue owned it.
                 Cargo::End => self.cancel(unsafe { End::from_word(word) }, &cause()),
             }
         }
