@@ -12,7 +12,8 @@ use super::session::report;
 use super::stream::{any_of, count_down, hput};
 use super::{Forms, Generator, binary};
 use crate::generated::tree::{
-    Block, Body, Command, Expr, Handle, Name, Operator, Pattern, Protocol, Runner, Session, Type,
+    Block, Body, Command, Expr, Handle, Name, Operator, Pattern, Protocol, Runner, Session, Side,
+    Type,
 };
 
 /// The process that a pool's members lead to. It takes a digest, and a number of requests.
@@ -67,7 +68,11 @@ impl Generator {
         let pool = self
             .reporting_end(Session::Pool(protocol.name), protocol.chooser)
             .partner();
-        let (name, ends) = (pool.name, self.several(0..=4, |g| g.member(&protocol)));
+        let (name, mut ends) = (pool.name, self.several(0..=4, |g| g.member(&protocol)));
+        // In a race with a `lost` arm, a pool that has never had a member counts as an input.
+        if ends.is_empty() && self.forms == Forms::Losses && pool.side == Side::Output {
+            ends.push(self.member(&protocol));
+        }
         draft.add(Command::Pool(name));
         draft.ends.push(pool);
         if ends.is_empty() {
