@@ -91,3 +91,8 @@ pub fn text(name: &str) -> &'static str {
 pub fn is_in_library(name: &str) -> bool {
     find(name).is_some()
 }
+
+/// Whether a module has a service of its own name.
+pub fn declares_service(name: &str) -> bool {
+    is_in_library(name) && device_of(name).is_some()
+}

@@ -4,7 +4,7 @@ mod library;
 mod loader;
 mod read;
 
-pub use library::is_in_library;
+pub use library::{declares_service, is_in_library};
 pub use loader::{load, prelude_statements};
 pub use read::read_text;
 

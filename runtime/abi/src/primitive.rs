@@ -298,6 +298,9 @@ primitives! {
     /// Gives up a sink for its text.
     ShowEnd = "campl_show_end" (Int) -> String, can_fail: false;
 
+    /// Prints what a `lost` arm was told to standard error, unless that is only a cancellation.
+    ReportFailure = "campl_report_failure" (String, String) -> Unit, can_fail: false;
+
     // A *job* is a call that may block. It gives a [`super::Verdict`], and a row of parts.
     JobWait = "campl_job_wait" (Resource) -> Signal, can_fail: false;
     JobVerdict = "campl_job_verdict" (Resource) -> Int, can_fail: false;

@@ -16,6 +16,9 @@ const MAX_WAIT: Duration = Duration::from_secs(5);
 /// messages take a moment, ten million some seconds, and an endless writer minutes for a gigabyte.
 const COSTLY_BYTES: f64 = 64e6;
 const COSTLY_WAIT: Duration = Duration::from_millis(200);
+/// While a socket or a pipe takes nothing, that is the likely reason why a reader has stopped. It
+/// need not be, so the writer still goes on, but 8 MB take it ten seconds and 32 MB ten minutes.
+const COSTLY_BYTES_FOR_A_PEER: f64 = 2e6;
 
 /// The reader may only be waiting for its turn, or its thread may not have been running. So when
 /// the time is up, all that is ready by this much later gets to run first.
@@ -37,6 +40,8 @@ pub struct Elsewhere {
     pub all_idle: bool,
     /// Whoever reads the program's output is a slow reader too, however long it takes.
     pub output_is_stalled: bool,
+    /// Some process waits to write to a socket or a pipe.
+    pub peer_is_stalled: bool,
 }
 
 pub struct Patience {
@@ -78,7 +83,11 @@ impl Patience {
             self.restart(len, world.now);
         }
         let cannot_run = world.elsewhere.all_idle && self.gave_way && !self.reader_is_slow;
-        let for_memory = COSTLY_WAIT.mul_f64((world.bytes as f64 / COSTLY_BYTES).powi(3));
+        let costly = match world.elsewhere.peer_is_stalled {
+            true => COSTLY_BYTES_FOR_A_PEER,
+            false => COSTLY_BYTES,
+        };
+        let for_memory = COSTLY_WAIT.mul_f64((world.bytes as f64 / costly).powi(3));
         let deadline = self.since
             + if cannot_run {
                 for_memory

@@ -20,6 +20,7 @@ fn time_to_reach(words: usize, all_idle: bool, period: Duration) -> Duration {
             elsewhere: Elsewhere {
                 all_idle,
                 output_is_stalled: false,
+                peer_is_stalled: false,
             },
             bytes: len * 9,
         };

@@ -37,6 +37,12 @@ extern "C" fn campl_loss_text(worker: &'static Worker, end: End, is_message: i64
 }
 
 #[unsafe(no_mangle)]
+extern "C" fn campl_report_failure(worker: &'static Worker, place: Value, message: Value) -> i64 {
+    Cause::passed_on(worker.text(place), worker.text(message)).report();
+    0
+}
+
+#[unsafe(no_mangle)]
 extern "C" fn campl_inherit(_: &Worker, half: End, whole: End) -> i64 {
     half.set(GUARDED, whole.has(GUARDED));
     0

@@ -61,6 +61,13 @@ impl Cause {
         self.0.is_heard.store(true, Relaxed);
     }
 
+    /// For a failure that a process has dealt with, but that the user should know of.
+    pub fn report(&self) {
+        if self.is_failure() {
+            report(&self.0.to_string(), Some(GRACE));
+        }
+    }
+
     pub fn is(&self, other: &Cause) -> bool {
         Arc::ptr_eq(&self.0, &other.0)
     }

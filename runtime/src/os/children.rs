@@ -1,8 +1,9 @@
 //! Other programs that a program starts, with a pipe for each of their three streams.
 
 use super::threads::lock;
-use super::{Owned, path_from, signals};
+use super::{Owned, describe, path_from, signals};
 use std::ffi::OsStr;
+use std::fs;
 use std::io::{self, ErrorKind};
 use std::os::unix::ffi::OsStrExt;
 use std::os::unix::process::ExitStatusExt;
@@ -38,7 +39,13 @@ pub fn start(
         );
     }
     if !folder.is_empty() {
-        command.current_dir(path_from(folder));
+        let folder = path_from(folder);
+        // A failure to start would not say whether it is the program or the folder that is amiss.
+        fs::metadata(folder.join(".")).map_err(|error| {
+            let cause = format!("{}: {}", folder.display(), describe(&error));
+            io::Error::new(error.kind(), cause)
+        })?;
+        command.current_dir(folder);
     }
     let ((stdin, input), (output, stdout), (error, stderr)) =
         (io::pipe()?, io::pipe()?, io::pipe()?);

@@ -131,6 +131,10 @@ impl Fd {
         };
         // SAFETY: there is room for `limit` bytes.
         let count = checked(unsafe { libc::preadv2(self.0, &room, 1, -1, libc::RWF_NOWAIT) })?;
+        if count == 0 {
+            // Linux 5.9 and 5.10 can say so before the end.
+            return self.read(buffer, limit);
+        }
         // SAFETY: the kernel has just initialised these bytes.
         unsafe { buffer.set_len(buffer.len() + count) };
         Ok(count)

@@ -1,6 +1,6 @@
 //! Files and folders, for a program's own use. Unless it says otherwise, each call may block.
 
-use super::leftovers::Leftover;
+use super::leftovers::{self, Leftover};
 use super::{Owned, checked, path_from, process_id};
 use crate::abi::{FileKind, WriteMode};
 use std::ffi::{CString, OsString};
@@ -113,13 +113,18 @@ fn open_resolving(within: &[u8], path: &[u8], resolve: u64) -> io::Result<File> 
 
 /// Like [`open`], but it gives nothing where it would have to wait for the disk, or anything is amiss.
 pub fn open_cached(within: &[u8], path: &[u8]) -> Option<(Owned, Facts)> {
+    if within.is_empty() {
+        // To open a named pipe only for a look would let its writer go on, and then fail.
+        let name = open_at(None, path, libc::O_PATH, libc::RESOLVE_CACHED).ok()?;
+        name.metadata().ok().filter(Metadata::is_file)?;
+    }
     let file = open_resolving(within, path, libc::RESOLVE_CACHED).ok()?;
     let facts = Facts::from(file.metadata().ok()?);
     (facts.kind == FileKind::File).then(|| (Owned::new(file), facts))
 }
 
 /// Opens a file for reading. Unless `within` is empty, the path starts from that folder, and neither
-/// `..` nor a link may lead out of it.
+/// `..` nor a link may lead out of it, nor to anything but a plain file.
 pub fn open(within: &[u8], path: &[u8]) -> io::Result<(Owned, Facts)> {
     let file = match within {
         [] => File::open(path_from(path))?,
@@ -128,8 +133,13 @@ pub fn open(within: &[u8], path: &[u8]) -> io::Result<(Owned, Facts)> {
     let facts = Facts::from(file.metadata()?);
     match facts.kind {
         FileKind::Folder => Err(io::Error::from_raw_os_error(libc::EISDIR)),
+        FileKind::Other if !within.is_empty() => Err(not_plain()),
         _ => Ok((Owned::new(file).never_block()?, facts)),
     }
+}
+
+fn not_plain() -> io::Error {
+    io::Error::new(ErrorKind::IsADirectory, "it is not a plain file")
 }
 
 /// For old kernels, and for absolute links that stay inside. It judges the file that it has opened,
@@ -195,16 +205,14 @@ impl Draft {
         let old = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
         let metadata = fs::metadata(&old).ok();
         if metadata.as_ref().is_some_and(|it| !it.is_file()) {
-            return Err(io::Error::new(
-                ErrorKind::IsADirectory,
-                "only a plain file can be replaced",
-            ));
+            return Err(not_plain());
         }
         let mut options = OpenOptions::new();
         options
             .write(true)
             .create_new(true)
             .mode(metadata.as_ref().map_or(0o666, |it| it.mode() & 0o777));
+        let _delay = leftovers::delay_the_end();
         let (file, new) = loop {
             let name = format!(".campl-{}-{}", process_id(), DRAFTS.fetch_add(1, Relaxed));
             let new = old.with_file_name(OsString::from(name));

@@ -2,12 +2,19 @@
 
 use super::threads::lock;
 use std::collections::BTreeMap;
-use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::{Mutex, RwLock};
 
 type Chore = Box<dyn FnOnce() + Send>;
 
 static CHORES: Mutex<BTreeMap<u64, Chore>> = Mutex::new(BTreeMap::new());
+static MAKING: RwLock<()> = RwLock::new(());
+
+/// To be held from before something is made until it has its [`Leftover`], since the program may end
+/// in between. Once it is ending, this never returns.
+pub fn delay_the_end() -> impl Sized {
+    MAKING.read()
+}
 
 /// Does its chore when it is dropped, or else when the program ends.
 pub struct Leftover(u64);
@@ -27,12 +34,14 @@ impl Leftover {
 
 impl Drop for Leftover {
     fn drop(&mut self) {
-        let chore = lock(&CHORES).remove(&self.0);
-        chore.into_iter().for_each(|chore| chore());
+        // Under the lock, so that the program cannot end with the chore half done.
+        let mut chores = lock(&CHORES);
+        chores.remove(&self.0).into_iter().for_each(|chore| chore());
     }
 }
 
 pub fn clear_up() {
+    std::mem::forget(MAKING.write());
     let chores = std::mem::take(&mut *lock(&CHORES));
     chores.into_values().for_each(|chore| chore());
 }

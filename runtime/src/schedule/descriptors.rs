@@ -6,10 +6,18 @@ use crate::bridge::Rest;
 use crate::channel::End;
 use crate::os::{self, Owned, Poller, Readiness};
 use std::cell::{Cell, RefCell};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::time::Duration;
 
 /// Deadlines are found by looking at every descriptor, so that is done no more often than this.
 const DEADLINE_GRAIN: Duration = Duration::from_millis(10);
+
+/// On all workers.
+static WAITING_WRITES: AtomicUsize = AtomicUsize::new(0);
+
+pub(super) fn any_write_waits() -> bool {
+    WAITING_WRITES.load(Relaxed) > 0
+}
 
 #[derive(Clone, Copy)]
 pub enum Direction {
@@ -82,6 +90,9 @@ impl Worker {
         // Nothing is ever sent to a trigger, so its buffer can say what it belongs to.
         trigger.inline_buffer.set([number as u64, direction as u64]);
         own.waits.update(|waits| waits + 1);
+        if matches!(direction, Direction::Write) {
+            WAITING_WRITES.fetch_add(1, Relaxed);
+        }
         own.next_deadline
             .update(|next| next.into_iter().chain(deadline).min());
         self.end_wait(slot.waits[direction as usize].replace(Wait { trigger, deadline }));
@@ -101,6 +112,9 @@ impl Worker {
     fn end_wait(&self, wait: Option<Wait>) {
         if let Some(Wait { trigger, .. }) = wait {
             self.descriptors.waits.update(|waits| waits - 1);
+            if trigger.inline_buffer.get()[1] == Direction::Write as u64 {
+                WAITING_WRITES.fetch_sub(1, Relaxed);
+            }
             self.pull(trigger);
         }
     }

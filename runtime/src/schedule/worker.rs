@@ -151,6 +151,7 @@ impl Worker {
         Elsewhere {
             all_idle: is_idle && self.exchange.others_sleep(),
             output_is_stalled: self.exchange.output_is_stalled(),
+            peer_is_stalled: super::descriptors::any_write_waits(),
         }
     }
 

@@ -4,7 +4,7 @@ use super::jobs::start;
 use crate::heap::{Resource, Slice};
 use crate::io::{Job, Part, Parts, Reader, Writer};
 use crate::os::children;
-use crate::os::leftovers::Leftover;
+use crate::os::leftovers::{self, Leftover};
 use crate::os::threads;
 use crate::schedule::Worker;
 use std::sync::Arc;
@@ -21,6 +21,7 @@ fn words(list: &[u8]) -> Vec<&[u8]> {
 }
 
 fn run(folder: &[u8], variables: &[u8], arguments: &[u8]) -> Parts {
+    let _delay = leftovers::delay_the_end();
     let (child, [input, output, error]) =
         children::start(folder, &words(variables), &words(arguments))?;
     let (child, exit) = (Arc::new(child), Arc::<Job>::default());
@@ -52,7 +53,7 @@ extern "C" fn campl_start_command(
     variables: Slice,
     arguments: Slice,
 ) -> Resource<Job> {
-    crate::io::events::prepare();
+    super::ending::catch_interrupts();
     let [folder, variables, arguments] =
         [folder, variables, arguments].map(|it| it.bytes().to_vec());
     start(worker, move || run(&folder, &variables, &arguments))

@@ -16,6 +16,11 @@ pub fn conclude() {
     terminal::release(Screens::Keep);
 }
 
+/// From now on, a signal ends the program only once its leftovers are cleared up.
+pub fn catch_interrupts() {
+    crate::io::events::catch_interrupts(interrupted);
+}
+
 pub fn interrupted(signal: Signal) {
     if super::system::announce(signal) {
         return;

@@ -3,7 +3,7 @@
 use super::jobs::{done, nothing, start};
 use crate::abi::{FileKind, WriteMode};
 use crate::heap::{Resource, Slice};
-use crate::io::{Job, Part, Reader, Writer};
+use crate::io::{Job, Part, Reader, Writer, events};
 use crate::os::Owned;
 use crate::os::disk::{self, Draft, Facts};
 use crate::schedule::Worker;
@@ -17,6 +17,14 @@ fn on_path<T: 'static>(
 ) -> Resource<Job> {
     let path = path.bytes().to_vec();
     start(worker, move || call(&path).map(parts))
+}
+
+/// Files may use up all descriptors, and catching a signal needs a few.
+fn prepare_to_write(mode: WriteMode) {
+    match mode {
+        WriteMode::Replace => super::ending::catch_interrupts(),
+        _ => events::prepare(),
+    }
 }
 
 fn parts_of(facts: Facts) -> Vec<Part> {
@@ -45,6 +53,7 @@ extern "C" fn campl_write_file(
     path: Slice,
     bytes: Slice,
 ) -> Resource<Job> {
+    prepare_to_write(mode);
     let bytes = bytes.bytes().to_vec();
     let write = move |path: &[u8]| {
         let draft = Draft::new(mode, path)?;
@@ -56,6 +65,7 @@ extern "C" fn campl_write_file(
 
 #[unsafe(no_mangle)]
 extern "C" fn campl_open_file(worker: &Worker, within: Slice, path: Slice) -> Resource<Job> {
+    events::prepare();
     if let Some(file) = disk::open_cached(within.bytes(), path.bytes()) {
         return done(worker, Ok(opened(file)));
     }
@@ -65,6 +75,7 @@ extern "C" fn campl_open_file(worker: &Worker, within: Slice, path: Slice) -> Re
 
 #[unsafe(no_mangle)]
 extern "C" fn campl_create_file(worker: &Worker, mode: WriteMode, path: Slice) -> Resource<Job> {
+    prepare_to_write(mode);
     let parts = |draft| vec![Part::Resource(Writer::to_file(draft))];
     on_path(worker, path, move |path| Draft::new(mode, path), parts)
 }

@@ -43,6 +43,9 @@ extern "C" fn campl_resolve(worker: &Worker, address: Text) -> Resource<Job> {
 #[unsafe(no_mangle)]
 extern "C" fn campl_listen(worker: &Worker, address: Text) -> Resource<Job> {
     prepare(worker);
+    if address.as_str().starts_with("unix:") {
+        super::ending::catch_interrupts();
+    }
     let parts = |listener: Listener| {
         let address = Part::Bytes(listener.address.clone().into());
         vec![Part::Resource(Arc::new(listener)), address]

@@ -3,7 +3,7 @@
 use super::ending;
 use super::jobs::done;
 use crate::heap::Resource;
-use crate::io::{Job, Part, events};
+use crate::io::{Job, Part};
 use crate::os::signals::{SIGINT, SIGTERM, Signal};
 use crate::os::{self, threads::lock};
 use crate::schedule::Worker;
@@ -34,7 +34,7 @@ extern "C" fn campl_next_interrupt(worker: &Worker) -> Resource<Job> {
     listeners.retain(|it| it.strong_count() > 0);
     listeners.push(Arc::downgrade(&job));
     drop(listeners);
-    events::catch_interrupts(ending::interrupted);
+    ending::catch_interrupts();
     worker.new_resource(job)
 }
 

@@ -211,6 +211,12 @@ impl Checker<'_> {
                  use the Prelude's, add `include Prelude`."
             );
         }
+        if crate::modules::declares_service(name) {
+            return format!(
+                "No type `{name}` is in scope, so in the signature it is a type variable. To \
+                 use the service, add `include {name}`."
+            );
+        }
         let familiar = match name.as_str() {
             "Integer" | "Nat" => Some("Int"),
             "Float" => Some("Double"),
