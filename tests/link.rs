@@ -11,8 +11,8 @@ use crate::support::{Live, Outcome, Run, camplc_path, read, root, shell};
 /// The oldest glibc that the README promises.
 const OLDEST_GLIBC: [u32; 2] = [2, 28];
 /// That one has these too. Later ones moved them to another library, or gave them a new version.
-const RENEWED: &str =
-    "__libc_start_main fstat64 lstat64 stat64 pthread_attr_setstacksize pthread_create";
+const RENEWED: &str = "__libc_start_main fstat64 fstatat64 lstat64 stat64 pthread_attr_setstacksize
+    pthread_create pthread_key_create pthread_key_delete pthread_setspecific";
 
 /// Runs a script in an empty folder, with the source of `hello` as `$0`.
 fn in_folder(script: &str) -> (TempDir, Run) {

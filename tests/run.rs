@@ -7,6 +7,8 @@
 //! - `NAME.terminals/N.in`, `N.out`: the same for terminal N;
 //! - `NAME.options`: lines of `status N`, `argument TEXT`, `variable NAME=VALUE`, or
 //!   `megabytes N` for a memory cap.
+//!
+//! Each run starts in an empty folder of its own.
 
 use std::collections::BTreeSet;
 use std::ffi::OsString;
@@ -42,6 +44,14 @@ fn examples_are_clean_under_valgrind() {
             .arg("--errors-for-leak-kinds=definite")
             .arg(executable.path());
         check_run(source, valgrind.env("CAMPL_WORKERS", "2"))
+    });
+}
+
+#[test]
+fn the_world_is_the_same_under_stress() {
+    check_all(&cases_in("tests/run/outside"), |source| {
+        let executable = Executable::build(source)?;
+        check_run(source, executable.on_workers(4).env("CAMPL_STRESS", "1"))
     });
 }
 
@@ -99,7 +109,9 @@ fn check_run(source: &Path, mut run: Run) -> Verdict {
     }
 
     let place = format!("dir:{}", terminals.path().display());
+    let scratch = TempDir::new().unwrap();
     let outcome = run
+        .current_dir(&scratch)
         .env("CAMPL_TERMINALS", place)
         .input(fs::read(beside("in")).unwrap_or_default())
         .finish()

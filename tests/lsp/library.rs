@@ -24,7 +24,8 @@ fn each_public_name_is_completed_and_in_the_manual() {
     let page = read(root().join("docs/library.md"));
     for source in sources_in("compiler/library") {
         let module = source.file_stem().unwrap().to_str().unwrap();
-        if ELSEWHERE.contains(&module) {
+        let is_private = !source.parent().unwrap().ends_with("library");
+        if is_private || ELSEWHERE.contains(&module) {
             continue;
         }
         let heading = format!("{module}\n");
@@ -54,4 +55,21 @@ fn each_public_name_is_completed_and_in_the_manual() {
         });
         assert!(is_shown, "{module}.{name}");
     }
+}
+
+#[test]
+fn the_handles_of_a_service_are_completed_and_found() {
+    let mut editor = Editor::start();
+    let start = "include Network\nproc p :: | Network => =\n    | c => -> on c do\n        hput ";
+    let mut offered = completions(&mut editor, &format!("{start}‸"));
+    offered.sort();
+    let handles = ["Connect", "Listen", "NetworkClose", "NetworkSplit"];
+    assert_eq!(offered, handles);
+
+    let found = editor.ask("definition", &format!("{start}Lis‸ten"));
+    let uri = found["uri"].as_str().unwrap();
+    let copy = read(uri.strip_prefix("file://").unwrap());
+    let line = found["range"]["start"]["line"].as_u64().unwrap();
+    let line = copy.lines().nth(line as usize).unwrap();
+    assert!(line.starts_with("    Listen :: "), "{line}");
 }

@@ -2,6 +2,7 @@
 
 use std::io::{BufRead, BufReader, Read, Write};
 use std::process::{Child, ChildStdin, Command, ExitStatus, Stdio};
+use std::sync::Mutex;
 use std::sync::mpsc::{self, Receiver};
 use std::thread;
 use std::time::{Duration, Instant};
@@ -28,7 +29,7 @@ pub fn eventually<T>(what: &str, mut probe: impl FnMut() -> Option<T>) -> T {
 pub struct Live {
     child: Child,
     input: Option<ChildStdin>,
-    lines: Option<Receiver<String>>,
+    lines: Option<Mutex<Receiver<String>>>,
 }
 
 impl Live {
@@ -44,7 +45,7 @@ impl Live {
         });
         Live {
             input: child.stdin.take(),
-            lines: Some(lines),
+            lines: Some(lines.into()),
             child,
         }
     }
@@ -67,7 +68,7 @@ impl Live {
 
     #[track_caller]
     pub fn read_line(&mut self) -> String {
-        let lines = self.lines.as_ref().unwrap();
+        let lines = self.lines.as_ref().unwrap().lock().unwrap();
         lines.recv_timeout(PATIENCE).expect("no line came")
     }
 

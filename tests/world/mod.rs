@@ -1,12 +1,15 @@
-//! Programs and the world around them: the console, terminals, the Prelude and the trace page.
-//! What needs only files for input and output lies in `tests/run/services`.
+//! Programs and the world around them: the console, terminals, files, commands, clients and the trace page.
+//! What needs only files for input and output lies in `tests/run/services` and `tests/run/outside`.
 
+mod commands;
 mod console;
 mod prelude;
 mod screens;
+mod servers;
 mod surroundings;
 mod terminals;
 mod trace;
+mod wordfreq;
 
 use std::process::Command;
 

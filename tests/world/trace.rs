@@ -28,7 +28,7 @@ impl Page {
 
     fn record(source: &Path, workers: &str) -> (Self, Outcome) {
         let page = Page::new();
-        let run = camplc().current_dir(source.parent().unwrap());
+        let run = camplc().current_dir(&page.0);
         let run = run
             .env("CAMPL_WORKERS", workers)
             .env("CAMPL_CHECK_LEAKS", "1");
@@ -45,7 +45,7 @@ impl Page {
         );
         let run = run.input(fs::read(source.with_extension("in")).unwrap_or_default());
         let run = run.args(["run", "--trace"]).arg(page.path());
-        let outcome = run.arg(source.file_name().unwrap()).finish();
+        let outcome = run.arg(source).finish();
         (page, outcome)
     }
 
@@ -157,7 +157,10 @@ fn check_traced(source: &Path, expected: &str) -> Verdict {
 
 #[test]
 fn the_examples_can_be_traced() {
-    check_all(&sources_in("examples"), |source| {
+    // The others need arguments.
+    let mut sources = sources_in("examples");
+    sources.retain(|source| !source.with_extension("options").exists());
+    check_all(&sources, |source| {
         check_traced(
             source,
             &fs::read_to_string(source.with_extension("out")).unwrap_or_default(),
@@ -172,6 +175,15 @@ fn programs_with_pools_and_losses_can_be_traced() {
     check_all(&sources, |source| {
         let expected = fs::read_to_string(source.with_extension("out")).unwrap_or_default();
         check_traced(source, &expected)
+    });
+}
+
+#[test]
+fn programs_that_reach_the_outside_can_be_traced() {
+    let names = ["commands", "files", "network", "streams", "time_outs"];
+    check_all(&names, |name| {
+        let source = root().join(format!("tests/run/outside/{name}.campl"));
+        check_traced(&source, &read(source.with_extension("out")))
     });
 }
 
