@@ -102,6 +102,14 @@ impl Workshop {
         Ok(self.camplc.get_or_init(|| built))
     }
 
+    pub fn go_peers(&self) -> Result<PathBuf> {
+        let program = self.folder().join("go-peers");
+        let mut go = Command::new("go");
+        go.current_dir(in_benches("peers/go"));
+        succeed(go.args(["build", "-buildvcs=false", "-o"]).arg(&program))?;
+        Ok(program)
+    }
+
     /// Builds a workload, and gives the command that runs it on a number of threads.
     pub fn build(
         &self,
@@ -120,11 +128,7 @@ impl Workshop {
                 })
             }
             Contender::Go => {
-                let program = self.folder().join("go-peers");
-                let mut go = Command::new("go");
-                go.current_dir(in_benches("peers/go"));
-                succeed(go.args(["build", "-buildvcs=false", "-o"]).arg(&program))?;
-                let launch = Launch::new(program).arg(name);
+                let launch = Launch::new(self.go_peers()?).arg(name);
                 Box::new(move |threads| launch.clone().env("GOMAXPROCS", threads.count()))
             }
             Contender::Tokio => {

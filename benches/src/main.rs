@@ -8,6 +8,7 @@ mod launch;
 mod overhead;
 mod report;
 mod series;
+mod services;
 mod targets;
 mod trials;
 mod workload;
@@ -50,6 +51,9 @@ struct Options {
     /// Use the small sizes throughout, to check answers rather than speed; implies --quick
     #[arg(long)]
     small: bool,
+    /// Measure the examples that use files and sockets instead, and write services.md
+    #[arg(long, conflicts_with_all = ["workloads", "contenders", "quick"])]
+    services: bool,
     /// Where results.md and chart.svg go [default: target/bench]
     #[arg(long, value_name = "FOLDER")]
     out: Option<PathBuf>,
@@ -73,6 +77,13 @@ fn main() -> ExitCode {
 fn benchmark(options: Options) -> Result<()> {
     let workloads = Workload::load(&options.workloads)?;
     let workshop = Workshop::new(options.camplc.as_deref())?;
+    let out = options.out.unwrap_or_else(|| in_benches("../target/bench"));
+    fs::create_dir_all(&out)?;
+    if options.services {
+        let report = services::measure(&workshop, options.rounds, options.small)?;
+        print!("{report}");
+        return Ok(fs::write(out.join("services.md"), report)?);
+    }
     let thorough = !options.quick && !options.small;
     let scale = if options.small {
         Scale::Small
@@ -91,8 +102,6 @@ fn benchmark(options: Options) -> Result<()> {
         .transpose()?;
 
     let report = report::markdown(&trials, &targets::assess(&trials, overhead.as_ref()));
-    let out = options.out.unwrap_or_else(|| in_benches("../target/bench"));
-    fs::create_dir_all(&out)?;
     fs::write(out.join("results.md"), &report)?;
     fs::write(out.join("chart.svg"), chart::svg(&trials))?;
     print!("{report}");

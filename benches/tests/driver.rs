@@ -86,3 +86,14 @@ fn the_peers_give_the_right_answers() {
     let results = benchmark("--contenders=go,erlang,ocaml --small --rounds=1", &[]);
     assert!(results.succeeded && !results.report.contains("## Notes"));
 }
+
+#[test]
+#[ignore = "needs Go, wrk and Redis"]
+fn the_services_are_measured_beside_their_peers() {
+    let out = TempDir::new().unwrap();
+    let mut benchmark = Command::new(env!("CARGO_BIN_EXE_camplc-bench"));
+    benchmark.args(["--services", "--small", "--rounds=1", "--out"]);
+    assert!(benchmark.arg(out.path()).status().unwrap().success());
+    let report = fs::read_to_string(out.path().join("services.md")).unwrap();
+    assert_eq!(report.matches('×').count(), 12, "{report}");
+}

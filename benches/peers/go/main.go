@@ -33,6 +33,10 @@ var workloads = map[string]func(int) int{
 }
 
 func main() {
+	if len(os.Args) > 2 && tools[os.Args[1]] != nil {
+		tools[os.Args[1]](os.Args[2:])
+		return
+	}
 	if len(os.Args) != 2 || workloads[os.Args[1]] == nil {
 		log.Fatal("name one workload")
 	}
