@@ -154,7 +154,8 @@ impl Worker {
     pub(super) fn elsewhere(&self, is_idle: bool) -> Elsewhere {
         Elsewhere {
             all_idle: is_idle && self.exchange.others_sleep(),
-            output_is_stalled: self.exchange.output_is_stalled() || SLOW_PEERS.load(Relaxed) > 0,
+            output_is_stalled: self.exchange.output_is_stalled(),
+            peer_is_stalled: super::descriptors::any_write_waits() || SLOW_PEERS.load(Relaxed) > 0,
         }
     }
 
