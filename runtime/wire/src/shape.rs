@@ -3,6 +3,9 @@
 //! It is a graph, a node to a line: what the node is, its edges as `NAME:LINE`, a tab, and the type as
 //! the program wrote it. That last part is only for messages.
 
+#[cfg(test)]
+mod tests;
+
 use rustc_hash::FxHashSet;
 
 /// Two honest descriptions never come near this, and two others must not take all our time.

@@ -6,6 +6,8 @@
 mod incoming;
 mod lanes;
 mod outgoing;
+#[cfg(test)]
+mod tests;
 
 pub use outgoing::Output;
 
