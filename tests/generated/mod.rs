@@ -4,6 +4,7 @@
 //! `SEEDS=from..to` chooses the programs; `LONG=1` takes a hundred thousand. `FORMS=plain`, `pools`
 //! or `losses` makes them all of one kind.
 
+mod cut;
 mod evaluate;
 mod generate;
 mod mutate;

@@ -109,7 +109,9 @@ impl Stream {
     }
 
     async fn end(&mut self) -> Option<()> {
-        match std::mem::replace(&mut self.has_ended, true) {
+        // An offer that has no room for a caller says nothing, so that another of the group can answer.
+        let is_unknown = self.sent.messages + self.received.messages == 0;
+        match std::mem::replace(&mut self.has_ended, true) || is_unknown {
             true => Some(()),
             false => self.publish(&[]).await,
         }

@@ -13,6 +13,7 @@ mod files;
 mod jobs;
 mod network;
 mod remote;
+mod secrets;
 mod streams;
 mod system;
 mod terminal;

@@ -3,6 +3,7 @@
 //! An event is a line `process site text`, and a run-time error a line `! message`. Each is written
 //! at once, so the log is whole however the program ends.
 
+use super::secrets::without_secrets;
 use crate::abi::TRACE_LIMIT;
 use crate::failure::{self, Place};
 use crate::heap::Value;
@@ -57,23 +58,4 @@ extern "C" fn campl_trace_event(
         }
     }
     number
-}
-
-/// The address of a broker may hold a password. If the value is cut off, the `@` after that may be missing.
-fn without_secrets(mut text: &str) -> String {
-    let mut shown = String::new();
-    while let Some(start) = ["nats://", "tls://"]
-        .iter()
-        .filter_map(|it| Some(text.find(it)? + it.len()))
-        .min()
-    {
-        let (before, rest) = text.split_at(start);
-        let address = &rest[..rest.find(['"', ' ']).unwrap_or(rest.len())];
-        let secret = address
-            .rfind('@')
-            .unwrap_or(if address == rest { rest.len() } else { 0 });
-        shown.extend([before, if secret > 0 { "***" } else { "" }]);
-        text = &rest[secret..];
-    }
-    shown + text
 }

@@ -74,7 +74,11 @@ impl Program {
         Program {
             side,
             session,
-            ready: vec![Process { lane, script, is_doomed }],
+            ready: vec![Process {
+                lane,
+                script,
+                is_doomed,
+            }],
             waiting: Vec::new(),
             can_speak: true,
             has_ended: false,
@@ -86,7 +90,11 @@ impl Program {
         let (session, lane, script) = (&mut self.session, process.lane, Rc::clone(&process.script));
         let mut fork = |[first, second]: &[Rc<Script>; 2], lane| {
             let (script, is_doomed) = (Rc::clone(second), process.is_doomed);
-            self.ready.push(Process { lane, script, is_doomed });
+            self.ready.push(Process {
+                lane,
+                script,
+                is_doomed,
+            });
             Rc::clone(first)
         };
         let next = match &*script {
@@ -99,22 +107,20 @@ impl Program {
                 process.is_doomed = true;
                 Status::Ready(Rc::clone(rest))
             }
-            Script::Send(side, message, rest) if *side == self.side => session.room(lane).map(|()| {
-                session.send(lane, message);
-                Rc::clone(rest)
-            }),
-            Script::Fork(side, halves) if *side == self.side => {
-                session.room(lane).map(|()| fork(halves, session.fork(lane)))
-            }
-            Script::Send(_, message, rest) => {
-                session.receive(lane, |bytes| {
-                    assert!(bytes == message && !process.is_doomed);
+            Script::Send(side, message, rest) if *side == self.side => {
+                session.room(lane).map(|()| {
+                    session.send(lane, message);
                     Rc::clone(rest)
                 })
             }
-            Script::Fork(_, halves) => {
-                session.split(lane).map(|second| fork(halves, second))
-            }
+            Script::Fork(side, halves) if *side == self.side => session
+                .room(lane)
+                .map(|()| fork(halves, session.fork(lane))),
+            Script::Send(_, message, rest) => session.receive(lane, |bytes| {
+                assert!(bytes == message && !process.is_doomed);
+                Rc::clone(rest)
+            }),
+            Script::Fork(_, halves) => session.split(lane).map(|second| fork(halves, second)),
         };
         match next {
             Status::Ready(script) => self.ready.push(Process { script, ..process }),
@@ -124,7 +130,10 @@ impl Program {
             }
             Status::Lost => {
                 let cause = session.loss(lane);
-                assert!(!matches!(cause, Some(Cause::Session(Fault::Violation, _))), "{cause:?}");
+                assert!(
+                    !matches!(cause, Some(Cause::Session(Fault::Violation, _))),
+                    "{cause:?}"
+                );
                 assert!(process.is_doomed, "{cause:?}");
                 session.cancel(lane, "here", "lost");
             }
@@ -145,7 +154,8 @@ impl Program {
     fn wake(&mut self) {
         for lane in std::mem::take(&mut self.session.woken) {
             self.can_speak |= lane == SPEAKER;
-            self.ready.extend(self.waiting.extract_if(.., |it| it.lane == lane));
+            self.ready
+                .extend(self.waiting.extract_if(.., |it| it.lane == lane));
         }
     }
 
@@ -178,8 +188,12 @@ fn converse(seed: u64, longest: usize) -> Vec<u8> {
             program.speak(&mut records[side]);
         }
         let most = 1 << rng.u8(..18);
-        let count = rng.usize(..=most).min(program.in_flight.as_slices().0.len());
-        other.session.hear(&program.in_flight.as_slices().0[..count], NOW);
+        let count = rng
+            .usize(..=most)
+            .min(program.in_flight.as_slices().0.len());
+        other
+            .session
+            .hear(&program.in_flight.as_slices().0[..count], NOW);
         program.in_flight.drain(..count);
         if program.has_ended && program.in_flight.is_empty() {
             other.session.disconnect(Fault::Closed, "closed".to_owned());
@@ -187,7 +201,10 @@ fn converse(seed: u64, longest: usize) -> Vec<u8> {
         programs.iter_mut().for_each(Program::wake);
     }
     for program in &programs {
-        assert!(program.waiting.is_empty() && program.has_ended, "seed {seed} hangs");
+        assert!(
+            program.waiting.is_empty() && program.has_ended,
+            "seed {seed} hangs"
+        );
         assert!(!program.session.is_stalled());
     }
     std::mem::take(&mut records[0])
@@ -217,7 +234,9 @@ fn damaged_conversations_end_too() {
                 let noise = Vec::from_iter((0..rng.usize(1..4)).map(|_| rng.u8(..) >> rng.u8(..8)));
                 bytes.splice(place..end, noise);
             }
-            bytes.chunks(rng.usize(1..99)).for_each(|it| session.hear(it, NOW));
+            bytes
+                .chunks(rng.usize(1..99))
+                .for_each(|it| session.hear(it, NOW));
             assert_eq!(session.review(limits::SILENCE), None);
             let mut lanes = vec![ROOT];
             while let Some(lane) = lanes.pop() {

@@ -18,9 +18,7 @@ pub fn file(programs: &[&Program], braces: bool) -> String {
             braces,
             sugar: slot % 2 == 0,
         };
-        for definition in &program.definitions {
-            text += &format!("\n{}\n", printer.definition(definition));
-        }
+        text += &printer.program(program);
         let main = printer.global("p", program.main);
         mains += &format!("\n        {main}(| => r{slot})");
         results += &format!("r{slot}, ");
@@ -42,6 +40,25 @@ proc run :: | IntConsole => =
             halt console
 "
     )
+}
+
+/// One file that plays either half of a program which has been cut at a channel of type `cut`.
+pub fn halves(program: &Program, far: Name, cut: &Session) -> String {
+    let printer = Printer {
+        slot: 0,
+        braces: false,
+        sugar: true,
+    };
+    let run = include_str!("../halves.txt")
+        .replace("NEAR", &printer.global("p", program.main))
+        .replace("FAR", &printer.global("p", far))
+        .replace("CUT", &printer.session(cut));
+    [
+        include_str!("../library.campl"),
+        &printer.program(program),
+        &run,
+    ]
+    .concat()
 }
 
 struct Printer {
@@ -81,6 +98,11 @@ impl Printer {
         } else {
             format!("\n{}", items.join("\n")).replace('\n', "\n  ")
         }
+    }
+
+    fn program(&self, program: &Program) -> String {
+        let definitions = program.definitions.iter();
+        String::from_iter(definitions.map(|it| format!("\n{}\n", self.definition(it))))
     }
 
     fn definition(&self, definition: &Definition) -> String {

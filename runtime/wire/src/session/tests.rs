@@ -28,7 +28,11 @@ fn open() -> Offered {
 }
 
 fn fork(lane: LaneId, child: LaneId) -> Frame<'static> {
-    Frame::Fork { lane, child, wants_receipt: false }
+    Frame::Fork {
+        lane,
+        child,
+        wants_receipt: false,
+    }
 }
 
 fn fault(session: &Offered) -> Option<Fault> {
@@ -46,7 +50,11 @@ fn a_later_version_is_welcome() {
 
 #[test]
 fn breaches_abort_the_session() {
-    let cancel = Frame::Cancel { lane: ROOT, place: b"", message: b"" };
+    let cancel = Frame::Cancel {
+        lane: ROOT,
+        place: b"",
+        message: b"",
+    };
     let window = vec![1; limits::WINDOW];
     for frames in [
         &[Frame::Accept][..],
@@ -56,7 +64,10 @@ fn breaches_abort_the_session() {
         &[Frame::Credit(ROOT, 1)],
         &[fork(ROOT, 3)],
         &[fork(ROOT, 1), fork(ROOT, 1)],
-        &[Frame::Receipt { lane: ROOT, child: 2 }],
+        &[Frame::Receipt {
+            lane: ROOT,
+            child: 2,
+        }],
         &[cancel, Frame::Data(ROOT, b"x")],
     ] {
         let mut session = open();
@@ -64,7 +75,11 @@ fn breaches_abort_the_session() {
         let mut said = Vec::new();
         session.speak(&mut said);
         let last = Frame::read(&said).unwrap().map(|it| it.0);
-        assert!(matches!(last, Some(Frame::Abort(Fault::Violation, _))), "{:?}", frames[0]);
+        assert!(
+            matches!(last, Some(Frame::Abort(Fault::Violation, _))),
+            "{:?}",
+            frames[0]
+        );
     }
 }
 
@@ -91,7 +106,10 @@ fn lanes_are_limited() {
 #[test]
 fn unread_bytes_are_limited() {
     let (mut session, window) = (open(), vec![1; limits::WINDOW]);
-    for child in (1..).step_by(2).take(limits::UNREAD_BYTES / limits::WINDOW + 1) {
+    for child in (1..)
+        .step_by(2)
+        .take(limits::UNREAD_BYTES / limits::WINDOW + 1)
+    {
         assert_eq!(fault(&session), None);
         tell(&mut session, fork(ROOT, child), NOW);
         tell(&mut session, Frame::Data(child, &window), NOW);
@@ -112,7 +130,10 @@ fn a_writer_stops_a_window_ahead_and_other_lanes_go_on() {
     session.send(second, b"hi");
     let mut said = Vec::new();
     session.speak(&mut said);
-    assert_eq!(Frame::read(&said), Ok(Some((Frame::Data(second, b"\x02hi"), &[][..]))));
+    assert_eq!(
+        Frame::read(&said),
+        Ok(Some((Frame::Data(second, b"\x02hi"), &[][..])))
+    );
 }
 
 #[test]
@@ -125,7 +146,10 @@ fn pings_keep_a_session_and_silence_loses_it() {
         session.speak(&mut said);
         assert_eq!(said, [4, 0, 0]);
     }
-    assert_eq!(session.review(Duration::from_secs(19) + limits::SILENCE), None);
+    assert_eq!(
+        session.review(Duration::from_secs(19) + limits::SILENCE),
+        None
+    );
     assert_eq!(fault(&session), Some(Fault::Silence));
 }
 
@@ -143,7 +167,18 @@ fn a_trickle_does_not_prolong_the_opening() {
 fn a_cause_cannot_steer_a_terminal() {
     let mut session = open();
     let (place, message) = (&b"\x1b[2J"[..], &b"\xff\r"[..]);
-    tell(&mut session, Frame::Cancel { lane: ROOT, place, message }, NOW);
+    tell(
+        &mut session,
+        Frame::Cancel {
+            lane: ROOT,
+            place,
+            message,
+        },
+        NOW,
+    );
     let (place, message) = ("\u{FFFD}[2J".to_owned(), "\u{FFFD}\u{FFFD}".to_owned());
-    assert_eq!(session.loss(ROOT), Some(&Cause::Cancelled { place, message }));
+    assert_eq!(
+        session.loss(ROOT),
+        Some(&Cause::Cancelled { place, message })
+    );
 }

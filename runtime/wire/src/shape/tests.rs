@@ -9,7 +9,8 @@ fn difference(caller: &str, offer: &str) -> Option<String> {
 
 #[test]
 fn a_type_agrees_with_itself_unrolled() {
-    let unrolled = "hput End:1 Item:2\tA\nclose\t\nput :3 :4\t\nint\t\nhput End:1 Item:5\tB\nput :3 :0\t\n";
+    let unrolled =
+        "hput End:1 Item:2\tA\nclose\t\nput :3 :4\t\nint\t\nhput End:1 Item:5\tB\nput :3 :0\t\n";
     assert_eq!(difference(STREAM, unrolled), None);
     assert_eq!(difference(unrolled, STREAM), None);
 }
