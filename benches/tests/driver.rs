@@ -95,5 +95,5 @@ fn the_services_are_measured_beside_their_peers() {
     benchmark.args(["--services", "--small", "--rounds=1", "--out"]);
     assert!(benchmark.arg(out.path()).status().unwrap().success());
     let report = fs::read_to_string(out.path().join("services.md")).unwrap();
-    assert_eq!(report.matches('×').count(), 12, "{report}");
+    assert_eq!(report.matches('×').count(), 15, "{report}");
 }

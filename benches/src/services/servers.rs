@@ -12,6 +12,12 @@ use crate::Result;
 use crate::contender::succeed;
 
 const FILES: [(&str, usize); 2] = [("4 KB", 4 << 10), ("1 MB", 1 << 20)];
+/// Without `-r`, all requests are for one key.
+const LOADS: [(&str, u32); 3] = [
+    ("-P 1", 100_000),
+    ("-P 16", 1_000_000),
+    ("-P 16 -r 100000", 1_000_000),
+];
 
 /// Killed when dropped.
 struct Server {
@@ -114,20 +120,16 @@ pub fn store_trial(ours: PathBuf, folder: &Path, is_small: bool) -> Trial<'_> {
             ),
         }?;
         let mut readings = Vec::new();
-        for (pipeline, requests) in [(1, 100_000), (16, 1_000_000)] {
+        for (load, requests) in LOADS {
             let requests = if is_small { requests / 50 } else { requests };
             let port = &server.port;
-            let options = format!(
-                "-h 127.0.0.1 -p {port} -c 50 -r 100000 -t set,get,incr --csv -P {pipeline} -n {requests}"
-            );
+            let options =
+                format!("-h 127.0.0.1 -p {port} -t set,get,incr --csv {load} -n {requests}");
             let report = succeed(Command::new("redis-benchmark").args(options.split(' ')))?;
             for line in String::from_utf8(report)?.lines().skip(1) {
                 let cells = Vec::from_iter(line.split(',').map(|it| it.trim_matches('"')));
                 readings.push(Reading {
-                    name: format!(
-                        "`kvserver`, `{} -P {pipeline}`: thousand a second",
-                        cells[0]
-                    ),
+                    name: format!("`kvserver`, `{} {load}`: thousand a second", cells[0]),
                     value: cells[1].parse::<f64>()? / 1000.0,
                     more_is_better: true,
                 });
