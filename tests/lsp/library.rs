@@ -22,6 +22,7 @@ fn names_in(text: &str) -> impl Iterator<Item = &str> {
 fn each_public_name_is_completed_and_in_the_manual() {
     let mut editor = Editor::start();
     let page = read(root().join("docs/library.md"));
+    let services = read(root().join("docs/services.md"));
     for source in sources_in("compiler/library") {
         let module = source.file_stem().unwrap().to_str().unwrap();
         let is_private = !source.parent().unwrap().ends_with("library");
@@ -41,7 +42,9 @@ fn each_public_name_is_completed_and_in_the_manual() {
             (offered.iter().map(String::as_str)).partition(|it| is_function(it));
         assert_eq!(functions, listed, "of {module}");
         for name in types {
-            assert!(section.contains(name), "the manual lacks {module}.{name}");
+            let is_service = section.contains("This module declares");
+            let is_told = section.contains(name) || is_service && services.contains(name);
+            assert!(is_told, "the manual lacks {module}.{name}");
         }
         let name = functions.last().unwrap();
         let start = format!("include {module}\nfun f = -> ");

@@ -4,6 +4,7 @@
 mod commands;
 mod console;
 mod prelude;
+mod quotas;
 mod screens;
 mod servers;
 mod surroundings;

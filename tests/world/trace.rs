@@ -28,7 +28,7 @@ impl Page {
 
     fn record(source: &Path, workers: &str) -> (Self, Outcome) {
         let page = Page::new();
-        let run = camplc().current_dir(&page.0);
+        let run = camplc().current_dir(source.parent().unwrap());
         let run = run
             .env("CAMPL_WORKERS", workers)
             .env("CAMPL_CHECK_LEAKS", "1");
@@ -45,7 +45,7 @@ impl Page {
         );
         let run = run.input(fs::read(source.with_extension("in")).unwrap_or_default());
         let run = run.args(["run", "--trace"]).arg(page.path());
-        let outcome = run.arg(source).finish();
+        let outcome = run.arg(source.file_name().unwrap()).finish();
         (page, outcome)
     }
 
@@ -182,7 +182,13 @@ fn programs_with_pools_and_losses_can_be_traced() {
 fn programs_that_reach_the_outside_can_be_traced() {
     let names = ["commands", "files", "network", "streams", "time_outs"];
     check_all(&names, |name| {
-        let source = root().join(format!("tests/run/outside/{name}.campl"));
+        // They write to the folder that they are run in.
+        let copy = TempDir::new().unwrap();
+        let cp = Run::new("cp")
+            .args(["-r", "tests/run/outside/."])
+            .arg(copy.path());
+        cp.current_dir(root()).finish().with_status(0)?;
+        let source = copy.path().join(name).with_extension("campl");
         check_traced(&source, &read(source.with_extension("out")))
     });
 }
