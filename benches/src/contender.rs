@@ -180,7 +180,7 @@ fn find_vm() -> Result<PathBuf> {
     })
 }
 
-fn cargo_build(workspace: &str, package: &str, target: &str) -> Result<PathBuf> {
+pub fn cargo_build(workspace: &str, package: &str, target: &str) -> Result<PathBuf> {
     let target = in_benches(target);
     let mut cargo = Command::new("cargo");
     cargo.current_dir(in_benches(workspace));

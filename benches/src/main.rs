@@ -54,6 +54,9 @@ struct Options {
     /// Measure the examples that use files and sockets instead, and write services.md
     #[arg(long, conflicts_with_all = ["workloads", "contenders", "quick"])]
     services: bool,
+    /// Measure channels between programs instead, and write remote.md
+    #[arg(long, conflicts_with_all = ["workloads", "contenders", "quick", "services"])]
+    remote: bool,
     /// Where results.md and chart.svg go [default: target/bench]
     #[arg(long, value_name = "FOLDER")]
     out: Option<PathBuf>,
@@ -79,10 +82,20 @@ fn benchmark(options: Options) -> Result<()> {
     let workshop = Workshop::new(options.camplc.as_deref())?;
     let out = options.out.unwrap_or_else(|| in_benches("../target/bench"));
     fs::create_dir_all(&out)?;
-    if options.services {
-        let report = services::measure(&workshop, options.rounds, options.small)?;
+    if options.services || options.remote {
+        let (rounds, is_small) = (options.rounds, options.small);
+        let (file, report) = match options.remote {
+            true => (
+                "remote.md",
+                services::remote::measure(&workshop, rounds, is_small)?,
+            ),
+            false => (
+                "services.md",
+                services::measure(&workshop, rounds, is_small)?,
+            ),
+        };
         print!("{report}");
-        return Ok(fs::write(out.join("services.md"), report)?);
+        return Ok(fs::write(out.join(file), report)?);
     }
     let thorough = !options.quick && !options.small;
     let scale = if options.small {

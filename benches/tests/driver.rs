@@ -87,13 +87,24 @@ fn the_peers_give_the_right_answers() {
     assert!(results.succeeded && !results.report.contains("## Notes"));
 }
 
+/// The number of ratios in the report of a mode.
+fn ratios_of(mode: &str) -> usize {
+    let out = TempDir::new().unwrap();
+    let mut benchmark = Command::new(env!("CARGO_BIN_EXE_camplc-bench"));
+    benchmark.args([&format!("--{mode}"), "--small", "--rounds=1", "--out"]);
+    assert!(benchmark.arg(out.path()).status().unwrap().success());
+    let report = fs::read_to_string(out.path().join(format!("{mode}.md")));
+    report.unwrap().matches('×').count()
+}
+
 #[test]
 #[ignore = "needs Go, wrk and Redis"]
 fn the_services_are_measured_beside_their_peers() {
-    let out = TempDir::new().unwrap();
-    let mut benchmark = Command::new(env!("CARGO_BIN_EXE_camplc-bench"));
-    benchmark.args(["--services", "--small", "--rounds=1", "--out"]);
-    assert!(benchmark.arg(out.path()).status().unwrap().success());
-    let report = fs::read_to_string(out.path().join("services.md")).unwrap();
-    assert_eq!(report.matches('×').count(), 15, "{report}");
+    assert_eq!(ratios_of("services"), 15);
+}
+
+#[test]
+#[ignore = "needs Erlang and nats-server"]
+fn remote_channels_are_measured_beside_their_peers() {
+    assert_eq!(ratios_of("remote"), 5);
 }

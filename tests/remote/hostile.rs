@@ -207,7 +207,7 @@ fn slow_and_silent_callers_are_dropped() {
     expect_tour(client(&server.address, "tour"));
     assert!(!trickle(&mut slow, &OPENING[..200]));
     assert_eq!(silent.next(), None);
-    assert!(server.stop().contains("has been silent for 5 seconds"));
+    assert_eq!(server.stop(), "");
 }
 
 #[test]

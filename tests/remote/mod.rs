@@ -13,12 +13,9 @@ mod relay;
 mod types;
 
 use std::collections::BTreeMap;
-use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::sync::{Arc, Mutex, OnceLock};
-
-use tempfile::NamedTempFile;
 
 use crate::support::{Executable, Live, Run, read, root};
 pub use broker::Broker;
@@ -94,8 +91,6 @@ fn refusal(client: Run) -> String {
 struct Server {
     live: Live,
     address: String,
-    /// A pipe would fill, since each lost caller leaves a line.
-    errors: NamedTempFile,
 }
 
 impl Server {
@@ -104,29 +99,17 @@ impl Server {
     }
 
     fn with(address: &str, variables: &[(&str, &str)]) -> Server {
-        let (mut shell, errors) = (command("sh"), NamedTempFile::new().unwrap());
-        shell
-            .args(["-c", r#"exec "$0" "$1" 2> "$2""#])
-            .arg(program("server"));
-        shell
-            .arg(address)
-            .arg(errors.path())
-            .envs(variables.iter().copied());
-        let mut live = Live::start(&mut shell);
+        let mut server = command(program("server"));
+        let mut live = Live::start(server.arg(address).envs(variables.iter().copied()));
         let address = live.read_line();
-        Server {
-            live,
-            address,
-            errors,
-        }
+        Server { live, address }
     }
 
-    /// It must end, and have nothing left alive.
+    /// It must end, and have nothing left alive. Gives its standard error.
     #[track_caller]
     fn stop(mut self) -> String {
         self.live.close_input();
-        let (status, errors) = (self.live.wait(), fs::read(self.errors.path()).unwrap());
-        let errors = String::from_utf8(errors).unwrap();
+        let (status, errors) = self.live.finish();
         assert!(status.success(), "{status}: {errors}");
         errors
     }

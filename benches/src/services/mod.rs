@@ -1,5 +1,7 @@
 //! The examples that use files and sockets, each beside its peer.
 
+pub mod remote;
+mod server;
 mod servers;
 mod words;
 
@@ -30,22 +32,34 @@ enum Side {
 
 pub fn measure(workshop: &Workshop, rounds: u32, is_small: bool) -> Result<String> {
     let go = workshop.go_peers()?;
-    let example = |name: &str| -> Result<PathBuf> {
-        let program = workshop.folder().join(name);
-        let source = in_benches(format!("../examples/{name}.campl"));
-        let mut camplc = Command::new(workshop.camplc()?);
-        succeed(camplc.arg("-o").arg(&program).arg(source))?;
-        Ok(program)
-    };
+    let example = |name| build(workshop, &format!("../examples/{name}"));
     let folder = workshop.folder();
     let trials = [
         words::trial(example("wordfreq")?, &go, folder, is_small)?,
         servers::web_trial(example("webserver")?, &go, folder, is_small)?,
         servers::store_trial(example("kvserver")?, folder, is_small),
     ];
+    table(&trials, rounds)
+}
+
+/// Builds a program, given its path under `benches/` without the extension.
+fn build(workshop: &Workshop, name: &str) -> Result<PathBuf> {
+    let source = in_benches(name);
+    let program = workshop.folder().join(source.file_name().ok_or("no name")?);
+    let mut camplc = Command::new(workshop.camplc()?);
+    succeed(
+        camplc
+            .arg("-o")
+            .arg(&program)
+            .arg(source.with_extension("campl")),
+    )?;
+    Ok(program)
+}
+
+fn table(trials: &[Trial], rounds: u32) -> Result<String> {
     let mut report = "| | camplc | Peer | Advantage |\n|---|---|---|---|\n".to_owned();
     for trial in trials {
-        report += &compare(&trial, rounds)?;
+        report += &compare(trial, rounds)?;
     }
     Ok(report)
 }

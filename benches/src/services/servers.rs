@@ -1,12 +1,10 @@
 //! `webserver` under `wrk`, and `kvserver` under `redis-benchmark`.
 
 use std::fs;
-use std::net::{TcpListener, TcpStream};
 use std::path::{Path, PathBuf};
-use std::process::{Child, Command, Stdio};
-use std::thread;
-use std::time::Duration;
+use std::process::Command;
 
+use super::server::Server;
 use super::{Reading, Side, Trial};
 use crate::Result;
 use crate::contender::succeed;
@@ -18,37 +16,6 @@ const LOADS: [(&str, u32); 3] = [
     ("-P 16", 1_000_000),
     ("-P 16 -r 100000", 1_000_000),
 ];
-
-/// Killed when dropped.
-struct Server {
-    child: Child,
-    port: String,
-}
-
-impl Server {
-    /// Adds a free port to the command, and then the other arguments.
-    fn start(command: &mut Command, arguments: &[&str]) -> Result<Server> {
-        let address = TcpListener::bind("127.0.0.1:0")?.local_addr()?;
-        let port = address.port().to_string();
-        command.arg(&port).args(arguments).stdout(Stdio::null());
-        let child = command.env_remove("CAMPL_WORKERS").spawn();
-        let child = child.map_err(|error| format!("cannot start {command:?}: {error}"))?;
-        let mut server = Server { child, port };
-        for _ in 0..100 {
-            thread::sleep(Duration::from_millis(100));
-            if server.child.try_wait()?.is_none() && TcpStream::connect(address).is_ok() {
-                return Ok(server);
-            }
-        }
-        Err(format!("{command:?} does not listen").into())
-    }
-}
-
-impl Drop for Server {
-    fn drop(&mut self) {
-        let _ = self.child.kill().and_then(|()| self.child.wait());
-    }
-}
 
 pub fn web_trial<'a>(
     ours: PathBuf,

@@ -122,7 +122,7 @@ fn explain(error: ConnectError) -> Failure {
             "the broker has refused the credentials (authorization violation)".into(),
         ),
         ConnectErrorKind::Tls => Failure(Verdict::Denied, format!("TLS: {cause}")),
-        ConnectErrorKind::Io if cause.contains("certificate") => {
+        ConnectErrorKind::Io if cause.contains("certificate") || cause.contains("fatal alert") => {
             Failure(Verdict::Denied, format!("TLS: {cause}"))
         }
         ConnectErrorKind::Dns => Failure(Verdict::NotFound, cause),
