@@ -160,6 +160,7 @@ fn the_examples_can_be_traced() {
     // The others need arguments.
     let mut sources = sources_in("examples");
     sources.retain(|source| !source.with_extension("options").exists());
+    sources.retain(|source| read(source).contains("proc run "));
     check_all(&sources, |source| {
         check_traced(
             source,

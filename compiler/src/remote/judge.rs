@@ -3,7 +3,7 @@
 use super::shape::{Obstacle, Reason, describe};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Span;
-use crate::typed::{Program, Type, TypeTable};
+use crate::typed::{Abridged, MemberId, Program, Type, TypeTable};
 
 /// `channel` is where `run` names the service.
 pub fn judge(program: &mut Program, service: Type, channel: Span) -> Option<Diagnostic> {
@@ -22,18 +22,20 @@ pub fn judge(program: &mut Program, service: Type, channel: Span) -> Option<Diag
             "A type that uses itself with ever larger arguments has no end of them.",
         ),
     };
-    let part = program.show(ty);
+    let (part, what) = match (Abridged(program).show(ty), way.first()) {
+        // The library's own name for it would mean nothing to the user.
+        (part, Some(member)) if part.starts_with("Prim") && is_built_in(program, *member) => {
+            let holder = &program.declarations[member.declaration];
+            (holder.name.clone(), "holds a function")
+        }
+        (part, _) => (part, what),
+    };
     let fault = Diagnostic::error(
         Code::CannotTravel,
         format!("this type cannot go to another program: `{part}` {what}"),
     );
-    let members = way
-        .iter()
-        .map(|it| &program.declarations[it.declaration].members[it.index as usize]);
-    // The library's own members would mean nothing to the user.
-    let own = members
-        .into_iter()
-        .find(|it| !program.library.contains(&it.span.file));
+    let own = way.iter().find(|&&it| !is_built_in(program, it));
+    let own = own.map(|it| &program.declarations[it.declaration].members[it.index as usize]);
     let fault = match own.filter(|_| !matches!(reason, Reason::Endless)) {
         Some(member) => fault.label(member.span, format!("`{}` holds it", member.name)),
         None => fault,
@@ -43,4 +45,9 @@ pub fn judge(program: &mut Program, service: Type, channel: Span) -> Option<Diag
             .label(channel, format!("this carries `{}`", program.show(carried)))
             .help(help),
     )
+}
+
+fn is_built_in(program: &Program, member: MemberId) -> bool {
+    let file = program.declarations[member.declaration].span.file;
+    program.library.contains(&file)
 }

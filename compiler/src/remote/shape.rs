@@ -124,10 +124,14 @@ fn expand(program: &mut Program, node: &Node) -> Result<(&'static str, Vec<Edge>
 
 fn written(program: &Program, node: &Node) -> String {
     let whole = match *node {
-        Node::Channel((ty, _)) | Node::Value(ty) => program.show(ty),
+        Node::Channel((ty, _)) | Node::Value(ty) => Abridged(program).show(ty),
         Node::Fields(id, ref fields) if fields.is_empty() => name_of(program, id).to_owned(),
         Node::Fields(id, ref fields) => {
-            format!("{}({})", name_of(program, id), program.show_list(fields))
+            format!(
+                "{}({})",
+                name_of(program, id),
+                Abridged(program).show_list(fields)
+            )
         }
     };
     match whole.char_indices().nth(MAX_WRITTEN_CHARS) {

@@ -18,7 +18,7 @@ pub use command::*;
 pub use definition::Definition;
 pub use expr::*;
 pub use packed::Packed;
-pub use show::TypeTable;
+pub use show::{Abridged, TypeTable};
 pub use types::*;
 pub use walk::Part;
 

@@ -51,6 +51,25 @@ impl TypeTable for Program {
     }
 }
 
+/// For types that the checker has not bounded, which may be too large to write in full.
+pub struct Abridged<'a>(pub &'a Program);
+
+impl TypeTable for Abridged<'_> {
+    const SHOWN_PARTS: usize = 50;
+
+    fn type_kind(&self, ty: Type) -> Option<&TypeKind> {
+        self.0.type_kind(ty)
+    }
+
+    fn variable_name(&self, variable: TypeVariable) -> &str {
+        self.0.variable_name(variable)
+    }
+
+    fn declaration(&self, id: DeclarationId) -> &Declaration {
+        self.0.declaration(id)
+    }
+}
+
 impl Program {
     /// The signatures of the outermost functions and processes of one file, a line each.
     pub fn signatures(&self, file: FileId) -> String {

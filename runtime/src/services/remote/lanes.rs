@@ -20,6 +20,8 @@ pub struct Lane {
     has_ended: AtomicBool,
     /// When it was last found empty, nothing more could come.
     was_lost: AtomicBool,
+    /// The last thing done was a send that left room, so a stream takes the lock once for each message.
+    has_room: AtomicBool,
 }
 
 impl Lane {
@@ -29,6 +31,7 @@ impl Lane {
             id,
             has_ended: false.into(),
             was_lost: false.into(),
+            has_room: false.into(),
         })
     }
 
@@ -88,6 +91,10 @@ extern "C" fn campl_lane_wait(worker: &Worker, lane: Resource<Lane>) -> Signal {
 
 #[unsafe(no_mangle)]
 extern "C" fn campl_lane_room(worker: &Worker, lane: Resource<Lane>) -> i64 {
+    if lane.has_room.load(Relaxed) {
+        lane.has_room.store(false, Relaxed);
+        return 0;
+    }
     progress(
         lane.link
             .with(Some(worker), |session| session.room(lane.id))
@@ -99,15 +106,17 @@ extern "C" fn campl_lane_room(worker: &Worker, lane: Resource<Lane>) -> i64 {
 extern "C" fn campl_lane_send(worker: &Worker, message: Slice, lane: Resource<Lane>) -> i64 {
     let fits = message.bytes().len() <= limits::MESSAGE_BYTES;
     if fits {
-        lane.link.with(Some(worker), |session| {
+        let has_room = lane.link.with(Some(worker), |session| {
             session.send(lane.id, message.bytes())
         });
+        lane.has_room.store(has_room, Relaxed);
     }
     fits.into()
 }
 
 #[unsafe(no_mangle)]
 extern "C" fn campl_lane_receive(worker: &Worker, front: Slice, lane: Resource<Lane>) -> Slice {
+    lane.has_room.store(false, Relaxed);
     lane.link.with(Some(worker), |session| {
         match session.receive(lane.id, |bytes| Heap::append(worker, front, bytes, || ())) {
             Status::Ready(message) => message,
@@ -132,6 +141,7 @@ extern "C" fn campl_lane_fork(worker: &Worker, lane: Resource<Lane>) -> LaneId {
 
 #[unsafe(no_mangle)]
 extern "C" fn campl_lane_split(worker: &Worker, lane: Resource<Lane>) -> i64 {
+    lane.has_room.store(false, Relaxed);
     progress(
         lane.link
             .with(Some(worker), |session| session.split(lane.id)),

@@ -54,14 +54,19 @@ impl<W> Session<W> {
         self.nothing_yet(id)
     }
 
-    /// The message must be within the limit.
-    pub fn send(&mut self, id: LaneId, message: &[u8]) {
+    /// The message must be within the limit. Gives whether there is room for another.
+    pub fn send(&mut self, id: LaneId, message: &[u8]) -> bool {
         let is_over = self.is_over();
         let lane = self.lanes.get_mut(&id).expect(HELD);
-        if lane.loss.is_none() && !is_over {
-            lane.outbox.push(message);
+        if lane.loss.is_some() || is_over {
+            return false;
+        }
+        lane.outbox.push(message);
+        let has_room = !lane.must_wait() && !lane.has_unread();
+        if !(has_room && lane.is_queued) {
             self.schedule(id);
         }
+        has_room
     }
 
     /// Gives the lane of the second half.
