@@ -38,12 +38,16 @@ fn examples() {
 fn examples_are_clean_under_valgrind() {
     check_all(&cases_in("examples"), |source| {
         let executable = Executable::build(source)?;
+        // Even when quiet, it warns of system calls that it does not know, such as `openat2`.
+        let log = executable.path().with_extension("log");
         let valgrind = Run::new("valgrind")
+            .arg(format!("--log-file={}", log.display()))
             .args(["--quiet", "--error-exitcode=99", "--fair-sched=yes"])
             .args(["--leak-check=full", "--show-leak-kinds=definite"])
             .arg("--errors-for-leak-kinds=definite")
             .arg(executable.path());
         check_run(source, valgrind.env("CAMPL_WORKERS", "2"))
+            .map_err(|failure| format!("{failure}\n{}", read(log)))
     });
 }
 
