@@ -12,7 +12,9 @@ use crate::support::{Live, Outcome, Run, camplc_path, read, root, shell};
 const OLDEST_GLIBC: [u32; 2] = [2, 28];
 /// That one has these too. Later ones moved them to another library, or gave them a new version.
 const RENEWED: &str = "__libc_start_main fstat64 fstatat64 lstat64 stat64 pthread_attr_setstacksize
-    pthread_create pthread_key_create pthread_key_delete pthread_setspecific";
+    pthread_create pthread_key_create pthread_key_delete pthread_setspecific
+    dlsym pthread_attr_getguardsize pthread_attr_getstack pthread_detach pthread_getattr_np
+    pthread_join pthread_setname_np";
 
 /// Runs a script in an empty folder, with the source of `hello` as `$0`.
 fn in_folder(script: &str) -> (TempDir, Run) {
@@ -38,10 +40,11 @@ fn expect_hello(outcome: Outcome) {
 
 #[test]
 fn the_whole_runtime_needs_only_an_old_glibc() {
-    // Exporting each of the runtime's functions keeps the linker from dropping any.
+    // Exporting each of the runtime's functions keeps the linker from dropping any. This program
+    // has the NATS carrier too.
     let outcome = with_compiler(
         r#"exec cc "$@" -rdynamic"#,
-        r#"camplc "$0" && nm -Du hello"#,
+        r#"camplc "${0%/*}/cluster/worker.campl" && nm -Du worker"#,
     );
     let symbols = outcome.with_status(0).unwrap().stdout;
     let needed = symbols
