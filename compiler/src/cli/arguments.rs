@@ -33,6 +33,8 @@ pub enum Command {
     Run(Run),
     /// Look for errors without building; a library needs no `run`
     Check(Check),
+    /// Try expressions and definitions at a prompt
+    Repl(super::repl::Repl),
     /// Rewrite source files in the one standard style
     Fmt(Fmt),
     /// Serve an editor over the Language Server Protocol, on standard input and output

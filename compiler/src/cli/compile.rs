@@ -87,7 +87,7 @@ pub fn run(run: &Run, reporting: Reporting) -> Result<(), Failure> {
 }
 
 /// An open file that is in no directory, so nothing is left behind however the program ends.
-fn nameless_executable(object: &[u8]) -> Result<File, Diagnostic> {
+pub fn nameless_executable(object: &[u8]) -> Result<File, Diagnostic> {
     signals::postponed(|| {
         let folder = tempfile::tempdir().map_err(unusable_temporary_directory)?;
         let path = folder.path().join("program");

@@ -7,6 +7,7 @@ mod destination;
 mod fmt;
 mod manual;
 mod output;
+mod repl;
 mod report;
 mod rewrite;
 mod signals;
@@ -69,6 +70,7 @@ fn dispatch(command: &Command, reporting: Reporting) -> Result<(), Failure> {
         Command::Build(build) => compile::build(build, reporting),
         Command::Run(run) => compile::run(run, reporting),
         Command::Check(check) => compile::check(check, reporting),
+        Command::Repl(repl) => repl::run(repl, reporting),
         Command::Fmt(fmt) => fmt::run(fmt, reporting),
         Command::Lsp { .. } => {
             lsp::serve(Blocking(io::stdin()), Blocking(io::stdout())).map_err(|error| {
