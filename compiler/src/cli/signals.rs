@@ -5,7 +5,7 @@ use signal_hook::flag;
 use signal_hook::low_level::emulate_default_handler;
 use std::ffi::c_int;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
-use std::sync::{Arc, LazyLock};
+use std::sync::{Arc, LazyLock, OnceLock};
 
 /// The signals that ask camplc to end. One that it was told to ignore, as by `nohup`, is left out:
 /// a handler would stop the programs that camplc starts from ignoring it too.
@@ -29,7 +29,8 @@ struct Handlers {
 
 static HANDLERS: LazyLock<Handlers> = LazyLock::new(|| {
     let (end_at_once, caught) = (Arc::new(AtomicBool::new(true)), Arc::default());
-    for &signal in ENDINGS.iter() {
+    let ends = |&&signal: &&c_int| signal != SIGINT || INTERRUPTED.get().is_none();
+    for &signal in ENDINGS.iter().filter(ends) {
         flag::register_usize(signal, Arc::clone(&caught), signal as usize)
             .and_then(|_| flag::register_conditional_default(signal, Arc::clone(&end_at_once)))
             .expect("these signals can be handled");
@@ -39,6 +40,24 @@ static HANDLERS: LazyLock<Handlers> = LazyLock::new(|| {
         caught,
     }
 });
+
+static INTERRUPTED: OnceLock<Arc<AtomicBool>> = OnceLock::new();
+
+/// From now on Ctrl-C only raises this flag. It must be asked for before anything is [`postponed`].
+pub fn outlive_interrupts() -> &'static AtomicBool {
+    INTERRUPTED.get_or_init(|| {
+        let raised = Arc::default();
+        if ENDINGS.contains(&SIGINT) {
+            flag::register(SIGINT, Arc::clone(&raised)).expect("this signal can be handled");
+        }
+        raised
+    })
+}
+
+/// The signal that will end camplc once the work that is [`postponed`] is done.
+pub fn pending() -> Option<c_int> {
+    Some(HANDLERS.caught.load(SeqCst) as c_int).filter(|&signal| signal != 0)
+}
 
 /// If one of [`ENDINGS`] comes during `work`, it ends camplc only afterwards. Ctrl-C still stops a
 /// linker at once, since the terminal sends it there too.

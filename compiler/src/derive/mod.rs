@@ -20,18 +20,17 @@ use dictionary::{Deriver, Operation, Scope};
 use needs::Needs;
 use provided::Provided;
 use risk::Risks;
-use rustc_hash::FxHashMap;
 use std::mem::take;
 
 pub fn expand(program: &mut Program, modules: &Modules) {
     let first_derived = program.functions.next_key();
-    let origins: FxHashMap<_, _> = modules.values().map(|it| (it.file, it.origin)).collect();
-    let provided = provided::find(program, |file| origins[&file].is_library());
+    let library_files = program.library.clone();
+    let provided = provided::find(program, |file| library_files.contains(&file));
     expand_operations(program, provided);
 
     let library = program.definitions().filter(|&definition| {
         matches!(definition, Definition::Function(id) if id >= first_derived)
-            || origins[&definition.span(program).file].is_library()
+            || library_files.contains(&definition.span(program).file)
     });
     let library = library.collect();
     let services = modules.values().find(|it| it.origin == Origin::BuiltIn);

@@ -59,9 +59,13 @@ const PARTS: &[(&str, &str)] = modules![
 pub const FUNCTIONS: &str = include_str!("../../library/Functions.campl");
 pub const SERVICES: &str = include_str!("../../library/Services.campl");
 
+pub fn library_names() -> impl Iterator<Item = &'static str> {
+    LIBRARY.iter().map(|&(name, _)| name)
+}
+
 /// The name, if a module has it.
 pub fn find(name: &str) -> Option<&'static str> {
-    LIBRARY.iter().map(|&(it, _)| it).find(|&it| it == name)
+    library_names().find(|&it| it == name)
 }
 
 /// The same, for an `include` within the library, which gives a path for a module that is not public.

@@ -17,6 +17,40 @@ pub fn load(
     sources: &mut Sources,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Modules {
+    let text = match read_text(files, root) {
+        Ok(text) => text,
+        Err(fault) => {
+            diagnostics.push(fault);
+            return Modules::new();
+        }
+    };
+    let whole = Piece {
+        path: root.to_owned(),
+        identity: files.identify(root).unwrap_or_else(|_| root.to_owned()),
+        text,
+        parse: &syntax::parse,
+    };
+    load_pieces(vec![whole], files, sources, diagnostics)
+}
+
+/// One of several texts that make up the root module, as the entries at a prompt do.
+pub struct Piece<'a> {
+    pub path: PathBuf,
+    /// An `include` is looked for beside the path, and then beside this.
+    pub identity: PathBuf,
+    pub text: String,
+    pub parse: &'a Parser<'a>,
+}
+
+pub type Parser<'a> = dyn Fn(FileId, &str, &mut Vec<Diagnostic>) -> ast::File + 'a;
+
+/// The last piece counts as the root's file, so only its `run` starts the program.
+pub fn load_pieces(
+    pieces: Vec<Piece>,
+    files: &dyn Files,
+    sources: &mut Sources,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Modules {
     let mut loader = Loader {
         files,
         sources,
@@ -25,27 +59,30 @@ pub fn load(
         loaded: FxHashMap::default(),
         chain: Vec::new(),
     };
-    match read_text(files, root) {
-        Ok(text) => {
-            loader.add(
-                Found::built_in(BUILT_IN, Origin::BuiltIn),
-                SERVICES.to_owned(),
-            );
-            loader.add(
-                Found::built_in(&format!("{BUILT_IN}/Functions.campl"), Origin::Functions),
-                FUNCTIONS.to_owned(),
-            );
-            let identity = files.identify(root).unwrap_or_else(|_| root.to_owned());
-            loader.add(
-                Found {
-                    path: root.to_owned(),
-                    identity,
-                    origin: Origin::Root,
-                },
-                text,
-            );
-        }
-        Err(fault) => loader.diagnostics.push(fault),
+    loader.add(
+        Found::built_in(BUILT_IN, Origin::BuiltIn),
+        SERVICES.to_owned(),
+    );
+    loader.add(
+        Found::built_in(&format!("{BUILT_IN}/Functions.campl"), Origin::Functions),
+        FUNCTIONS.to_owned(),
+    );
+    let read = |piece: Piece| {
+        let found = Found {
+            path: piece.path,
+            identity: piece.identity,
+            origin: Origin::Root,
+        };
+        loader.read(&found, piece.text, piece.parse)
+    };
+    let root = pieces.into_iter().map(read).reduce(|mut root, piece| {
+        root.file = piece.file;
+        root.ast.statements.extend(piece.ast.statements);
+        root.includes.extend(piece.includes);
+        root
+    });
+    if let Some(root) = root {
+        loader.modules.push(root);
     }
     loader.modules
 }
@@ -82,26 +119,32 @@ impl Found {
 }
 
 impl Loader<'_> {
-    fn add(&mut self, found: Found, text: String) -> ModuleId {
+    /// Parses a text, and adds the modules that it includes.
+    fn read(&mut self, found: &Found, text: String, parse: &Parser) -> Module {
         let file = self.sources.add(found.path.clone(), text);
-        let ast = syntax::parse(file, &self.sources[file].text, self.diagnostics);
+        let ast = parse(file, &self.sources[file].text, self.diagnostics);
         let mut includes = FxHashMap::default();
         for statement in &ast.statements {
             if let ast::StatementKind::Include(include) = &statement.kind {
                 self.chain.push((found.clone(), statement.span));
-                match self.follow(&found, include, statement.span) {
+                match self.follow(found, include, statement.span) {
                     Ok(module) => drop(includes.insert(statement.span, module)),
                     Err(fault) => self.diagnostics.push(fault),
                 }
                 self.chain.pop();
             }
         }
-        let module = self.modules.push(Module {
+        Module {
             file,
             origin: found.origin,
             ast,
             includes,
-        });
+        }
+    }
+
+    fn add(&mut self, found: Found, text: String) -> ModuleId {
+        let module = self.read(&found, text, &syntax::parse);
+        let module = self.modules.push(module);
         self.loaded.insert(found.identity, module);
         if let Origin::Library(name) = found.origin
             && let Some(device) = library::device_of(name)

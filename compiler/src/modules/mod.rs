@@ -4,8 +4,8 @@ mod library;
 mod loader;
 mod read;
 
-pub use library::is_in_library;
-pub use loader::{load, prelude_statements};
+pub use library::{is_in_library, library_names};
+pub use loader::{Parser, Piece, load, load_pieces, prelude_statements};
 pub use read::read_text;
 
 use crate::source::{FileId, Span};

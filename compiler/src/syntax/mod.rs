@@ -2,6 +2,8 @@
 
 pub mod ast;
 mod build;
+mod comments;
+mod entry;
 mod grammar;
 mod layout;
 mod lexer;
@@ -14,6 +16,8 @@ mod token;
 mod words;
 
 pub use build::Row;
+pub use comments::comment_above;
+pub use entry::{Entry, Progress, parse_entry, progress};
 pub use grammar::{Node, Rule};
 pub use lexer::is_name_character;
 pub use token::KEYWORDS;

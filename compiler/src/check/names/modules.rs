@@ -182,6 +182,7 @@ impl<'a> Checker<'a> {
     fn name_module(&mut self, name: &'a Name, target: Option<ModuleId>) {
         let mut meaning = target.map_or(Meaning::Broken, Meaning::Module);
         if let Some(first) = self.scope.latest(Space::Module, &name.text)
+            && first.definition.file == name.span.file
             && matches!((first.meaning, meaning), (Meaning::Module(a), Meaning::Module(b)) if a != b)
         {
             let message = format!("two different modules are included as `{}`", name.text);
@@ -229,14 +230,16 @@ impl<'a> Checker<'a> {
             .surroundings
             .listed
             .insert(key, (name.span, entry.meaning));
-        let clash = if let Some(&own) = self.surroundings.own.get(&key) {
+        // At a prompt each entry is a file, and a later one shadows an earlier.
+        let is_here = |other: &Span| other.file == name.span.file;
+        let clash = if let Some(own) = self.surroundings.own.get(&key).copied().filter(is_here) {
             Some((
                 format!("`{text}` is listed in an `include`, and also defined in this file"),
                 own,
                 "defined here",
             ))
         } else {
-            let other = earlier.filter(|&(_, meaning)| meaning != entry.meaning);
+            let other = earlier.filter(|(first, meaning)| is_here(first) && *meaning != entry.meaning);
             other.map(|(first, _)| {
                 (
                     format!("`{text}` is listed from two modules"),
