@@ -12,7 +12,10 @@ pub struct Index {
     /// Every binder and every use of a name. In an `on` block, a command's keyword is a use of the
     /// channel.
     pub occurrences: Vec<(Span, Symbol)>,
+    /// Pairs of binders that must keep one name, as the two ends of a channel in a `plug` must.
+    pub ties: Vec<[Span; 2]>,
     pub choices: Vec<Choice>,
+    pub open_cases: Vec<OpenCase>,
     /// What is in scope at the end of the file, with `Module.name` for each included module.
     pub top_level: Vec<Symbol>,
 }
@@ -61,6 +64,17 @@ pub struct Handle {
     pub is_missing: bool,
 }
 
+/// A `case` that does not cover every value.
+#[derive(Debug)]
+pub struct OpenCase {
+    pub whole: Span,
+    pub arms: Vec<Span>,
+    /// Patterns that together cover the rest.
+    pub missing: Vec<String>,
+    /// Its arms hold commands, not expressions.
+    pub is_command: bool,
+}
+
 /// Each arm of an `hcase`, with its handle if that is known.
 type Arms = Vec<(Span, Option<MemberId>)>;
 
@@ -69,13 +83,23 @@ pub(super) enum Note<'a> {
     Channel(Span, Channel<'a>),
     /// With the arms, if it is an `hcase`.
     Choice(Span, Channel<'a>, Option<Arms>),
+    Tie([Span; 2]),
+    OpenCase(OpenCase),
 }
 
 impl<'a> Checker<'a> {
-    fn note(&mut self, note: Note<'a>) {
-        if let (Some(notes), true) = (&mut self.notes, self.surroundings.is_root) {
-            notes.push(note);
+    pub(super) fn takes_notes(&self) -> bool {
+        self.notes.is_some() && self.surroundings.is_root
+    }
+
+    pub(super) fn note(&mut self, note: Note<'a>) {
+        if self.takes_notes() {
+            self.notes.get_or_insert_default().push(note);
         }
+    }
+
+    pub(super) fn note_tie(&mut self, channels: [Channel; 2]) {
+        self.note(Note::Tie(channels.map(|it| it.bound_at)));
     }
 
     pub(super) fn note_name(&mut self, span: Span, entry: Entry<'a>) {
@@ -112,6 +136,8 @@ impl<'a> Checker<'a> {
                 Note::Choice(command, channel, arms) => {
                     index.choices.extend(self.choice(command, channel, arms))
                 }
+                Note::Tie(binders) => index.ties.push(binders),
+                Note::OpenCase(case) => index.open_cases.push(case),
             }
         }
         for entry in self.scope.visible().chain(self.visible_opened()) {

@@ -24,7 +24,7 @@ mod unguarded;
 mod values;
 mod wording;
 
-pub use index::{Choice, Index, Symbol, SymbolKind};
+pub use index::{Choice, Index, OpenCase, Symbol, SymbolKind};
 
 use crate::diagnostic::{Code, Diagnostic};
 use crate::modules::{ModuleId, Modules};

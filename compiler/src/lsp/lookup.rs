@@ -3,6 +3,7 @@
 use super::workspace::{Analysis, Workspace};
 use crate::check::Symbol;
 use crate::source::Span;
+use crate::syntax::comment_above;
 use lsp_types::{
     GotoDefinitionParams, GotoDefinitionResponse, Hover, HoverContents, HoverParams, MarkupContent,
     MarkupKind, TextDocumentPositionParams,
@@ -11,10 +12,7 @@ use lsp_types::{
 pub fn hover(workspace: &Workspace, request: HoverParams) -> Option<Hover> {
     let (analysis, (span, symbol)) = occurrence(workspace, &request.text_document_position_params)?;
     let code = format!("```campl\n{}\n```", symbol.declaration);
-    let notes = symbol
-        .advice
-        .clone()
-        .or_else(|| comment_above(analysis, symbol));
+    let notes = symbol.advice.clone().or_else(|| comment(analysis, symbol));
     let value = notes.map_or(code.clone(), |notes| format!("{code}\n\n{notes}"));
     Some(Hover {
         contents: HoverContents::Markup(MarkupContent {
@@ -36,7 +34,7 @@ pub fn definition(
 }
 
 /// The name that the cursor is in, or else the one that it has just left.
-fn occurrence<'a>(
+pub fn occurrence<'a>(
     workspace: &'a Workspace,
     at: &TextDocumentPositionParams,
 ) -> Option<(&'a Analysis, &'a (Span, Symbol))> {
@@ -53,21 +51,11 @@ fn occurrence<'a>(
     ))
 }
 
-/// The `--` lines directly above a line on which the symbol is the first thing defined.
-fn comment_above(analysis: &Analysis, symbol: &Symbol) -> Option<String> {
+fn comment(analysis: &Analysis, symbol: &Symbol) -> Option<String> {
     use crate::check::SymbolKind::{Channel, Module, Variable};
     if matches!(symbol.kind, Variable | Channel | Module) {
         return None;
     }
     let Span { file, start, .. } = symbol.definition;
-    let above = analysis.compilation.sources[file].text[..start as usize]
-        .split('\n')
-        .rev()
-        .skip(1);
-    let mut lines: Vec<_> = above
-        .map_while(|line| line.trim().strip_prefix("--"))
-        .map(str::trim)
-        .collect();
-    lines.reverse();
-    (!lines.is_empty()).then(|| lines.join("\n"))
+    comment_above(&analysis.compilation.sources[file].text, start)
 }

@@ -2,12 +2,13 @@
 
 use super::rpc::{Call, Code, Refusal};
 use super::workspace::Workspace;
-use super::{actions, completion, lookup, outline};
+use super::{actions, completion, lookup, outline, references, rename};
 use lsp_types::notification::{self as notice, Notification as _};
 use lsp_types::request::{self, Request as _};
 use lsp_types::{
-    CodeActionProviderCapability, CompletionOptions, OneOf, ServerCapabilities,
-    TextDocumentSyncKind, TextDocumentSyncOptions,
+    CodeActionProviderCapability, CompletionOptions, OneOf, RenameOptions, ServerCapabilities,
+    TextDocumentSyncKind, TextDocumentSyncOptions, WorkspaceFoldersServerCapabilities,
+    WorkspaceServerCapabilities,
 };
 use serde_json::{Value, json};
 
@@ -22,6 +23,18 @@ pub fn capabilities() -> ServerCapabilities {
         text_document_sync: Some(sync.into()),
         hover_provider: Some(true.into()),
         definition_provider: Some(OneOf::Left(true)),
+        references_provider: Some(OneOf::Left(true)),
+        rename_provider: Some(OneOf::Right(RenameOptions {
+            prepare_provider: Some(true),
+            work_done_progress_options: Default::default(),
+        })),
+        workspace: Some(WorkspaceServerCapabilities {
+            workspace_folders: Some(WorkspaceFoldersServerCapabilities {
+                supported: Some(true),
+                change_notifications: Some(OneOf::Left(true)),
+            }),
+            file_operations: None,
+        }),
         document_symbol_provider: Some(OneOf::Left(true)),
         document_formatting_provider: Some(OneOf::Left(true)),
         code_action_provider: Some(CodeActionProviderCapability::Simple(true)),
@@ -58,6 +71,10 @@ pub fn apply(workspace: &mut Workspace, notification: Call) -> Option<()> {
         notice::DidSaveTextDocument::METHOD | notice::DidChangeWatchedFiles::METHOD => {
             workspace.forget_analyses()
         }
+        notice::DidChangeWorkspaceFolders::METHOD => {
+            let change = read::<notice::DidChangeWorkspaceFolders>(notification)?.event;
+            workspace.folders.change(change);
+        }
         _ => return None,
     }
     Some(())
@@ -69,18 +86,29 @@ pub fn answer(workspace: &Workspace, request: Call) -> Result<Value, Refusal> {
         workspace: &Workspace,
         handler: fn(&Workspace, R::Params) -> R::Result,
     ) -> Result<Value, Refusal> {
-        match serde_json::from_value(request.parameters) {
-            Ok(parameters) => Ok(json!(handler(workspace, parameters))),
-            Err(error) => Err(Refusal(Code::InvalidParams, error.to_string())),
-        }
+        or_refuse::<R>(request, |parameters| Ok(handler(workspace, parameters)))
+    }
+    fn or_refuse<R: request::Request>(
+        request: Call,
+        handler: impl FnOnce(R::Params) -> Result<R::Result, String>,
+    ) -> Result<Value, Refusal> {
+        let parameters = serde_json::from_value(request.parameters)
+            .map_err(|error| Refusal(Code::InvalidParams, error.to_string()))?;
+        let result = handler(parameters).map_err(|reason| Refusal(Code::RequestFailed, reason))?;
+        Ok(json!(result))
     }
     use request::{
         CodeActionRequest, Completion, DocumentSymbolRequest, Formatting, GotoDefinition,
-        HoverRequest,
+        HoverRequest, PrepareRenameRequest, References, Rename,
     };
     match request.method.as_str() {
         HoverRequest::METHOD => with::<HoverRequest>(request, workspace, lookup::hover),
         GotoDefinition::METHOD => with::<GotoDefinition>(request, workspace, lookup::definition),
+        References::METHOD => with::<References>(request, workspace, references::references),
+        PrepareRenameRequest::METHOD => {
+            or_refuse::<PrepareRenameRequest>(request, |it| rename::prepare(workspace, &it))
+        }
+        Rename::METHOD => or_refuse::<Rename>(request, |it| rename::rename(workspace, &it)),
         DocumentSymbolRequest::METHOD => {
             with::<DocumentSymbolRequest>(request, workspace, outline::outline)
         }

@@ -27,6 +27,7 @@ pub enum Code {
     MethodNotFound = -32601,
     InvalidParams = -32602,
     ServerNotInitialized = -32002,
+    RequestFailed = -32803,
 }
 
 /// `None` at the end of the input.

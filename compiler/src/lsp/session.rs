@@ -1,6 +1,7 @@
 //! One client's session, from `initialize` to `exit`.
 
 use super::diagnostics::Publisher;
+use super::folders::Folders;
 use super::methods;
 use super::rpc::{self, Call, Code, Message, Refusal};
 use super::spellings::Spellings;
@@ -98,6 +99,7 @@ impl<Output: Write> Session<Output> {
         match (self.phase, call.method.as_str()) {
             (Phase::Starting, Initialize::METHOD) => {
                 self.phase = Phase::Serving;
+                self.workspace.folders = Folders::at_start(&call.parameters);
                 let server = json!({ "name": "camplc", "version": env!("CARGO_PKG_VERSION") });
                 Ok(json!({ "capabilities": methods::capabilities(), "serverInfo": server }))
             }

@@ -1,8 +1,10 @@
 //! The open documents, and what the compiler makes of each.
 
+use super::folders::Folders;
 use super::places;
 use crate::check::{self, Index};
 use crate::diagnostic::Severity;
+use crate::modules::read_text;
 use crate::pipeline::Compilation;
 use crate::source::{Disk, FileId, Files, SourceFile, Span};
 use crate::syntax::ast;
@@ -19,13 +21,14 @@ pub struct Workspace {
     documents: IndexMap<PathBuf, Document>,
     /// Holds copies of the built-in modules, so that an editor can open them.
     built_in: OnceCell<Option<TempDir>>,
+    pub folders: Folders,
 }
 
 pub struct Document {
     pub uri: Uri,
     pub version: i32,
     pub text: String,
-    identity: PathBuf,
+    pub identity: PathBuf,
     analysis: OnceCell<Analysis>,
 }
 
@@ -106,15 +109,35 @@ impl Workspace {
     /// What a document would be with another text. It is parsed, and checked only if indexed.
     pub fn draft(&self, uri: &Uri, text: &str) -> Analysis {
         let path = places::path(uri);
-        let files = Unsaved {
-            workspace: self,
-            root: identity(&path),
-            text,
-        };
+        self.draft_with(&path, &[(identity(&path), text.to_owned())])
+    }
+
+    /// The same for any file, open or not, with other texts for the files of these identities.
+    pub fn draft_with(&self, path: &Path, replaced: &[(PathBuf, String)]) -> Analysis {
+        let workspace = self;
         Analysis {
-            compilation: Compilation::load(&path, &files),
+            compilation: Compilation::load(
+                path,
+                &Unsaved {
+                    workspace,
+                    replaced,
+                },
+            ),
             index: OnceCell::new(),
         }
+    }
+
+    /// As the editor has it, or else the disk.
+    pub fn text(&self, path: &Path) -> Option<String> {
+        let (workspace, replaced) = (self, &[]);
+        read_text(
+            &Unsaved {
+                workspace,
+                replaced,
+            },
+            path,
+        )
+        .ok()
     }
 
     /// `None` for a built-in module.
@@ -175,15 +198,16 @@ impl Analysis {
 /// The disk as it would be if every document were saved.
 struct Unsaved<'a> {
     workspace: &'a Workspace,
-    root: PathBuf,
-    text: &'a str,
+    replaced: &'a [(PathBuf, String)],
 }
 
 impl Files for Unsaved<'_> {
     fn read(&self, path: &Path, limit: usize) -> io::Result<Vec<u8>> {
-        match self.workspace.document_at(path) {
-            _ if identity(path) == self.root => Ok(self.text.into()),
-            Some(document) => Ok(document.text.clone().into()),
+        let identity = identity(path);
+        let replaced = self.replaced.iter().find(|(it, _)| *it == identity);
+        let open = || Some(&self.workspace.document_at(path)?.text);
+        match replaced.map(|(_, text)| text).or_else(open) {
+            Some(text) => Ok(text.clone().into()),
             None => Disk.read(path, limit),
         }
     }
@@ -197,7 +221,7 @@ impl Files for Unsaved<'_> {
 }
 
 /// Works also for a file that has never been saved.
-fn identity(path: &Path) -> PathBuf {
+pub fn identity(path: &Path) -> PathBuf {
     let unsaved = || Some(Disk.identify(path.parent()?).ok()?.join(path.file_name()?));
     Disk.identify(path)
         .ok()

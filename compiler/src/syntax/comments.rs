@@ -4,7 +4,17 @@ use super::is_name_character;
 
 /// What may stand before a name on the line that defines it.
 const OPENERS: [&str; 11] = [
-    "and", "codata", "coprotocol", "data", "defn", "fun", "let", "proc", "protocol", "type", "where",
+    "and",
+    "codata",
+    "coprotocol",
+    "data",
+    "defn",
+    "fun",
+    "let",
+    "proc",
+    "protocol",
+    "type",
+    "where",
 ];
 
 /// The `--` lines directly above the line that defines the name at `offset`. For the first member
@@ -16,7 +26,9 @@ pub fn comment_above(text: &str, offset: u32) -> Option<String> {
     }
     above.next_if(|line| line.trim() == "defn");
     let comments = above.map_while(|line| line.trim().strip_prefix("--"));
-    let mut lines: Vec<_> = comments.map(|it| it.strip_prefix(' ').unwrap_or(it)).collect();
+    let mut lines: Vec<_> = comments
+        .map(|it| it.strip_prefix(' ').unwrap_or(it))
+        .collect();
     lines.reverse();
     (!lines.is_empty()).then(|| lines.join("\n"))
 }

@@ -69,7 +69,9 @@ pub fn progress(text: &str) -> Progress {
         false => Vec::from([BEFORE_EXPRESSION, BEFORE_COMMANDS].map(|it| led_in(it, &tokens))),
     };
     let progresses: Vec<_> = readings.iter().filter_map(|it| progress_of(it)).collect();
-    let complete = progresses.iter().find(|it| !matches!(it, Progress::Unfinished));
+    let complete = progresses
+        .iter()
+        .find(|it| !matches!(it, Progress::Unfinished));
     *complete.or(progresses.first()).unwrap_or(&Progress::Ended)
 }
 
@@ -122,7 +124,10 @@ fn led_in(lead_in: &str, typed: &[Token]) -> Vec<Token> {
         starts_line: false,
         ..typed[0]
     };
-    unwritten.chain([first]).chain(typed[1..].iter().copied()).collect()
+    unwritten
+        .chain([first])
+        .chain(typed[1..].iter().copied())
+        .collect()
 }
 
 /// The body of the one phrase that the tokens define.

@@ -12,6 +12,7 @@ mod mistake;
 mod nesting;
 mod print;
 mod recover;
+mod spelling;
 mod token;
 mod words;
 
@@ -20,6 +21,7 @@ pub use comments::comment_above;
 pub use entry::{Entry, Progress, parse_entry, progress};
 pub use grammar::{Node, Rule};
 pub use lexer::is_name_character;
+pub use spelling::{Spelling, mentions, spelling};
 pub use token::KEYWORDS;
 pub use words::COMMAND_WORDS;
 

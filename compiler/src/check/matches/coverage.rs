@@ -51,35 +51,38 @@ pub fn coverage<Body>(
     rows: &[Phrase<Body>],
     width: usize,
 ) -> Option<Coverage> {
-    let mut search = Search {
-        declarations,
-        is_packed,
-        strings: IndexSet::new(),
-        nodes: Vec::new(),
-        cells: Vec::new(),
-        reached: vec![false; rows.len()],
-        steps: 0,
-    };
-    let start = |(number, row): (usize, &Phrase<Body>)| {
-        let nodes: Vec<_> = row
-            .patterns
-            .iter()
-            .map(|pattern| search.simplify(pattern))
-            .collect();
-        Row {
-            number,
-            columns: search.prepend(nodes.into_iter(), None),
-            is_relevant: true,
-            is_guarded: row.guard.is_some(),
-        }
-    };
-    let rows = rows.iter().enumerate().map(start).collect();
+    let (mut search, rows) = Search::start(declarations, is_packed, rows);
     let mut missing = search.explore(rows, width, true, 0)?;
     missing.iter_mut().for_each(|values| values.reverse());
     Some(Coverage {
         missing,
         reached: search.reached,
     })
+}
+
+/// Patterns that complete a match on one value, each reachable after those before it. `first` is
+/// to be the first of them. `None` if the search gave up.
+pub fn completion<Body>(
+    declarations: &PrimaryMap<DeclarationId, Declaration>,
+    is_packed: &dyn Fn(Type) -> bool,
+    rows: &[Phrase<Body>],
+    first: Option<Head>,
+) -> Option<Vec<Witness>> {
+    let (mut search, mut rows) = Search::start(declarations, is_packed, rows);
+    let mut next = first.map(|head| search.with_any_parts(head));
+    let mut patterns = Vec::new();
+    loop {
+        if let Some(mut pattern) = next {
+            let node = search.generalise(&mut pattern);
+            rows.push(search.row([node].into_iter(), false));
+            patterns.push(pattern);
+        }
+        let missing = search.explore(rows.clone(), 1, true, 0)?;
+        next = missing.into_iter().flatten().next();
+        if next.is_none() {
+            return Some(patterns);
+        }
+    }
 }
 
 /// A pattern in `Search::nodes`, or `None` for one that matches anything.
@@ -123,7 +126,56 @@ struct Search<'d> {
     steps: usize,
 }
 
-impl Search<'_> {
+impl<'d> Search<'d> {
+    fn start<Body>(
+        declarations: &'d PrimaryMap<DeclarationId, Declaration>,
+        is_packed: &'d dyn Fn(Type) -> bool,
+        phrases: &[Phrase<Body>],
+    ) -> (Self, Vec<Row>) {
+        let mut search = Search {
+            declarations,
+            is_packed,
+            strings: IndexSet::new(),
+            nodes: Vec::new(),
+            cells: Vec::new(),
+            reached: Vec::new(),
+            steps: 0,
+        };
+        let row = |phrase: &Phrase<Body>| {
+            let nodes: Vec<_> = phrase
+                .patterns
+                .iter()
+                .map(|it| search.simplify(it))
+                .collect();
+            search.row(nodes.into_iter(), phrase.guard.is_some())
+        };
+        let rows = phrases.iter().map(row).collect();
+        (search, rows)
+    }
+
+    fn row(&mut self, nodes: impl DoubleEndedIterator<Item = Node>, is_guarded: bool) -> Row {
+        self.reached.push(false);
+        Row {
+            number: self.reached.len() - 1,
+            columns: self.prepend(nodes, None),
+            is_relevant: true,
+            is_guarded,
+        }
+    }
+
+    /// Makes a pattern of a value. A literal is one of endlessly many, so it becomes `_`.
+    fn generalise(&mut self, value: &mut Witness) -> Node {
+        let is_literal = |head| matches!(head, Head::Int(_) | Head::Char(_) | Head::Packed(_));
+        value.0.take_if(|(head, _)| is_literal(*head));
+        let (head, parts) = value.0.as_mut()?;
+        let parts = parts.iter_mut().map(|it| self.generalise(it)).collect();
+        self.node(*head, parts)
+    }
+
+    fn with_any_parts(&self, head: Head) -> Witness {
+        Witness(Some((head, vec![Witness(None); self.arity(head)])))
+    }
+
     fn simplify(&mut self, pattern: &Pattern) -> Node {
         let is_packed = self.is_packed;
         let mut all = |patterns: &[Pattern]| -> Vec<Node> {
@@ -335,10 +387,11 @@ impl Search<'_> {
                 })
                 .collect();
             let tails = self.explore(others, width - 1, wants_missing, depth + 1)?;
-            let with_any_parts =
-                |head| Witness(Some((head, vec![Witness(None); self.arity(head)])));
             let firsts = absent.map_or(vec![Witness(None)], |heads| {
-                heads.into_iter().map(with_any_parts).collect()
+                heads
+                    .into_iter()
+                    .map(|it| self.with_any_parts(it))
+                    .collect()
             });
             missing = combine(tails, firsts);
         }

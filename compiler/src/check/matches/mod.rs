@@ -1,6 +1,7 @@
 //! Phrases and their patterns, and the choices that expressions and processes have in common.
 
 mod coverage;
+mod missing;
 mod patterns;
 mod report;
 mod witness;

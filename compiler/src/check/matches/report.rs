@@ -140,7 +140,7 @@ impl Checker<'_> {
     }
 
     /// Whether no part is at fault, so that all that stand in one column have one type.
-    fn are_sound<'p>(&self, patterns: impl IntoIterator<Item = &'p Pattern>) -> bool {
+    pub(super) fn are_sound<'p>(&self, patterns: impl IntoIterator<Item = &'p Pattern>) -> bool {
         patterns.into_iter().all(|pattern| self.is_sound(pattern))
     }
 

@@ -36,7 +36,7 @@ impl Checker<'_> {
         text.push(close);
     }
 
-    fn write(&self, value: &Witness, text: &mut String) {
+    pub(super) fn write(&self, value: &Witness, text: &mut String) {
         let Some((head, parts)) = &value.0 else {
             return text.push('_');
         };

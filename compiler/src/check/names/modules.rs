@@ -239,7 +239,8 @@ impl<'a> Checker<'a> {
                 "defined here",
             ))
         } else {
-            let other = earlier.filter(|(first, meaning)| is_here(first) && *meaning != entry.meaning);
+            let other =
+                earlier.filter(|(first, meaning)| is_here(first) && *meaning != entry.meaning);
             other.map(|(first, _)| {
                 (
                     format!("`{text}` is listed from two modules"),

@@ -159,6 +159,7 @@ impl<'a> Checker<'a> {
             CommandKind::Case(subject, arms) => {
                 self.refuse_case_on_handles(subject, arms, span);
                 let (subject, phrases) = self.case(subject, arms, span, Self::branch);
+                self.note_case(span, subject.ty, arms, &phrases, true);
                 Checked::Last(Some(LastKind::Case(subject, phrases)))
             }
             CommandKind::If(arms, otherwise) => {

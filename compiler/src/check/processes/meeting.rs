@@ -77,6 +77,9 @@ impl<'a> Checker<'a> {
         let mut rebound = Vec::new();
         for (position, channel) in open.iter_mut().enumerate() {
             let all = || arrivals.iter().filter_map(|it| it.holds(channel.name));
+            for other in all().filter(|it| it.bound_at != channel.bound_at) {
+                self.note_tie([*channel, other]);
+            }
             let outer = self.frame().open.get(channel.name).and_then(|it| it.rescue);
             *channel = Channel {
                 end: all()

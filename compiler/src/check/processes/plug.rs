@@ -80,6 +80,9 @@ impl<'a> Checker<'a> {
         let has_strayed = self.has_strayed_since(faults);
         let (mut links, mut pairs) = (Vec::new(), Vec::new());
         for ends in wiring.new.values() {
+            for other in &ends[1..] {
+                self.note_tie([ends[0].channel, other.channel]);
+            }
             match ends.as_slice() {
                 &[a, b] if a.channel.end != b.channel.end => {
                     let ends = if a.channel.end == End::Output {

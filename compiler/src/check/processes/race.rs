@@ -249,8 +249,10 @@ impl<'a> Checker<'a> {
         let has_arm =
             race.has(|it| matches!(it, ast::Runner::Channel(channel) if channel.text == name.text));
         let channel = (!is_member).then(|| self.held(name)).flatten();
-        if let Some(channel) = channel.filter(|_| !has_arm) {
+        if let Some(channel) = channel {
             self.note_channel(name.span, channel);
+        }
+        if let Some(channel) = channel.filter(|_| !has_arm) {
             let rescue = Some(race.rescues[channel.name]);
             let retreat = self.retreat(Channel { rescue, ..channel }, name.span);
             let (channel, event) = (channel.id, Event::Loss);

@@ -69,6 +69,7 @@ impl<'a> Checker<'a> {
             }
             ast::ExprKind::Case(subject, arms) => {
                 let (subject, phrases) = self.case(subject, arms, span, branch);
+                self.note_case(span, subject.ty, arms, &phrases, false);
                 Some((ExprKind::Case(Box::new(subject), phrases), want.ty))
             }
             ast::ExprKind::Fold(subject, phrases) => self.fold(subject, phrases, want, span),

@@ -17,8 +17,16 @@ pub enum Command<'a> {
 /// The name of each, what follows it, and what it does.
 pub const COMMANDS: [[&str; 3]; 6] = [
     ["type", "EXPRESSION", "show its type, or that of a process"],
-    ["info", "NAME", "show its declaration, its comment and its place"],
-    ["load", "[FILE]", "start afresh, with the definitions of a file"],
+    [
+        "info",
+        "NAME",
+        "show its declaration, its comment and its place",
+    ],
+    [
+        "load",
+        "[FILE]",
+        "start afresh, with the definitions of a file",
+    ],
     ["reload", "", "read the file and the included modules again"],
     ["help", "", "show this"],
     ["quit", "", "leave, as Ctrl-D does"],
@@ -27,9 +35,15 @@ pub const COMMANDS: [[&str; 3]; 6] = [
 const ENTRIES: [[&str; 2]; 7] = [
     ["EXPRESSION", "show its value, and call that `it`"],
     ["let x = EXPRESSION", "give a value a name"],
-    ["fun, proc, data, …", "define, as in a file; a later definition shadows an earlier"],
+    [
+        "fun, proc, data, …",
+        "define, as in a file; a later definition shadows an earlier",
+    ],
     ["include MODULE", "include, as in a file"],
-    ["PROCESS, PROCESS(x)", "run a process whose channels are services, such as `run`"],
+    [
+        "PROCESS, PROCESS(x)",
+        "run a process whose channels are services, such as `run`",
+    ],
     [":{ … :}", "enter the lines between these two as one"],
     ["Ctrl-C", "stop what is running, and keep the definitions"],
 ];
@@ -47,7 +61,9 @@ pub fn parse(entry: &str) -> Result<Command<'_>, String> {
     };
     let (word, argument) = line.split_once(char::is_whitespace).unwrap_or((line, ""));
     let Some(name) = named(word) else {
-        return Err(format!("There is no command `:{word}`. `:help` lists them."));
+        return Err(format!(
+            "There is no command `:{word}`. `:help` lists them."
+        ));
     };
     Ok(match (name, argument.trim_start()) {
         ("type", "") => return Err("`:type` needs an expression.".into()),

@@ -16,13 +16,20 @@ pub struct Completion<'a>(pub &'a RefCell<Session>);
 impl Completer for Completion<'_> {
     type Candidate = Pair;
 
-    fn complete(&self, line: &str, at: usize, _: &Context) -> rustyline::Result<(usize, Vec<Pair>)> {
+    fn complete(
+        &self,
+        line: &str,
+        at: usize,
+        _: &Context,
+    ) -> rustyline::Result<(usize, Vec<Pair>)> {
         let head = line[..at].trim_end_matches(|it| is_name_character(it) || it == '.');
         let command = head.trim_start().strip_prefix(':');
         let command = command.and_then(|it| commands::named(it.split_whitespace().next()?));
         let session = self.0.borrow();
         let words: BTreeSet<&str> = match head.trim() {
-            _ if command == Some("load") => return FilenameCompleter::new().complete_path(line, at),
+            _ if command == Some("load") => {
+                return FilenameCompleter::new().complete_path(line, at);
+            }
             "" if head.len() == at => [INDENT].into(),
             ":" => COMMANDS.iter().map(|&[name, ..]| name).collect(),
             "include" => library_names().map(|it| it as &str).collect(),
@@ -35,7 +42,9 @@ impl Completer for Completion<'_> {
                 names.chain(KEYWORDS.iter().copied()).collect()
             }
         };
-        let fitting = words.into_iter().filter(|it| it.starts_with(&line[head.len()..at]));
+        let fitting = words
+            .into_iter()
+            .filter(|it| it.starts_with(&line[head.len()..at]));
         let pair = |word: &str| Pair {
             display: word.to_owned(),
             replacement: word.to_owned(),

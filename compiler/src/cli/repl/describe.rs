@@ -12,7 +12,9 @@ pub fn type_of(session: &Session, text: &str) -> String {
     let scope = session.scope();
     let has_type = |it: &&Symbol| !matches!(it.kind, SymbolKind::Type | SymbolKind::Module);
     let named = scope.named(text).filter(has_type);
-    let lines: String = named.map(|it| format!("{text} :: {}\n", shown_type(scope, it))).collect();
+    let lines: String = named
+        .map(|it| format!("{text} :: {}\n", shown_type(scope, it)))
+        .collect();
     if !lines.is_empty() {
         return lines;
     }
@@ -42,7 +44,10 @@ pub fn info(session: &Session, name: &str) -> String {
         let comment = comment.iter().flat_map(|it| it.lines());
         let comment: String = comment.map(|line| format!("-- {line}\n")).collect();
         let place = scope.sources.location(place);
-        format!("{comment}{}\n    -- defined at {place}\n", symbol.declaration)
+        format!(
+            "{comment}{}\n    -- defined at {place}\n",
+            symbol.declaration
+        )
     };
     let text: String = scope.named(name).map(describe).collect();
     if text.is_empty() {

@@ -40,7 +40,8 @@ impl Session {
     }
 
     pub fn scope(&self) -> &Scope {
-        self.scope.get_or_init(|| Scope::at_end_of(self.transcript.program()))
+        self.scope
+            .get_or_init(|| Scope::at_end_of(self.transcript.program()))
     }
 
     /// Gives what to tell the user. A file with errors changes nothing.
@@ -68,11 +69,19 @@ impl Session {
             };
             file = Some((path.clone(), alone.sources[root.file].text.clone()));
         }
-        let draft = Transcript { file, entries, disk };
+        let draft = Transcript {
+            file,
+            entries,
+            disk,
+        };
         let mut whole = draft.program();
         whole.check(Severity::Warning);
         whole.diagnostics.retain(Diagnostic::is_error);
-        if self.reporting.report(&whole.diagnostics, &whole.sources).is_err() {
+        if self
+            .reporting
+            .report(&whole.diagnostics, &whole.sources)
+            .is_err()
+        {
             return String::new();
         }
         self.adopt(draft);
@@ -146,7 +155,9 @@ impl Session {
         {
             let counts = [&process.signature.inputs, &process.signature.outputs].map(Vec::len);
             return self.run(&entry, &|parsed| {
-                let Entry::Expression(value) = parsed else { return None };
+                let Entry::Expression(value) = parsed else {
+                    return None;
+                };
                 let (callee, values) = as_call(value)?;
                 Some(statements::call_with_channels(callee, values, counts))
             });
@@ -164,8 +175,14 @@ impl Session {
         let compile = |is_started: bool| {
             let parse = |file: FileId, text: &str, faults: &mut Vec<Diagnostic>| {
                 let block = parse_entry(file, text, faults).and_then(|it| commands(&it));
-                let starter = block.as_ref().filter(|_| is_started).map(statements::starter);
-                let own = block.into_iter().map(Entry::Commands).flat_map(statements::of_entry);
+                let starter = block
+                    .as_ref()
+                    .filter(|_| is_started)
+                    .map(statements::starter);
+                let own = block
+                    .into_iter()
+                    .map(Entry::Commands)
+                    .flat_map(statements::of_entry);
                 let statements = own.chain(starter).collect();
                 ast::File { statements }
             };
@@ -174,7 +191,11 @@ impl Session {
         let mut compilation = compile(true);
         let object = compilation.emit(Stage::Obj);
         // Advice on a name must not point to the `run` that is added here.
-        if compilation.diagnostics.iter().any(|it| it.code == Code::OutOfReach) {
+        if compilation
+            .diagnostics
+            .iter()
+            .any(|it| it.code == Code::OutOfReach)
+        {
             compilation = compile(false);
             compilation.check(Severity::Warning);
         }

@@ -44,7 +44,8 @@ pub fn starter(block: &Block) -> Statement {
 /// A call of a process with as many channels as it takes.
 pub fn call_with_channels(callee: &Path, values: &[Expr], [inputs, outputs]: [usize; 2]) -> Block {
     let span = callee.name.span;
-    let numbered = |side, count| Vec::from_iter((1..=count).map(|it| name(&format!("{side} {it}"), span)));
+    let numbered =
+        |side, count| Vec::from_iter((1..=count).map(|it| name(&format!("{side} {it}"), span)));
     let channels = Channels {
         inputs: numbered("input", inputs),
         outputs: numbered("output", outputs),

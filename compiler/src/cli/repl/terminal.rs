@@ -38,7 +38,10 @@ impl<'a> Terminal<'a> {
     pub fn line(&mut self, prompt: &str) -> Line {
         match self.editor.readline(prompt) {
             Ok(line) => {
-                let _ = self.history.as_ref().map(|it| self.editor.append_history(it));
+                let _ = self
+                    .history
+                    .as_ref()
+                    .map(|it| self.editor.append_history(it));
                 Line::Text(line)
             }
             Err(ReadlineError::Interrupted) => Line::Interrupted,
@@ -54,7 +57,9 @@ impl<'a> Terminal<'a> {
 fn history_file() -> Option<PathBuf> {
     let named = env::var_os("XDG_STATE_HOME").map(PathBuf::from);
     let state = named.filter(|it| it.is_absolute());
-    let folder = state.or_else(|| Some(env::home_dir()?.join(".local/state")))?.join("camplc");
+    let folder = state
+        .or_else(|| Some(env::home_dir()?.join(".local/state")))?
+        .join("camplc");
     fs::create_dir_all(&folder).ok()?;
     Some(folder.join("history"))
 }

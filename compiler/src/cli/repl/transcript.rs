@@ -45,7 +45,10 @@ impl Typed {
 impl Transcript {
     /// An earlier value that nothing has used is dropped, so answers do not get slower.
     pub fn push(&mut self, entry: Typed) {
-        let last = self.entries.iter().rposition(|it| it.purpose == Purpose::Shows);
+        let last = self
+            .entries
+            .iter()
+            .rposition(|it| it.purpose == Purpose::Shows);
         let replaced = last.filter(|_| entry.purpose == Purpose::Shows);
         self.entries.push(entry);
         let uses_it = |entry: &Typed| {
@@ -64,7 +67,12 @@ impl Transcript {
     /// With one more entry, and if `is_printed`, a `run` that prints its value.
     pub fn extended(&self, entry: &Typed, parse: &Parser, is_printed: bool) -> Compilation {
         let printer = is_printed.then(|| built_in(PRINTER));
-        self.program_with([self.piece(entry, parse)].into_iter().chain(printer).collect())
+        self.program_with(
+            [self.piece(entry, parse)]
+                .into_iter()
+                .chain(printer)
+                .collect(),
+        )
     }
 
     fn program_with(&self, last: Vec<Piece>) -> Compilation {
@@ -77,7 +85,10 @@ impl Transcript {
         // It comes after the file, which must mean what it does on its own.
         let mut prelude = built_in("include Prelude (..)");
         prelude.identity = self.beside_file().unwrap_or(prelude.identity);
-        let entries = self.entries.iter().map(|it| self.piece(it, &parse_as_typed));
+        let entries = self
+            .entries
+            .iter()
+            .map(|it| self.piece(it, &parse_as_typed));
         let pieces = file.chain([prelude]).chain(entries).chain(last).collect();
         let (mut sources, mut diagnostics) = (Sources::default(), Vec::new());
         Compilation {
