@@ -22,9 +22,11 @@ fn names_in(text: &str) -> impl Iterator<Item = &str> {
 fn each_public_name_is_completed_and_in_the_manual() {
     let mut editor = Editor::start();
     let page = read(root().join("docs/library.md"));
+    let services = read(root().join("docs/services.md"));
     for source in sources_in("compiler/library") {
         let module = source.file_stem().unwrap().to_str().unwrap();
-        if ELSEWHERE.contains(&module) {
+        let is_private = !source.parent().unwrap().ends_with("library");
+        if is_private || ELSEWHERE.contains(&module) {
             continue;
         }
         let heading = format!("{module}\n");
@@ -40,7 +42,9 @@ fn each_public_name_is_completed_and_in_the_manual() {
             (offered.iter().map(String::as_str)).partition(|it| is_function(it));
         assert_eq!(functions, listed, "of {module}");
         for name in types {
-            assert!(section.contains(name), "the manual lacks {module}.{name}");
+            let is_service = section.contains("This module declares");
+            let is_told = section.contains(name) || is_service && services.contains(name);
+            assert!(is_told, "the manual lacks {module}.{name}");
         }
         let name = functions.last().unwrap();
         let start = format!("include {module}\nfun f = -> ");
@@ -54,4 +58,21 @@ fn each_public_name_is_completed_and_in_the_manual() {
         });
         assert!(is_shown, "{module}.{name}");
     }
+}
+
+#[test]
+fn the_handles_of_a_service_are_completed_and_found() {
+    let mut editor = Editor::start();
+    let start = "include Network\nproc p :: | Network => =\n    | c => -> on c do\n        hput ";
+    let mut offered = completions(&mut editor, &format!("{start}‸"));
+    offered.sort();
+    let handles = ["Connect", "Listen", "NetworkClose", "NetworkSplit"];
+    assert_eq!(offered, handles);
+
+    let found = editor.ask("definition", &format!("{start}Lis‸ten"));
+    let uri = found["uri"].as_str().unwrap();
+    let copy = read(uri.strip_prefix("file://").unwrap());
+    let line = found["range"]["start"]["line"].as_u64().unwrap();
+    let line = copy.lines().nth(line as usize).unwrap();
+    assert!(line.starts_with("    Listen :: "), "{line}");
 }

@@ -157,7 +157,10 @@ fn check_traced(source: &Path, expected: &str) -> Verdict {
 
 #[test]
 fn the_examples_can_be_traced() {
-    check_all(&sources_in("examples"), |source| {
+    // The others need arguments.
+    let mut sources = sources_in("examples");
+    sources.retain(|source| !source.with_extension("options").exists());
+    check_all(&sources, |source| {
         check_traced(
             source,
             &fs::read_to_string(source.with_extension("out")).unwrap_or_default(),
@@ -172,6 +175,21 @@ fn programs_with_pools_and_losses_can_be_traced() {
     check_all(&sources, |source| {
         let expected = fs::read_to_string(source.with_extension("out")).unwrap_or_default();
         check_traced(source, &expected)
+    });
+}
+
+#[test]
+fn programs_that_reach_the_outside_can_be_traced() {
+    let names = ["commands", "files", "network", "streams", "time_outs"];
+    check_all(&names, |name| {
+        // They write to the folder that they are run in.
+        let copy = TempDir::new().unwrap();
+        let cp = Run::new("cp")
+            .args(["-r", "tests/run/outside/."])
+            .arg(copy.path());
+        cp.current_dir(root()).finish().with_status(0)?;
+        let source = copy.path().join(name).with_extension("campl");
+        check_traced(&source, &read(source.with_extension("out")))
     });
 }
 
