@@ -23,6 +23,8 @@ pub struct Editor {
     texts: HashMap<String, String>,
     diagnostics: HashMap<String, Value>,
     counter: i32,
+    /// The message of the last error.
+    pub refusal: String,
 }
 
 impl Editor {
@@ -50,10 +52,10 @@ impl Editor {
             texts: HashMap::new(),
             diagnostics: HashMap::new(),
             counter: 0,
+            refusal: String::new(),
         };
-        editor
-            .request("initialize", json!({ "capabilities": {} }))
-            .unwrap();
+        let parameters = json!({ "capabilities": {}, "rootUri": editor.uri("") });
+        editor.request("initialize", parameters).unwrap();
         editor.notify("initialized", json!({}));
         editor
     }
@@ -84,6 +86,7 @@ impl Editor {
                 }
                 response => {
                     let response = serde_json::to_value(response).unwrap();
+                    self.refusal = response["error"]["message"].as_str().unwrap_or("").into();
                     return response["error"]["code"]
                         .as_i64()
                         .map_or(Ok(response["result"].clone()), Err);
@@ -112,16 +115,22 @@ impl Editor {
 
     /// Makes the text that of `main.campl`, and asks about it at the cursor.
     pub fn ask(&mut self, question: &str, marked: &str) -> Value {
+        self.ask_with(question, marked, "").unwrap()
+    }
+
+    /// The same with a new name, and the message of any refusal.
+    pub fn ask_with(&mut self, question: &str, marked: &str, name: &str) -> Result<Value, String> {
         let position = self.write("main.campl", marked);
         let parameters = json!({
             "textDocument": { "uri": self.uri("main.campl") },
             "position": position,
             "range": { "start": position, "end": position },
-            "context": { "diagnostics": [], "triggerKind": 1 },
+            "context": { "diagnostics": [], "triggerKind": 1, "includeDeclaration": true },
+            "newName": name,
             "options": { "tabSize": 4, "insertSpaces": true },
         });
         self.request(&format!("textDocument/{question}"), parameters)
-            .unwrap()
+            .map_err(|_| self.refusal.clone())
     }
 
     pub fn diagnostics(&mut self, name: &str) -> Vec<Value> {
@@ -135,15 +144,7 @@ impl Editor {
 
     /// The text of `main.campl` after an edit.
     pub fn edited(&self, edit: &Value) -> String {
-        let mut units: Vec<u16> = self.texts["main.campl"].encode_utf16().collect();
-        let [start, end] = ["start", "end"].map(|side| {
-            let [line, character] =
-                ["line", "character"].map(|it| edit["range"][side][it].as_u64().unwrap() as usize);
-            let lines = units.split_inclusive(|&unit| unit == u16::from(b'\n'));
-            lines.take(line).map(<[u16]>::len).sum::<usize>() + character
-        });
-        units.splice(start..end, edit["newText"].as_str().unwrap().encode_utf16());
-        String::from_utf16(&units).unwrap()
+        edited(&self.texts["main.campl"], edit)
     }
 
     pub fn exit(&mut self) -> Option<i32> {
@@ -158,4 +159,16 @@ impl Drop for Editor {
         drop(self.server.stdin.take());
         self.server.wait().unwrap();
     }
+}
+
+pub fn edited(text: &str, edit: &Value) -> String {
+    let mut units: Vec<u16> = text.encode_utf16().collect();
+    let [start, end] = ["start", "end"].map(|side| {
+        let [line, character] =
+            ["line", "character"].map(|it| edit["range"][side][it].as_u64().unwrap() as usize);
+        let lines = units.split_inclusive(|&unit| unit == u16::from(b'\n'));
+        lines.take(line).map(<[u16]>::len).sum::<usize>() + character
+    });
+    units.splice(start..end, edit["newText"].as_str().unwrap().encode_utf16());
+    String::from_utf16(&units).unwrap()
 }

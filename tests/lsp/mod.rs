@@ -1,11 +1,14 @@
 //! `camplc lsp`, over its real protocol and with a real editor.
 
+mod arms;
 mod client;
+mod comments;
 mod editors;
 mod library;
 mod notation;
 mod pools;
 mod protocol;
+mod rename;
 
 use std::fs;
 
@@ -307,44 +310,6 @@ fn completion_offers_what_is_in_scope() {
         completions(&mut editor, &format!("{heading}put Lib.‸")),
         ["one"]
     );
-}
-
-#[test]
-fn a_code_action_fills_in_an_hcase() {
-    let mut editor = Editor::start();
-    let heading = format!("{FEED}proc p :: | Feed => =\n    | c => -> ");
-    let more = "More -> halt c {- TODO: c :: Put(Int | Feed) -}";
-    let pause = "Pause -> halt c {- TODO: c :: Feed -}";
-    for (before, after) in [
-        (
-            "‸hcase c of\n      Pause -> p(| c =>) -- again\n",
-            format!(
-                "hcase c of\n      Pause -> p(| c =>) -- again\n      {more}\n      Done -> halt c\n"
-            ),
-        ),
-        (
-            "‸hcase c of { Done -> do { halt c } }",
-            format!(
-                "hcase c of {{ Done -> do {{ halt c }} \n{0}; {more}\n{0}; {pause}}}",
-                " ".repeat(27)
-            ),
-        ),
-        (
-            "on c do\n\thcase‸ of",
-            format!("on c do\n\thcase of\n\t    {more}\n\t    {pause}\n\t    Done -> halt c"),
-        ),
-    ] {
-        let actions = editor.ask("codeAction", &format!("{heading}{before}"));
-        let edit = &actions[0]["edit"]["changes"][editor.uri("main.campl")][0];
-        assert_eq!(editor.edited(edit), format!("{heading}{after}"));
-        assert_eq!(
-            editor.ask(
-                "codeAction",
-                &format!("{heading}{}", after.replace("hcase", "‸hcase"))
-            ),
-            json!([])
-        );
-    }
 }
 
 #[test]

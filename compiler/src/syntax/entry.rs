@@ -7,8 +7,12 @@ use super::{build, concrete_statement, grammar, layout, lexer, nesting};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::{FileId, Span};
 
-const BEFORE_EXPRESSION: &str = "fun f = ->";
-const BEFORE_COMMANDS: &str = "proc p = | => -> do";
+/// For an expression, for commands, and for a binding without its `let`.
+const LEAD_INS: [&str; 3] = [
+    "fun f = ->",
+    "proc p = | => -> do",
+    "proc p = | => -> do let",
+];
 
 pub enum Entry {
     /// None, if there are only comments.
@@ -38,16 +42,15 @@ pub fn parse_entry(file: FileId, text: &str, diagnostics: &mut Vec<Diagnostic>) 
     }
     if faults.is_empty() {
         let mut failures = Vec::new();
-        for lead_in in [BEFORE_EXPRESSION, BEFORE_COMMANDS] {
+        for lead_in in LEAD_INS {
             match body(&led_in(lead_in, &tokens), text) {
                 Ok(entry) => return Some(entry),
                 Err(faults) => failures.push(faults),
             }
         }
-        // The reading that got further is the one that was meant, and of equals the last is taken.
-        if tokens[0].kind != Kind::Let && !tokens[0].kind.starts_command() {
-            failures.reverse();
-        }
+        // The reading that got furthest is the one that was meant. Of equals, the last is taken.
+        let is_command = tokens[0].kind == Kind::Let || tokens[0].kind.starts_command();
+        failures.swap(usize::from(is_command), LEAD_INS.len() - 1);
         let reach = |faults: &Vec<Diagnostic>| faults.first()?.span();
         faults = failures.into_iter().max_by_key(reach).unwrap_or_default();
     }
@@ -66,7 +69,7 @@ pub fn progress(text: &str) -> Progress {
     }
     let readings = match is_definitions(&tokens) {
         true => vec![tokens],
-        false => Vec::from([BEFORE_EXPRESSION, BEFORE_COMMANDS].map(|it| led_in(it, &tokens))),
+        false => Vec::from(LEAD_INS.map(|it| led_in(it, &tokens))),
     };
     let progresses: Vec<_> = readings.iter().filter_map(|it| progress_of(it)).collect();
     let complete = progresses

@@ -18,7 +18,7 @@ pub fn statement(node: &Node, text: &str) -> Result<Statement, Vec<Diagnostic>> 
     build(node, text, false)
 }
 
-/// The same for a statement that is being typed, in which a `do` may have no commands yet.
+/// The same for a statement that is being typed, in which a `do` or a `case` may still be empty.
 pub fn draft(node: &Node, text: &str) -> Result<Statement, Vec<Diagnostic>> {
     build(node, text, true)
 }
@@ -162,7 +162,7 @@ impl Builder<'_> {
         what: &str,
         item: impl FnMut(&mut Self, &Node) -> T,
     ) -> Vec<T> {
-        match block.span.range().is_empty() {
+        match block.span.range().is_empty() && !self.is_draft {
             true => self.filled(block, what, item),
             false => self.each(block, item),
         }
