@@ -14,6 +14,7 @@ mod manual;
 mod outputs;
 mod paper;
 mod passes;
+mod reference;
 mod repl;
 mod run;
 mod scale;

@@ -42,6 +42,8 @@ fn each_sort_of_definition_has_its_own_comment() {
         ("fun f = -> ‸second", ""),
         ("fun f = -> ‸apart", ""),
         ("fun f = -> store(Lib.‸far)", "From afar."),
+        ("fun f = -> ‸odd", "Whether 2 does not divide it."),
+        ("proc p = | c => -> hput ‸ConsolePut on c", "Prints a line."),
         ("-- Of f.\nfun f = x -> ‸x", ""),
     ] {
         let hover = editor.ask("hover", &format!("{DEFINITIONS}{using}"));

@@ -10,11 +10,10 @@ fn words(text: &str) -> HashSet<&str> {
 }
 
 #[test]
-fn every_public_name_is_documented_and_tested() {
+fn every_public_name_is_tested() {
     let source = read(root().join("compiler/library/Prelude.campl"));
-    let docs = read(root().join("docs/prelude.md"));
     let tests = String::from_iter(sources_in("tests/run/prelude").iter().map(read));
-    let (documented, tested) = (words(&docs), words(&tests));
+    let tested = words(&tests);
     let (mut hidden, mut names) = (false, Vec::new());
     for line in source.lines() {
         if line.starts_with(char::is_alphabetic) {
@@ -25,7 +24,7 @@ fn every_public_name_is_documented_and_tested() {
         }
     }
     assert!(names.len() > 100);
-    names.retain(|name| !documented.contains(name) || !tested.contains(name));
+    names.retain(|name| !tested.contains(name));
     assert_eq!(names, [""; 0]);
 }
 
