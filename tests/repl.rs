@@ -155,6 +155,7 @@ include Absent
 :load absent.campl
 :frobnicate
 :type
+'
 x
 = 1
 (x,
@@ -171,7 +172,7 @@ x
         "there is no file `absent.campl`",
         "no command `:frobnicate`",
         "`:type` needs an expression",
-        "<entry 10>:1:1: error[E0022]",
+        "<entry 11>:1:1: error[E0022]",
     ] {
         assert!(said.contains(expected), "{expected}\n{said}");
     }

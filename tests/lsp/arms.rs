@@ -84,11 +84,7 @@ fn a_case_gets_arms_that_cover_every_value() {
         let arms = missing.split("; ").map(|it| arm(it, "error(\"TODO\")"));
         let expected = before.replace('‸', "") + &String::from_iter(arms);
         assert_eq!(filled(&mut editor, &heading, &before), expected);
-        assert_eq!(
-            editor.diagnostics("main.campl"),
-            [json!(0); 0],
-            "{expected}"
-        );
+        assert_eq!(editor.diagnostics("main.campl"), [""; 0], "{expected}");
     }
 }
 

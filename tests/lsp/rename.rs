@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use serde_json::{Value, json};
+use serde_json::Value;
 
 use super::client::{Editor, edited};
 
@@ -36,11 +36,7 @@ fn expect_renamed(editor: &mut Editor, template: &str, old: &str, new: &str) {
             template.matches('§').count()
         );
     }
-    assert_eq!(
-        editor.diagnostics("main.campl"),
-        [json!(0); 0],
-        "{template}"
-    );
+    assert_eq!(editor.diagnostics("main.campl"), [""; 0], "{template}");
 }
 
 #[test]

@@ -62,8 +62,10 @@ pub fn progress(text: &str) -> Progress {
     let mut faults = Vec::new();
     let tokens = lexer::lex(FileId::from_u32(0), text, &mut faults).tokens;
     if let Some(fault) = faults.first() {
+        // A string or a comment may go on in the next line, but no character can.
+        let is_character = |it: Span| text[it.range()].starts_with('\'');
         return match fault.code {
-            Code::Unclosed => Progress::Unfinished,
+            Code::Unclosed if !fault.span().is_some_and(is_character) => Progress::Unfinished,
             _ => Progress::Ended,
         };
     }
