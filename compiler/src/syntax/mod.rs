@@ -2,6 +2,8 @@
 
 pub mod ast;
 mod build;
+mod comments;
+mod entry;
 mod grammar;
 mod layout;
 mod lexer;
@@ -10,12 +12,16 @@ mod mistake;
 mod nesting;
 mod print;
 mod recover;
+mod spelling;
 mod token;
 mod words;
 
 pub use build::Row;
+pub use comments::comment_above;
+pub use entry::{Entry, Progress, parse_entry, progress};
 pub use grammar::{Node, Rule};
 pub use lexer::is_name_character;
+pub use spelling::{Spelling, mentions, spelling};
 pub use token::KEYWORDS;
 pub use words::COMMAND_WORDS;
 
