@@ -412,6 +412,8 @@ primitives! {
     /// In microseconds, like the next.
     WallTime = "campl_wall_time" () -> Int, can_fail: false;
     MonotonicTime = "campl_monotonic_time" () -> Int, can_fail: false;
+    /// The same, but by the clock of the timers, which a seed makes virtual.
+    TimerTime = "campl_timer_time" () -> Int, can_fail: false;
     RandomSeed = "campl_random_seed" () -> Int, can_fail: false;
 
     /// Opens the log of a traced run, at this path.

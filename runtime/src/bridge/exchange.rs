@@ -202,6 +202,11 @@ impl Exchange {
         self.lock().busy == 1
     }
 
+    /// How many processes wait for another thread.
+    pub fn outside_waits(&self) -> usize {
+        self.lock().holds.iter().sum()
+    }
+
     /// Whether a service waits for its output to be taken.
     pub fn output_is_stalled(&self) -> bool {
         self.lock().holds[1] > 0

@@ -25,9 +25,12 @@ pub struct Congestion {
     backlogs: RefCell<FxHashMap<End, Backlog>>,
     /// No backlog needs a look before this.
     next_review: Cell<Option<Instant>>,
+    started: Cell<u64>,
 }
 
 struct Backlog {
+    /// Writers go on in the order in which they were first held, and not in that of their addresses.
+    number: u64,
     writer: Option<Process>,
     patience: Patience,
     /// The memory that the writer has taken since it was first let go on, beside the queue's own.
@@ -107,11 +110,13 @@ impl Channels {
 
     /// Sets aside a writer until there is room at `end`. It then tries to write again.
     pub fn park(&self, end: End, writer: Process) {
-        let (len, now) = (end.len(), Instant::now());
+        let (len, now) = (end.len(), crate::os::clock::now());
         end.set(CONGESTED, true);
         writer.set_waiting(false);
         let mut backlogs = self.congestion.backlogs.borrow_mut();
+        self.congestion.started.update(|it| it + 1);
         let fresh = || Backlog {
+            number: self.congestion.started.get(),
             writer: None,
             patience: Patience::new(len, now),
             heap_bytes: 0,
@@ -161,7 +166,9 @@ impl Channels {
                 .sum(),
         };
         // A proxy is as full as the far side says, and the patience is kept over there.
-        for (&end, backlog) in backlogs.iter_mut().filter(|(end, _)| !end.has(PROXY)) {
+        let mut near = Vec::from_iter(backlogs.iter_mut().filter(|(end, _)| !end.has(PROXY)));
+        near.sort_unstable_by_key(|it| it.1.number);
+        for (&end, backlog) in near {
             let Some(writer) = backlog.writer else {
                 continue;
             };

@@ -174,7 +174,7 @@ impl Channels {
 
 impl Loss {
     fn has_had_grace(&mut self, unread: usize) -> bool {
-        let now = Instant::now();
+        let now = crate::os::clock::now();
         self.seen.take_if(|&mut (_, before)| before != unread);
         let (since, _) = *self.seen.get_or_insert((now, unread));
         now - since

@@ -114,6 +114,13 @@ impl Channels {
         self.wait_at(member, process);
     }
 
+    /// Sends so many of the ready members to the back.
+    pub fn pass_over_members(&self, pool: Pool, count: u64) {
+        for member in (0..count).filter_map(|_| pool.as_end().pop()) {
+            pool.as_end().push(self, member);
+        }
+    }
+
     pub fn is_usher(&self, process: Process) -> bool {
         ptr::eq(process.resumption(), self.program.usher)
     }

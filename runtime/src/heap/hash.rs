@@ -11,6 +11,10 @@ use std::hash::{BuildHasher, Hasher, RandomState};
 use std::sync::LazyLock;
 
 static KEY: LazyLock<(u64, SharedSeed)> = LazyLock::new(|| {
+    // A seed must repeat a run step for step, and a search in a table takes steps.
+    if crate::os::clock::virtual_time().is_some() {
+        return (0, SharedSeed::from_u64(0));
+    }
     let random = RandomState::new();
     (random.hash_one(0), SharedSeed::from_u64(random.hash_one(1)))
 });

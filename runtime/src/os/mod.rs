@@ -2,6 +2,7 @@
 
 mod alarm;
 pub mod children;
+pub mod clock;
 mod descriptors;
 pub mod disk;
 mod files;

@@ -31,7 +31,10 @@ impl Worker {
     /// `computing` says that this worker has work besides its queue.
     pub(super) fn rebalance(&self, computing: bool) {
         self.reconsider_staying();
-        if self.queue.len() + usize::from(computing) < 2 || !self.shared.may_have_spare_worker() {
+        if self.seeded.is_some()
+            || self.queue.len() + usize::from(computing) < 2
+            || !self.shared.may_have_spare_worker()
+        {
             return;
         }
         let now = Instant::now();

@@ -30,6 +30,9 @@ enum State {
 impl Clock {
     /// Makes sure that the clock runs. It stops by itself while all workers sleep.
     pub fn wind(&self, shared: &'static Shared) {
+        if shared.settings.seed.is_some() {
+            return;
+        }
         let before = std::mem::replace(&mut *lock(&self.state), State::Wound);
         match before {
             State::Unstarted => start(shared),

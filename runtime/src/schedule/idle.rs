@@ -87,16 +87,20 @@ impl Worker {
     }
 
     fn sleep(&self, appetite_returns: Option<Instant>) -> Rest {
-        (self.shared.chores.before_wait)();
-        if self.shared.settings.check_leaks {
-            self.sweep();
-        }
         let review = self
             .congestion
             .next_review()
             .filter(|_| !self.stopping.get());
         let alarm = review.into_iter().chain(appetite_returns).min();
         let timeout = alarm.map(|alarm| alarm.saturating_duration_since(Instant::now()));
+        self.rest_after_chores(timeout)
+    }
+
+    pub(super) fn rest_after_chores(&self, timeout: Option<Duration>) -> Rest {
+        (self.shared.chores.before_wait)();
+        if self.shared.settings.check_leaks {
+            self.sweep();
+        }
         let rest = self.rest_polling(timeout);
         self.shared.clock.wind(self.shared);
         rest

@@ -10,6 +10,7 @@ mod long_work;
 #[cfg(test)]
 mod model;
 mod preempt;
+mod seeded;
 mod settings;
 mod shared;
 mod stacks;

@@ -190,6 +190,7 @@ fn shared() -> &'static Shared {
     Shared::new(
         Box::leak(Box::new(program)),
         Settings {
+            seed: None,
             workers: Some(2),
             check_leaks: true,
             stress: true,

@@ -56,6 +56,10 @@ impl Worker {
     /// The caller knows only this worker, so its function cannot move to another meanwhile.
     #[cold]
     pub(super) fn take_turns_here(&'static self) {
+        // The runtime's loops are no steps, so that the length of a path or a message changes no schedule.
+        if self.seeded.is_some() {
+            return;
+        }
         let mobility = self.context.mobility.replace(Mobility::Pinned);
         self.wait_for_turn();
         self.context.mobility.set(mobility);
@@ -94,7 +98,7 @@ impl Worker {
             *ticks += 1;
             self.rebalance(true);
         }
-        let turn = if self.shared.settings.stress {
+        let turn = if self.shared.settings.stress || self.seeded.is_some() {
             1
         } else {
             TICKS_PER_TURN + (StackMemory::count() / STACKS_PER_EXTRA_TICK) as u32

@@ -13,6 +13,8 @@ pub struct Settings {
     pub check_leaks: bool,
     /// `CAMPL_STRESS`: pre-empt and move processes as often as possible.
     pub stress: bool,
+    /// `CAMPL_SEED`: one worker, whose choices all come from this.
+    pub seed: Option<u64>,
 }
 
 impl Settings {
@@ -27,10 +29,21 @@ impl Settings {
                 )),
             }
         });
+        let seed = variable("CAMPL_SEED")
+            .filter(|it| !it.is_empty())
+            .map(|value| {
+                let value = value.to_string_lossy();
+                value.trim().parse().unwrap_or_else(|_| {
+                    die(format_args!(
+                        "CAMPL_SEED is `{value}`, but must be a whole number that is not negative"
+                    ))
+                })
+            });
         Settings {
-            workers,
+            workers: seed.map(|_| 1).or(workers),
+            seed,
             check_leaks: switch("CAMPL_CHECK_LEAKS"),
-            stress: switch("CAMPL_STRESS"),
+            stress: switch("CAMPL_STRESS") && seed.is_none(),
         }
     }
 }

@@ -9,7 +9,6 @@ use crate::task::{Computation, Exit, Pause, Progress, StackMemory, Task};
 use std::any::Any;
 use std::cell::{Cell, RefCell};
 use std::ptr::NonNull;
-use std::time::Instant;
 
 /// Enough that functions which take turns do not map and unmap a stack each time.
 const MAX_SPARE: usize = 2;
@@ -72,10 +71,14 @@ impl Worker {
 
     fn set_aside(&self, computation: Computation, pause: Pause) {
         match pause {
+            // Under a seed it is the back of the queue that runs first.
+            Pause::TurnOver if self.seeded.is_some() => {
+                self.queue.push_front(Task::Computation(computation))
+            }
             Pause::Briefly => self.queue.push_front(Task::Computation(computation)),
             Pause::TurnOver => self
                 .queue
-                .push_task(Instant::now(), Task::Computation(computation)),
+                .push_task(crate::os::clock::now(), Task::Computation(computation)),
             Pause::GoHome => self
                 .exchange
                 .post(computation.home, [Task::Computation(computation)]),

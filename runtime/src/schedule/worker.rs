@@ -3,11 +3,13 @@
 use super::Shared;
 use super::descriptors::Descriptors;
 use super::load::Load;
+use super::seeded::Seeded;
 use super::stacks::Stacks;
 use super::trial::Trial;
 use crate::bridge::{Bridges, SLICE};
 use crate::channel::{Channels, Elsewhere};
 use crate::heap::Heap;
+use crate::os::clock;
 use crate::task::{Computation, Process, Reason, Task, Tasks};
 use std::cell::Cell;
 use std::sync::atomic::AtomicUsize;
@@ -30,6 +32,7 @@ pub struct Worker {
     pub shared: &'static Shared,
     pub(super) trial: Trial,
     pub(super) load: Load,
+    pub(super) seeded: Option<Box<Seeded>>,
     pub(super) descriptors: Descriptors,
     /// It gives no work away before this.
     pub(super) next_gift: Cell<Instant>,
@@ -60,6 +63,7 @@ impl Worker {
             shared,
             trial: Trial::default(),
             load: Load::new(),
+            seeded: shared.settings.seed.map(|it| Box::new(Seeded::new(it))),
             descriptors: Descriptors::default(),
             next_gift: Cell::new(Instant::now()),
             last_wait: Cell::default(),
@@ -88,6 +92,9 @@ impl Worker {
 
     /// Runs processes until it is the turn of a computation on another stack, or of nothing ever again.
     pub(super) fn schedule(&'static self) -> Option<Computation> {
+        if let Some(seeded) = &self.seeded {
+            return self.schedule_by_seed(seeded);
+        }
         self.attend();
         loop {
             if self.interrupter().pending().is_some() {
@@ -110,7 +117,7 @@ impl Worker {
         }
     }
 
-    fn run(&'static self, process: Process) {
+    pub(super) fn run(&'static self, process: Process) {
         if self.stopping.get() {
             if !process.is_service() {
                 return;
@@ -128,13 +135,17 @@ impl Worker {
         if reasons.has(Reason::Stop) {
             self.stopping.set(true);
         }
-        if reasons.has(Reason::Tick) {
+        let has_ticked = match &self.seeded {
+            Some(seeded) => self.count_step(seeded),
+            None => reasons.has(Reason::Tick),
+        };
+        if has_ticked {
             self.ticks.update(|ticks| ticks.wrapping_add(1));
             if self.ticks.get().is_multiple_of(TICKS_PER_SWEEP) {
                 self.sweep();
             }
             self.shorten_delay();
-            let now = Instant::now();
+            let now = clock::now();
             self.queue_ready_processes(now);
             self.poll_descriptors();
             self.queue_ready_processes(now);
@@ -148,7 +159,7 @@ impl Worker {
             self.read_mail();
             self.reconsider_staying();
         }
-        reasons.has(Reason::Tick)
+        has_ticked
     }
 
     pub(super) fn elsewhere(&self, is_idle: bool) -> Elsewhere {
@@ -175,7 +186,7 @@ impl Worker {
         match self.interrupter().pending() {
             None => self.queue.push_back(process),
             Some(reasons) if reasons.has(Reason::Tick) || reasons.has(Reason::Yield) => {
-                let now = Instant::now();
+                let now = clock::now();
                 self.queue_ready_processes(now);
                 self.queue.push_task(now, Task::Process(process));
             }

@@ -208,6 +208,9 @@ extern "C" fn campl_exit(worker: &Worker, place: Place, status: i64) -> i64 {
 
 #[unsafe(no_mangle)]
 extern "C" fn campl_sleep(worker: &Worker, microseconds: i64) -> Signal {
+    if let Some(signal) = worker.virtual_timer(Duration::from_micros(microseconds.max(0) as u64)) {
+        return signal;
+    }
     let (signal, waker) = worker.signal();
     match u64::try_from(microseconds) {
         Ok(delay @ 1..) => events::wake_after(Duration::from_micros(delay), waker),

@@ -72,6 +72,15 @@ extern "C" fn campl_monotonic_time(_: &Worker) -> i64 {
 
 /// The standard library keys this from the system's own source.
 #[unsafe(no_mangle)]
-extern "C" fn campl_random_seed(_: &Worker) -> u64 {
-    RandomState::new().hash_one(os::monotonic_time())
+extern "C" fn campl_random_seed(worker: &Worker) -> u64 {
+    worker
+        .seeded_number()
+        .unwrap_or_else(|| RandomState::new().hash_one(os::monotonic_time()))
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn campl_timer_time(_: &Worker) -> i64 {
+    os::clock::virtual_time()
+        .unwrap_or_else(os::monotonic_time)
+        .as_micros() as i64
 }

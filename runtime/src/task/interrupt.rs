@@ -13,6 +13,8 @@ pub enum Reason {
     Yield = 8,
     /// A word is about to be sent to another worker, and should leave at once.
     Post = 16,
+    /// Under a seed, the runtime sees every step.
+    Step = 32,
 }
 
 #[derive(Clone, Copy)]

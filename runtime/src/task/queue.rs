@@ -5,6 +5,7 @@
 //! queue, so that processes which keep waking each other cannot starve the rest.
 
 use super::{Computation, Process};
+use crate::os::clock;
 use std::cell::RefCell;
 use std::collections::VecDeque;
 use std::time::Instant;
@@ -28,7 +29,7 @@ impl Queue {
     }
 
     pub fn push_back(&self, process: Process) {
-        self.push_task(Instant::now(), Task::Process(process));
+        self.push_task(clock::now(), Task::Process(process));
     }
 
     pub fn push_task(&self, now: Instant, task: Task) {
@@ -37,12 +38,20 @@ impl Queue {
 
     /// For a task that has not finished its turn.
     pub fn push_front(&self, task: Task) {
-        let since = self.waiting_since().unwrap_or_else(Instant::now);
+        let since = self.waiting_since().unwrap_or_else(clock::now);
         self.0.borrow_mut().push_front((since, task));
     }
 
     pub fn pop(&self) -> Option<Task> {
         self.0.borrow_mut().pop_front().map(|(_, task)| task)
+    }
+
+    pub fn remove(&self, position: usize) -> Task {
+        self.0
+            .borrow_mut()
+            .remove(position)
+            .expect("the caller knows the length")
+            .1
     }
 
     /// When the task that has waited longest was queued.
