@@ -21,6 +21,8 @@ mod run;
 mod scale;
 mod support;
 mod tables;
+mod testing;
+mod total;
 mod ui;
 mod workloads;
 mod world;

@@ -4,6 +4,7 @@
 use std::collections::BTreeSet;
 
 use crate::support::{Executable, check_all, check_text, read, shared};
+use crate::total;
 
 #[derive(Debug)]
 enum Expect {
@@ -80,4 +81,22 @@ fn listings(paper: &str) -> Vec<&str> {
             body.split_once("\\end{lstlisting}").unwrap().0
         })
         .collect()
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn every_listing_that_checks_is_total() {
+    let paper = read(shared().join("paper.tex"));
+    let listings = listings(&paper);
+    let mut refused = BTreeSet::new();
+    for (numbers, run, _) in PROGRAMS {
+        let parts = numbers.iter().map(|number| listings[number - 1]);
+        let outcome = total::check_text(&parts.chain([*run]).collect::<Vec<_>>().join("\n"));
+        refused.extend(
+            total::refused(&outcome)
+                .into_iter()
+                .map(|name| format!("{numbers:?} {name}")),
+        );
+    }
+    assert_eq!(Vec::from_iter(refused), [""; 0]);
 }

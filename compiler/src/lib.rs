@@ -24,6 +24,8 @@ mod services;
 mod source;
 mod stack;
 mod syntax;
+mod testing;
+mod total;
 mod trace;
 mod typed;
 

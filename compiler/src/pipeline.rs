@@ -7,9 +7,10 @@ use crate::diagnostic::{Diagnostic, Severity};
 use crate::modules::{self, Module, Modules};
 use crate::services;
 use crate::source::{Files, Sources, Span};
+use crate::testing::{self, Entry};
 use crate::trace::{self, Tracing};
 use crate::typed::{ProcessId, Program};
-use crate::{lower, optimise, ownership, remote};
+use crate::{lower, optimise, ownership, remote, total};
 use std::path::Path;
 
 /// Where to stop, for `--emit`.
@@ -36,6 +37,8 @@ pub struct Compilation {
     pub diagnostics: Vec<Diagnostic>,
     /// If set before [`Self::emit`], the program is made to log its run.
     pub tracing: Option<Tracing>,
+    /// Likewise, it starts at tests in place of `run`.
+    pub entry: Option<Entry>,
 }
 
 impl Compilation {
@@ -48,6 +51,7 @@ impl Compilation {
             modules,
             diagnostics,
             tracing: None,
+            entry: None,
         }
     }
 
@@ -60,9 +64,23 @@ impl Compilation {
     pub fn check(&mut self, unserved: Severity) -> Option<Program> {
         self.root()?;
         let mut program = check::check(&self.modules, &mut self.diagnostics)?;
+        if let Some(entry) = self.entry {
+            // Whoever has found the tests has shown the warnings.
+            self.diagnostics.retain(Diagnostic::is_error);
+            testing::enter(&mut program, self.root()?.file, entry);
+        }
         self.diagnostics
             .extend(services::judge(&mut program, unserved));
         (!self.has_errors()).then_some(program)
+    }
+
+    /// Adds an error for whatever may spin.
+    pub fn prove_total(&mut self, program: &mut Program) {
+        let services = program
+            .run
+            .map_or(Vec::new(), |run| services::asked_for(program, run));
+        self.diagnostics
+            .extend(total::check(program, &services, &self.sources));
     }
 
     /// The result of a stage: text, or for [`Stage::Obj`] an object file.

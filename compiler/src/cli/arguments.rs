@@ -4,7 +4,9 @@ use crate::diagnostic::Code;
 use crate::pipeline::Stage;
 use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint};
 use std::ffi::OsString;
+use std::num::{NonZeroU64, NonZeroUsize};
 use std::path::PathBuf;
+use std::time::Duration;
 
 /// Compiles CaMPL programs to standalone executables
 #[derive(Parser)]
@@ -33,6 +35,8 @@ pub enum Command {
     Run(Run),
     /// Look for errors without building; a library needs no `run`
     Check(Check),
+    /// Find and run tests: functions and processes with names such as `testSorting`
+    Test(Test),
     /// Try expressions and definitions at a prompt
     Repl(super::repl::Repl),
     /// Rewrite source files in the one standard style
@@ -75,6 +79,9 @@ pub struct Run {
     /// Also write a web page that replays the run
     #[arg(long, value_name = "PAGE", value_hint = ValueHint::FilePath)]
     pub trace: Option<PathBuf>,
+    /// Run the test of this name in place of `run`
+    #[arg(long, value_name = "NAME")]
+    pub test: Option<String>,
     /// The source file, then the program's own arguments
     #[arg(required = true, trailing_var_arg = true, value_names = ["FILE", "ARGUMENTS"], num_args = 1.., value_hint = ValueHint::FilePath)]
     pub file_and_arguments: Vec<OsString>,
@@ -85,9 +92,38 @@ pub struct Check {
     /// The source file of a program or a library
     #[arg(value_hint = ValueHint::FilePath)]
     pub file: PathBuf,
+    /// Also prove that no function or process can go on for ever by itself
+    #[arg(long, conflicts_with = "emit")]
+    pub total: bool,
     /// Also print the result of a stage
     #[arg(long, value_name = "STAGE")]
     pub emit: Option<Stage>,
+}
+
+#[derive(Args)]
+pub struct Test {
+    /// Files, and folders to search
+    #[arg(default_value = ".", value_name = "PATH", value_hint = ValueHint::AnyPath)]
+    pub paths: Vec<PathBuf>,
+    /// Run only the tests whose names hold this
+    #[arg(short, long, value_name = "TEXT")]
+    pub filter: Option<String>,
+    /// How long one run of a test may take
+    #[arg(long, value_name = "SECONDS", default_value = "10", value_parser = seconds)]
+    pub timeout: Duration,
+    /// How many schedules to try for each process [default: 1000, or as many as 3 seconds allow]
+    #[arg(long, value_name = "COUNT")]
+    pub seeds: Option<NonZeroU64>,
+    /// How many tests to run at a time [default: one for each core]
+    #[arg(short, long, value_name = "COUNT")]
+    pub jobs: Option<NonZeroUsize>,
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let seconds = text.parse().ok().filter(|&it: &f64| it > 0.0 && it < 1e9);
+    seconds
+        .map(Duration::from_secs_f64)
+        .ok_or("it must be a number above 0")
 }
 
 #[derive(Args)]

@@ -8,6 +8,7 @@ use crate::diagnostic::{Code, Diagnostic, Severity, cause};
 use crate::link::{Libc, link};
 use crate::pipeline::{Compilation, Stage};
 use crate::source::Disk;
+use crate::trace::Tracing;
 use std::ffi::OsStr;
 use std::fs::File;
 use std::io;
@@ -29,7 +30,10 @@ pub fn check(check: &Check, reporting: Reporting) -> Result<(), Failure> {
         );
     }
     let mut compilation = Compilation::load(&check.file, &Disk);
-    let program = compilation.check(Severity::Warning);
+    let mut program = compilation.check(Severity::Warning);
+    if let Some(program) = program.as_mut().filter(|_| check.total) {
+        compilation.prove_total(program);
+    }
     finish(&mut compilation, program, reporting).map(drop)
 }
 
@@ -65,7 +69,17 @@ pub fn run(run: &Run, reporting: Reporting) -> Result<(), Failure> {
     let recorder = run.trace.as_deref().map(Recorder::new);
     let recorder = recorder.transpose().map_err(fail)?;
     let mut compilation = Compilation::load(Path::new(file), &Disk);
-    compilation.tracing = recorder.as_ref().map(Recorder::tracing);
+    let mut arguments = arguments.to_vec();
+    if let Some(name) = &run.test {
+        let (entry, argument) = super::test::entry_of(name, &mut compilation, reporting)?;
+        (compilation.entry, arguments) = (
+            Some(entry),
+            argument.map_or(arguments, |it| vec![it.into()]),
+        );
+    }
+    let has_seed = std::env::var_os("CAMPL_SEED").is_some_and(|it| !it.is_empty());
+    let tracing = recorder.as_ref().map(Recorder::tracing);
+    compilation.tracing = tracing.or(has_seed.then(Tracing::unrecorded));
     let object = compilation.emit(Stage::Obj);
     let object = finish(&mut compilation, object, reporting)?;
     let executable = nameless_executable(&object).map_err(fail)?;
@@ -105,7 +119,7 @@ fn unusable_temporary_directory(error: io::Error) -> Diagnostic {
     .help("Set `TMPDIR` to a directory that allows executables, or build with `camplc -o`.")
 }
 
-fn finish<T>(
+pub fn finish<T>(
     compilation: &mut Compilation,
     result: Option<T>,
     reporting: Reporting,

@@ -12,6 +12,7 @@ mod report;
 mod rewrite;
 mod signals;
 mod streams;
+mod test;
 mod trace;
 
 use crate::{explain, lsp};
@@ -70,6 +71,7 @@ fn dispatch(command: &Command, reporting: Reporting) -> Result<(), Failure> {
         Command::Build(build) => compile::build(build, reporting),
         Command::Run(run) => compile::run(run, reporting),
         Command::Check(check) => compile::check(check, reporting),
+        Command::Test(options) => test::run(options, reporting),
         Command::Repl(repl) => repl::run(repl, reporting),
         Command::Fmt(fmt) => fmt::run(fmt, reporting),
         Command::Lsp { .. } => {

@@ -125,6 +125,12 @@ codes! {
     E0903 TooLarge,
     E0904 LinkFailed,
     E0905 CannotTravel,
+
+    // E10xx: totality.
+    E1001 MayNotEnd,
+    E1002 MaySpin,
+    E1003 HiddenRecursion,
+    E1004 PartialLibrary,
 }
 
 impl std::str::FromStr for Code {

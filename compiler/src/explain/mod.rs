@@ -17,6 +17,7 @@ const PAGES: &[&str] = &[
     include_str!("linearity.md"),
     include_str!("limits.md"),
     include_str!("build.md"),
+    include_str!("totality.md"),
 ];
 
 /// Every code with its title, a line each.

@@ -9,7 +9,6 @@ mod body;
 mod command;
 mod expr;
 mod fork;
-mod free;
 mod loss;
 mod matching;
 mod operator;
@@ -20,10 +19,10 @@ mod represent;
 use crate::abi::Item;
 use crate::cps::{self, Atom, Function, FunctionId, FunctionKind, Repr};
 use crate::diagnostic::{Code, Diagnostic};
+use crate::typed::free::{self, FreeNames};
 use crate::typed::{self, Definition, ProcessId, Type, TypeVariable};
 use body::{Body, Destination};
 use cranelift_entity::PrimaryMap;
-use free::FreeNames;
 use rustc_hash::FxHashMap;
 
 /// One definition with `n` type variables can be needed in `3^n` versions.

@@ -28,6 +28,7 @@ const LIBRARY: &[(&str, &str)] = modules![
     "Remote",
     "Set",
     "System",
+    "Test",
     "Text",
     "Watch",
 ];

@@ -13,6 +13,11 @@ pub struct Tracing {
 }
 
 impl Tracing {
+    /// A program that keeps no log, but takes the same steps as one that does. So a seed gives both one schedule.
+    pub fn unrecorded() -> Self {
+        Tracing::new("/dev/null".to_owned())
+    }
+
     /// Knows nothing until [`super::instrument`] fills it in.
     pub fn new(log: String) -> Self {
         Tracing {

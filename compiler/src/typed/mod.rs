@@ -8,6 +8,7 @@ mod builder;
 mod command;
 mod definition;
 mod expr;
+pub mod free;
 mod packed;
 mod show;
 mod types;

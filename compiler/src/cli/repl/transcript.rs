@@ -96,6 +96,7 @@ impl Transcript {
             sources,
             diagnostics,
             tracing: None,
+            entry: None,
         }
     }
 
