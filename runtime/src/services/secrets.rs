@@ -1,5 +1,6 @@
 //! Keeps a broker's passwords and tokens out of the trace.
 
+use crate::os;
 use std::sync::LazyLock;
 
 const BYTES: &str = "Bytes.fromList([";
@@ -9,8 +10,8 @@ const HARMLESS_BYTES: usize = 2;
 /// Hides each string, text and `Bytes` of a shown value that holds a secret, or was cut off in what may be one.
 pub fn without_secrets(shown: &str) -> String {
     static SECRETS: LazyLock<Vec<String>> = LazyLock::new(|| {
-        let values = ["NATS_PASSWORD", "NATS_TOKEN"].map(std::env::var);
-        Vec::from_iter(values.into_iter().flatten().filter(|it| !it.is_empty()))
+        let values = ["NATS_PASSWORD", "NATS_TOKEN"].map(os::variable);
+        Vec::from_iter(values.into_iter().filter_map(|it| it?.into_string().ok()))
     });
     match shown.strip_suffix('…') {
         Some(start) => hide(start, &SECRETS) + "…",
