@@ -63,7 +63,8 @@ fn build(
     ] {
         cargo.env_remove(variable);
     }
-    run(&mut cargo)?;
+    // This differs for each profile and for the linter, and `ring` is built again whenever it changes.
+    run(cargo.env_remove("OUT_DIR"))?;
     let name = format!("lib{}.a", package.replace('-', "_"));
     Ok(folder.join(target).join(profile).join(name))
 }

@@ -30,10 +30,10 @@ fn hover_knows_every_binder() {
             "fun (<+>) :: Int, Int -> Int",
         ),
     ] {
-        assert_eq!(
-            hover(&mut editor, text),
-            format!("```campl\n{expected}\n```")
-        );
+        let shown = hover(&mut editor, text);
+        // A library name has its comment below.
+        let signature = shown.split("\n\n").next().unwrap();
+        assert_eq!(signature, format!("```campl\n{expected}\n```"));
     }
 }
 
