@@ -8,8 +8,8 @@ use crate::schedule::Worker;
 use crate::task::Process;
 
 #[unsafe(no_mangle)]
-extern "C" fn campl_cancel(worker: &Worker, place: Place, end: End) -> i64 {
-    worker.cancel(end, &Cause::cancelled(place));
+extern "C" fn campl_cancel(worker: &'static Worker, place: Place, end: End) -> i64 {
+    worker.give_up(end, &Cause::cancelled(place));
     0
 }
 
@@ -20,7 +20,7 @@ extern "C" fn campl_cancel_with(
     place: Value,
     message: Value,
 ) -> i64 {
-    worker.cancel(
+    worker.give_up(
         end,
         &Cause::passed_on(worker.text(place), worker.text(message)),
     );

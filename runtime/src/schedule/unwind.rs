@@ -8,11 +8,14 @@ use crate::abi::{LOST, Mobility, Moment, Stake, Watch};
 use crate::channel::End;
 use crate::failure::{Cause, Place};
 use crate::os::memory;
-use crate::task::Pause;
+use crate::task::{Pause, Reason};
 use std::ptr;
 
 /// A function that has moved cannot see its channels, so it goes home this often for a look.
 const TICKS_AWAY: u32 = 32;
+
+/// What is left of a cancelled channel may lie under busy processes until a tick, and the clock can be late.
+const CANCELLATIONS_PER_TICK: u32 = 256;
 
 /// Below the frame that gives back the pages of an exhausted stack.
 const STACK_MARGIN: usize = 1 << 20;
@@ -35,6 +38,16 @@ impl Worker {
         }
         activity.cause = cause.into_raw();
         self.context.activity.set(activity);
+    }
+
+    /// A process gives up an end on purpose, and goes on.
+    pub fn give_up(&'static self, end: End, cause: &Cause) {
+        self.cancel(end, cause);
+        self.cancellations
+            .update(|count| (count + 1) % CANCELLATIONS_PER_TICK);
+        if self.cancellations.get() == 0 {
+            self.interrupter().raise(Reason::Tick);
+        }
     }
 
     /// The process that is being stopped gives up an end.

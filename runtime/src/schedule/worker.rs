@@ -40,6 +40,7 @@ pub struct Worker {
     pub(super) last_wait: Cell<Duration>,
     pub(super) stacks: Stacks,
     pub(super) ticks: Cell<u32>,
+    pub(super) cancellations: Cell<u32>,
     /// The ticks that have found the running process inside a function.
     pub(super) computing_ticks: Cell<u32>,
     /// Only services still run.
@@ -68,6 +69,7 @@ impl Worker {
             next_gift: Cell::new(Instant::now()),
             last_wait: Cell::default(),
             stacks: Stacks::default(),
+            cancellations: Cell::default(),
             ticks: Cell::default(),
             computing_ticks: Cell::default(),
             stopping: Cell::default(),
