@@ -6,11 +6,12 @@ use std::marker::PhantomData;
 
 /// How the primitives that lead to the carrier start. A program without any is linked without it.
 pub const CARRIER_PREFIX: &str = "campl_broker_";
-pub const CARRIER_CALLS: [&str; 4] = [
+pub const CARRIER_CALLS: [&str; 5] = [
     "campl_nats_call",
     "campl_nats_offer",
     "campl_nats_accept",
     "campl_nats_withdraw",
+    "campl_nats_wait",
 ];
 
 /// A `&str` as C would pass it.

@@ -1,19 +1,21 @@
 //! Carries sessions through a NATS server. To the runtime each is a Unix socket, so all else is as for TCP.
 //!
 //! This is a library of its own, behind the calls that `abi::Carried` describes, so that only a program
-//! with remote channels links it. It runs on one thread, and each call blocks until that has an answer.
+//! with remote channels links it. One thread at a time runs it, and each call blocks until it has an answer.
 
 mod broker;
+mod driver;
 mod rendezvous;
 mod stream;
 
 use campl_abi::{Carried, Span, Verdict};
+use driver::Driver;
 use std::collections::BTreeMap;
-use std::os::fd::IntoRawFd;
+use std::os::fd::{BorrowedFd, IntoRawFd};
 use std::os::unix::net::UnixStream;
 use std::sync::atomic::{AtomicI64, Ordering::Relaxed};
 use std::sync::{Arc, LazyLock, Mutex, MutexGuard, PoisonError, mpsc};
-use tokio::runtime::{Builder, Handle};
+use std::time::Duration;
 use tokio::task::AbortHandle;
 
 struct Failure(Verdict, String);
@@ -29,25 +31,17 @@ struct Offer {
     callers: Mutex<mpsc::Receiver<UnixStream>>,
 }
 
+static DRIVER: LazyLock<std::io::Result<Arc<Driver>>> = LazyLock::new(Driver::start);
 static OFFERS: Mutex<BTreeMap<i64, Arc<Offer>>> = Mutex::new(BTreeMap::new());
 
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-fn start_thread() -> std::io::Result<Handle> {
-    let runtime = Builder::new_current_thread().enable_all().build()?;
-    let handle = runtime.handle().clone();
-    let thread = std::thread::Builder::new().name("campl-nats".into());
-    thread.spawn(move || runtime.block_on(std::future::pending::<()>()))?;
-    Ok(handle)
-}
-
 fn run(work: impl Future<Output = Result<i64, Failure>> + Send + 'static) -> Carried {
-    static THREAD: LazyLock<std::io::Result<Handle>> = LazyLock::new(start_thread);
     let (sender, receiver) = mpsc::channel();
-    match &*THREAD {
-        Ok(thread) => drop(thread.spawn(async move { sender.send(work.await) })),
+    match &*DRIVER {
+        Ok(driver) => drop(driver.runtime.spawn(async move { sender.send(work.await) })),
         Err(error) => return Carried::failure(Verdict::Other, &error.to_string()),
     }
     match receiver.recv().expect("the thread never ends") {
@@ -97,4 +91,13 @@ extern "C" fn campl_nats_withdraw(number: i64) {
     if let Some(offer) = lock(&OFFERS).remove(&number) {
         offer.task.abort();
     }
+}
+
+/// Lends the caller's thread to the client. A negative time is no limit. See [`Driver::host`].
+#[unsafe(no_mangle)]
+extern "C" fn campl_nats_wait(descriptor: BorrowedFd<'static>, milliseconds: i32) -> bool {
+    let limit = u64::try_from(milliseconds).ok().map(Duration::from_millis);
+    DRIVER
+        .as_ref()
+        .is_ok_and(|driver| driver.host(descriptor, limit))
 }

@@ -2,7 +2,7 @@
 
 use super::{checked, timespec};
 use std::io;
-use std::os::fd::{AsRawFd, IntoRawFd, OwnedFd, RawFd};
+use std::os::fd::{AsRawFd, FromRawFd, IntoRawFd, OwnedFd, RawFd};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::Duration;
 
@@ -27,6 +27,13 @@ impl Owned {
             fd: fd.into(),
             serial: SERIALS.fetch_add(1, Relaxed),
         }
+    }
+
+    /// # Safety
+    /// The descriptor is open, and nothing else will close it.
+    pub unsafe fn adopt(number: RawFd) -> Owned {
+        // SAFETY: as the caller promises.
+        Owned::new(unsafe { OwnedFd::from_raw_fd(number) })
     }
 
     pub fn fd(&self) -> Fd {

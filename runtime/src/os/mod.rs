@@ -18,7 +18,7 @@ mod unwinder;
 pub use alarm::{Alarm, Bell};
 pub use descriptors::{ATOMIC_WRITE, Event, Fd, Owned, Watch, poll, reserve_standard_numbers};
 pub use files::{File, PrivateDirectory, create_directory, is_file, is_pipe, path_from};
-pub use poller::{Poller, Readiness};
+pub use poller::{LastingFd, Poller, Readiness};
 pub use program::{Child, arguments, exit, process_id, restore_name, run, variable, variables};
 
 use std::io;

@@ -2,11 +2,21 @@
 
 use super::{Bell, Fd, Owned, checked};
 use std::io;
-use std::os::fd::{FromRawFd, OwnedFd};
+use std::os::fd::{AsFd, BorrowedFd};
+
+use std::sync::OnceLock;
 use std::time::Duration;
 
 /// Enough that a call costs little for each, and few enough that they are served within a tick or two.
 const BATCH: usize = 256;
+
+/// A descriptor that is never closed, as C would pass it.
+pub type LastingFd = BorrowedFd<'static>;
+
+/// Runs a library's own event loop until a descriptor changes, or for so many milliseconds unless that is -1. It may refuse.
+type OtherLoop = extern "C" fn(LastingFd, i32) -> bool;
+
+static OTHER_LOOP: OnceLock<OtherLoop> = OnceLock::new();
 
 pub struct Poller {
     epoll: Owned,
@@ -26,11 +36,10 @@ pub struct Readiness {
 impl Poller {
     pub fn new() -> io::Result<Poller> {
         // SAFETY: the call takes no pointers, and its descriptor is no one else's.
-        let epoll = unsafe {
-            OwnedFd::from_raw_fd(checked(libc::epoll_create1(libc::EPOLL_CLOEXEC))? as _)
-        };
+        let epoll =
+            unsafe { Owned::adopt(checked(libc::epoll_create1(libc::EPOLL_CLOEXEC))? as _) };
         let poller = Poller {
-            epoll: Owned::new(epoll),
+            epoll,
             bell: Bell::new()?,
         };
         // Each ring is a change, so it need never be silenced.
@@ -47,9 +56,16 @@ impl Poller {
         checked(unsafe { libc::epoll_ctl(self.epoll.fd().0, action, fd.0, &mut event) }).map(drop)
     }
 
-    /// If it is ready already, that is reported too. Closing it removes it.
-    pub fn add(&self, fd: Fd) -> io::Result<()> {
-        let events = libc::EPOLLIN | libc::EPOLLOUT | libc::EPOLLRDHUP;
+    /// From now on, each poller waits in that loop.
+    pub fn sleep_in(other: OtherLoop) {
+        OTHER_LOOP.get_or_init(|| other);
+    }
+
+    /// If it is ready already, that is reported too. Closing it removes it. Room to write is reported
+    /// only on request, since a Unix socket would tell of it whenever the other side reads.
+    pub fn add(&self, fd: Fd, reports_room: bool) -> io::Result<()> {
+        let events =
+            libc::EPOLLIN | libc::EPOLLRDHUP | if reports_room { libc::EPOLLOUT } else { 0 };
         self.control(libc::EPOLL_CTL_ADD, fd, events)
             .or_else(|_| self.control(libc::EPOLL_CTL_MOD, fd, events))
     }
@@ -60,9 +76,22 @@ impl Poller {
     }
 
     /// Appends what has changed, after waiting for that if need be.
-    pub fn wait(&self, timeout: Option<Duration>, changes: &mut Vec<Readiness>) {
+    pub fn wait(&'static self, timeout: Option<Duration>, changes: &mut Vec<Readiness>) {
         let milliseconds =
             |time: Duration| time.as_nanos().div_ceil(1_000_000).min(i32::MAX as u128) as i32;
+        let mut limit = timeout.map_or(-1, milliseconds);
+        if let Some(other) = OTHER_LOOP.get().filter(|_| limit != 0) {
+            if self.collect(0, changes) {
+                return;
+            } else if other(self.epoll.fd.as_fd(), limit) {
+                limit = 0;
+            }
+        }
+        self.collect(limit, changes);
+    }
+
+    /// Says whether anything has happened, if only that the bell has rung.
+    fn collect(&self, milliseconds: i32, changes: &mut Vec<Readiness>) -> bool {
         let mut events = [const { std::mem::MaybeUninit::<libc::epoll_event>::uninit() }; BATCH];
         // SAFETY: there is room for so many events.
         let count = unsafe {
@@ -70,7 +99,7 @@ impl Poller {
                 self.epoll.fd().0,
                 events.as_mut_ptr().cast(),
                 BATCH as i32,
-                timeout.map_or(-1, milliseconds),
+                milliseconds,
             )
         };
         for event in &events[..count.max(0) as usize] {
@@ -85,5 +114,6 @@ impl Poller {
                 has_ended,
             }));
         }
+        count > 0
     }
 }

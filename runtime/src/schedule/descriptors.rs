@@ -44,6 +44,7 @@ struct Slot {
     is_ready: [bool; 2],
     waits: [Option<Wait>; 2],
     has_ended: bool,
+    reports_room: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -69,8 +70,14 @@ impl Worker {
             slots.resize_with(number + 1, Slot::default);
         }
         let slot = &mut slots[number];
-        if slot.serial != fd.serial {
-            poller.add(fd.fd()).ok()?;
+        let (is_new, writes) = (
+            slot.serial != fd.serial,
+            matches!(direction, Direction::Write),
+        );
+        if is_new || writes && !slot.reports_room {
+            poller.add(fd.fd(), writes).ok()?;
+        }
+        if is_new {
             let serial = fd.serial;
             let old = std::mem::replace(
                 slot,
@@ -81,16 +88,17 @@ impl Worker {
             );
             old.waits.into_iter().for_each(|wait| self.end_wait(wait));
         }
+        slot.reports_room |= writes;
         let (signal, trigger) = self.local_signal();
         let is_ready = std::mem::take(&mut slot.is_ready[direction as usize]);
-        if is_ready || slot.has_ended && matches!(direction, Direction::Read) {
+        if is_ready || slot.has_ended && !writes {
             self.pull(trigger);
             return Some(signal);
         }
         // Nothing is ever sent to a trigger, so its buffer can say what it belongs to.
         trigger.inline_buffer.set([number as u64, direction as u64]);
         own.waits.update(|waits| waits + 1);
-        if matches!(direction, Direction::Write) {
+        if writes {
             WAITING_WRITES.fetch_add(1, Relaxed);
         }
         own.next_deadline

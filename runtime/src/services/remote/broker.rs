@@ -3,12 +3,12 @@
 use crate::abi::{Carried, Span, Verdict};
 use crate::heap::{Resource, Text};
 use crate::io::{Job, Part, Parts};
-use crate::os::Owned;
+use crate::os::{LastingFd, Owned, Poller};
 use crate::schedule::Worker;
 use crate::services::jobs::start;
 use crate::services::network::{both_ways, prepare};
 use std::io::{self, ErrorKind};
-use std::os::fd::{FromRawFd, OwnedFd};
+
 use std::sync::Arc;
 
 // SAFETY: these are the signatures that `campl-nats` has, and it asks nothing of its caller.
@@ -17,6 +17,7 @@ unsafe extern "C" {
     safe fn campl_nats_offer(address: Span, name: Span) -> Carried;
     safe fn campl_nats_accept(offer: i64) -> Carried;
     safe fn campl_nats_withdraw(offer: i64);
+    safe fn campl_nats_wait(descriptor: LastingFd, milliseconds: i32) -> bool;
 }
 
 struct Subscription(i64);
@@ -44,12 +45,12 @@ fn number(carried: Carried) -> io::Result<i64> {
 
 fn session(carried: Carried) -> Parts {
     // SAFETY: the carrier has given up this descriptor.
-    let socket = unsafe { OwnedFd::from_raw_fd(number(carried)? as _) };
-    Ok(both_ways(Owned::new(socket)))
+    Ok(both_ways(unsafe { Owned::adopt(number(carried)? as _) }))
 }
 
 fn ask(worker: &Worker, address: Text, name: Text, call: fn(Span, Span) -> Parts) -> Resource<Job> {
     prepare(worker);
+    Poller::sleep_in(campl_nats_wait);
     let (address, name) = (address.as_str().to_owned(), name.as_str().to_owned());
     start(worker, move || call(Span::new(&address), Span::new(&name)))
 }
