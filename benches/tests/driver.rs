@@ -2,6 +2,7 @@
 
 use std::fs;
 use std::os::unix::fs::symlink;
+use std::path::Path;
 use std::process::Command;
 
 use tempfile::TempDir;
@@ -90,7 +91,13 @@ fn the_peers_give_the_right_answers() {
 /// The number of ratios in the report of a mode.
 fn ratios_of(mode: &str) -> usize {
     let out = TempDir::new().unwrap();
-    let mut benchmark = Command::new(env!("CARGO_BIN_EXE_camplc-bench"));
+    let program = Path::new(env!("CARGO_BIN_EXE_camplc-bench"));
+    let mut benchmark = Command::new(program);
+    // A release build would take minutes.
+    benchmark
+        .arg("--camplc")
+        .arg(program.with_file_name("camplc"));
+
     benchmark.args([&format!("--{mode}"), "--small", "--rounds=1", "--out"]);
     assert!(benchmark.arg(out.path()).status().unwrap().success());
     let report = fs::read_to_string(out.path().join(format!("{mode}.md")));
@@ -98,13 +105,13 @@ fn ratios_of(mode: &str) -> usize {
 }
 
 #[test]
-#[ignore = "needs Go, wrk and Redis"]
+#[ignore = "needs Go, wrk, Redis and `cargo build`"]
 fn the_services_are_measured_beside_their_peers() {
     assert_eq!(ratios_of("services"), 15);
 }
 
 #[test]
-#[ignore = "needs Erlang and nats-server"]
+#[ignore = "needs Erlang, nats-server and `cargo build`"]
 fn remote_channels_are_measured_beside_their_peers() {
     assert_eq!(ratios_of("remote"), 5);
 }
