@@ -6,18 +6,18 @@ use std::process::Command;
 use std::{env, fs, io};
 
 /// Functions keep their own sections, so that a program's link can drop those that it does not use.
-/// Linking takes time for each, so the standard library's backtraces, which always stay, become
-/// one. Nothing unwinds, since a panic aborts.
+/// Nothing unwinds, since a panic aborts.
 const SECTIONS: &str = "SECTIONS {
-    .text.backtraces 0 : {
-        *(.text.*backtrace_rs* .text.*gimli* .text.*addr2line* .text.*miniz_oxide* .text.*rustc_demangle*)
-    }
     /DISCARD/ : { *(.eh_frame .gcc_except_table* .debug* .llvmbc .llvmcmd .comment) }
 }";
 
 /// What the standard library names of the C compiler's unwinder. See the runtime's `os/unwinder.rs`.
 const UNWINDER: &str = "Backtrace GetDataRelBase GetIP GetIPInfo GetLanguageSpecificData \
     GetRegionStart GetTextRelBase Resume SetGR SetIP";
+
+/// What the standard library calls for each frame of a backtrace, and so never without an unwinder.
+/// It leads to a reader of DWARF that would be a third of a small executable.
+const FRAME_PRINTER: &str = ".text.*9backtrace10__print_fmts_*";
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let (out, target) = (PathBuf::from(env::var("OUT_DIR")?), env::var("TARGET")?);
@@ -32,7 +32,8 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let carrier = build("campl-nats", "carrier", &folder, &target)?;
     prelink(&carrier, &abi::CARRIER_CALLS, &[], &out.join("carrier.o"))?;
     // Both have a standard library, and their names must not meet.
-    let mut objcopy = Command::new(env::var("OBJCOPY").unwrap_or("objcopy".into()));
+    let mut objcopy = objcopy();
+
     objcopy.args(abi::CARRIER_CALLS.map(|it| format!("--keep-global-symbol={it}")));
     run(objcopy.arg("--strip-unneeded").arg(out.join("carrier.o")))
 }
@@ -110,7 +111,9 @@ fn prelink(
     options: &[String],
     object: &Path,
 ) -> Result<(), Box<dyn std::error::Error>> {
-    let script = object.with_extension("ld");
+    let (script, pruned) = (object.with_extension("ld"), object.with_extension("a"));
+    let cut = format!("--remove-relocations={FRAME_PRINTER}");
+    run(objcopy().arg(cut).arg(library).arg(&pruned))?;
     fs::write(&script, SECTIONS)?;
     let mut linker = cc::Build::new()
         .no_default_flags(true)
@@ -135,7 +138,11 @@ fn prelink(
             .map(|name| format!("-Wl,--wrap=_Unwind_{name}")),
     );
     linker.args(options);
-    run(linker.arg(library).arg("-o").arg(object))
+    run(linker.arg(pruned).arg("-o").arg(object))
+}
+
+fn objcopy() -> Command {
+    Command::new(env::var("OBJCOPY").unwrap_or("objcopy".into()))
 }
 
 fn run(command: &mut Command) -> Result<(), Box<dyn std::error::Error>> {
