@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 pub struct Expectations {
     /// Arrays that come from an update, and that nothing can have counted since.
     pub unshared: FxHashSet<Var>,
-    /// The arms that only stand in for an item beyond the edge of an array.
+    /// The arms that only stand in for an item beyond the edge of an array, and those that return from a loop over one.
     pub seldom: FxHashSet<ContId>,
 }
 
@@ -18,6 +18,7 @@ impl Expectations {
             unshared: unshared(function, graph),
             seldom: arms
                 .filter(|&arm| rejoins_at_once(function, graph, arm))
+                .chain(ways_out_of_loops(function, graph))
                 .collect(),
         }
     }
@@ -77,4 +78,28 @@ fn arm_beyond_edge(cont: &Cont) -> Option<ContId> {
 fn rejoins_at_once(function: &Function, graph: &Graph, arm: ContId) -> bool {
     let rejoins = |arm: ContId| matches!(function.conts[arm].exit, Exit::Jump(target, _) if !graph.is_loop_header(target));
     rejoins(arm) || function.conts[arm].exit.targets().into_iter().all(rejoins)
+}
+
+/// With these out of the way, a turn runs straight through. Loops over other data often end at once.
+fn ways_out_of_loops(function: &Function, graph: &Graph) -> Vec<ContId> {
+    if results(function, |op| matches!(op, Op::Array(..))).is_empty() {
+        return Vec::new();
+    }
+
+    let (mut turns, mut ends) = (FxHashSet::default(), FxHashSet::default());
+    let mut ways_out = Vec::new();
+    for &cont in graph.order.iter().rev() {
+        let exit = &function.conts[cont].exit;
+        let targets = exit.targets();
+        if targets
+            .iter()
+            .any(|&it| graph.is_back_edge(cont, it) || turns.contains(&it))
+        {
+            turns.insert(cont);
+            ways_out.extend(targets.into_iter().filter(|it| ends.contains(it)));
+        } else if !matches!(exit, Exit::Call(..)) && targets.iter().all(|it| ends.contains(it)) {
+            ends.insert(cont);
+        }
+    }
+    ways_out
 }
