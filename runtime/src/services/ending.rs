@@ -22,7 +22,7 @@ pub fn catch_interrupts() {
 }
 
 pub fn interrupted(signal: Signal) {
-    if super::system::announce(signal) {
+    if super::outside::system::announce(signal) {
         return;
     }
     abandon();

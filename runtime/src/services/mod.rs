@@ -6,16 +6,11 @@
 //! worker: when it cannot go on, it says so and the process sleeps on a signal.
 
 mod calls;
-mod commands;
 mod console;
 mod ending;
-mod files;
-mod jobs;
-mod network;
+mod outside;
 mod remote;
 mod secrets;
-mod streams;
-mod system;
 mod terminal;
 mod trace;
 

@@ -7,6 +7,7 @@ use crate::os::children;
 use crate::os::leftovers::{self, Leftover};
 use crate::os::threads;
 use crate::schedule::Worker;
+use crate::services::ending;
 use std::sync::Arc;
 
 /// A program that is ended if nothing waits for it any more.
@@ -53,7 +54,7 @@ extern "C" fn campl_start_command(
     variables: Slice,
     arguments: Slice,
 ) -> Resource<Job> {
-    super::ending::catch_interrupts();
+    ending::catch_interrupts();
     let [folder, variables, arguments] =
         [folder, variables, arguments].map(|it| it.bytes().to_vec());
     start(worker, move || run(&folder, &variables, &arguments))

@@ -7,6 +7,7 @@ use crate::io::{Job, Part, Reader, Writer, events};
 use crate::os::Owned;
 use crate::os::disk::{self, Draft, Facts};
 use crate::schedule::Worker;
+use crate::services::ending;
 use std::io;
 
 fn on_path<T: 'static>(
@@ -22,7 +23,7 @@ fn on_path<T: 'static>(
 /// Files may use up all descriptors, and catching a signal needs a few.
 fn prepare_to_write(mode: WriteMode) {
     match mode {
-        WriteMode::Replace => super::ending::catch_interrupts(),
+        WriteMode::Replace => ending::catch_interrupts(),
         _ => events::prepare(),
     }
 }

@@ -7,6 +7,7 @@ use crate::io::{Job, Part, Reader, Writer, events, signal_when_ready};
 use crate::os::Owned;
 use crate::os::sockets::{self, Listener};
 use crate::schedule::{Direction, Worker};
+use crate::services::ending;
 use std::sync::Arc;
 
 pub fn both_ways(socket: Owned) -> Vec<Part> {
@@ -44,7 +45,7 @@ extern "C" fn campl_resolve(worker: &Worker, address: Text) -> Resource<Job> {
 extern "C" fn campl_listen(worker: &Worker, address: Text) -> Resource<Job> {
     prepare(worker);
     if address.as_str().starts_with("unix:") {
-        super::ending::catch_interrupts();
+        ending::catch_interrupts();
     }
     let parts = |listener: Listener| {
         let address = Part::Bytes(listener.address.clone().into());

@@ -1,12 +1,12 @@
 //! The primitives behind `System`.
 
-use super::ending;
 use super::jobs::done;
 use crate::heap::Resource;
 use crate::io::{Job, Part};
 use crate::os::signals::{SIGINT, SIGTERM, Signal};
 use crate::os::{self, threads::lock};
 use crate::schedule::Worker;
+use crate::services::ending;
 use std::ffi::OsString;
 use std::hash::{BuildHasher, RandomState};
 use std::sync::{Arc, Mutex, Weak};

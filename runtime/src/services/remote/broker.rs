@@ -5,8 +5,8 @@ use crate::heap::{Resource, Text};
 use crate::io::{Job, Part, Parts};
 use crate::os::{LastingFd, Owned, Poller};
 use crate::schedule::Worker;
-use crate::services::jobs::start;
-use crate::services::network::{both_ways, prepare};
+use crate::services::outside::jobs::start;
+use crate::services::outside::network::{both_ways, prepare};
 use std::io::{self, ErrorKind};
 
 use std::sync::Arc;

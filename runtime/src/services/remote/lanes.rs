@@ -6,7 +6,7 @@ use crate::bridge::{Chime, Signal};
 use crate::heap::{Heap, Resource, Slice, Text};
 use crate::io::{Job, Part};
 use crate::schedule::Worker;
-use crate::services::jobs::done;
+use crate::services::outside::jobs::done;
 use campl_wire::{Cause, Fault, LaneId, Session, Status, limits};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
