@@ -65,6 +65,14 @@ fn the_whole_runtime_needs_only_an_old_glibc() {
 }
 
 #[test]
+fn a_program_gets_only_the_parts_of_the_runtime_that_it_can_reach() {
+    let (folder, run) = in_folder(r#"camplc "$0" && strip hello && ./hello"#);
+    expect_hello(run.finish());
+    let bytes = fs::metadata(folder.path().join("hello")).unwrap().len();
+    assert!(bytes < 350_000, "hello world takes {bytes} bytes");
+}
+
+#[test]
 fn a_static_executable_loads_no_library() {
     let script = r#"camplc --static "$0" && readelf -l hello > headers && ./hello"#;
     let (folder, run) = in_folder(script);

@@ -4,7 +4,7 @@ use super::Lowering;
 use super::body::{Body, Destination};
 use super::operator::as_instruction;
 use super::represent::NIL;
-use crate::abi::{Primitive, Slot};
+use crate::abi::{Item, Primitive, Slot};
 use crate::cps::{
     Arithmetic, Atom, Callee, ContId, Domain, Exit, Function, FunctionKind, LayoutKind, Op, Repr,
     Statement, Unary, Var,
@@ -51,6 +51,9 @@ impl Lowering<'_> {
             {
                 self.await_signal(*primitive, arguments, expr.span);
                 Atom::Word(0)
+            }
+            ExprKind::Primitive(Primitive::IsWord, arguments) => {
+                Atom::Word((self.item(arguments[0].ty) == Item::Word).into())
             }
             ExprKind::Primitive(primitive, arguments) => {
                 let on_array = self.array_primitive(expr, *primitive, arguments);

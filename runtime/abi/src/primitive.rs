@@ -241,6 +241,8 @@ primitives! {
     Hold = "" (Bytes) -> Unit, can_fail: false;
     /// The same for values that are `==`. It is keyed with a secret that is new in each run.
     Hash = "" (Any) -> Int, can_fail: false;
+        /// Whether its type is held as whole words. `compare` orders those as it does Ints.
+    IsWord = "" (Any) -> Bool, can_fail: false;
     /// A word that no other value of its type has, or else 0. Values that are `==` have the same.
     ShortForm = "campl_short_form" (Any) -> Int, can_fail: false;
 
@@ -250,6 +252,10 @@ primitives! {
     HashDouble = "campl_hash_double" (Double) -> Int, can_fail: false;
     /// For any pointer.
     HashValue = "campl_hash_value" (Any) -> Int, can_fail: false;
+
+        /// A sorted copy of a list, or of an array. Only where `IsWord` holds for its items.
+    SortList = "campl_sort_list" (Any) -> Any, can_fail: false;
+    SortArray = "campl_sort_array" (Array) -> Array, can_fail: false;
 
     /// No bytes, with room for so many.
     NewBytes = "campl_new_bytes" (Int) -> Bytes, can_fail: false;

@@ -11,6 +11,7 @@ mod numbers;
 mod pools;
 mod routines;
 mod show;
+mod sorting;
 mod text;
 
 use crate::abi::Program;

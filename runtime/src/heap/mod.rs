@@ -15,6 +15,7 @@ mod room;
 pub mod scan;
 mod sharing;
 mod slice;
+mod sort;
 #[cfg(test)]
 mod tests;
 mod text;

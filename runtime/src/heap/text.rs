@@ -11,7 +11,7 @@ use std::ptr::NonNull;
 const PIECE_BYTES: usize = 2048;
 
 impl Value {
-    /// The scalar values of a value that is a string.
+    /// The scalar values of a value that is a string, or the items of any other list of words.
     pub(super) fn codes(mut self) -> impl Iterator<Item = u64> {
         std::iter::from_fn(move || {
             let &[tail, head] = self.object()?.fields(&STRING_CELL) else {
@@ -76,7 +76,7 @@ impl Heap {
         while !text.is_empty() {
             breathe();
             let cut = text.floor_char_boundary(text.len().saturating_sub(PIECE_BYTES));
-            string = self.prepend(&text[cut..], string);
+            string = self.prepend(text[cut..].chars().map(u64::from), string);
             text = &text[..cut];
         }
         string
@@ -84,14 +84,19 @@ impl Heap {
 
     /// The same for text that is known to be short.
     pub fn short_string(&self, text: &str) -> Value {
-        self.prepend(text, Value(immediate(NIL_TAG)))
+        self.prepend(text.chars().map(u64::from), Value(immediate(NIL_TAG)))
     }
 
-    fn prepend(&self, text: &str, Value(mut string): Value) -> Value {
+    /// Puts words in front of a list. One of any words has the cells of a string.
+    pub(super) fn prepend(
+        &self,
+        words: impl DoubleEndedIterator<Item = u64>,
+        Value(mut string): Value,
+    ) -> Value {
         let list = &self.context.free[LIST_CELLS];
         // Kept in a register, so that taking a cell does not wait for the store of the last.
         let mut free = list.get();
-        for head in text.chars().rev() {
+        for head in words.rev() {
             let cell = NonNull::new(free).unwrap_or_else(|| self.refill(LIST_CELLS));
             // SAFETY: a free cell links to the next, and has room for a header and two fields.
             unsafe {
@@ -101,7 +106,7 @@ impl Heap {
                     tag: CONS_TAG as u16,
                     shape: 0,
                 });
-                cell.add(1).cast().write([string, u64::from(head)]);
+                cell.add(1).cast().write([string, head]);
             }
             string = cell.as_ptr().expose_provenance() as u64;
         }
