@@ -169,11 +169,9 @@ impl Lowering<'_> {
                 fields.push(length);
                 (Repr::Pointer, Op::Construct(self.slice_layout(), fields))
             }
-            (Primitive::ShortForm, &[value]) => match self.function().repr(value) {
-                Repr::Pointer => return None,
-                Repr::Float => return Some(Atom::Word(0)),
-                _ => return Some(value),
-            },
+            (Primitive::ShortForm, &[_, value]) if self.function().repr(value) != Repr::Pointer => {
+                return Some(Atom::Word(0));
+            }
             (Primitive::Detach, &[value]) if self.function().repr(value) != Repr::Pointer => {
                 return Some(value);
             }

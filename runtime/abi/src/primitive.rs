@@ -243,8 +243,9 @@ primitives! {
     Hash = "" (Any) -> Int, can_fail: false;
         /// Whether its type is held as whole words. `compare` orders those as it does Ints.
     IsWord = "" (Any) -> Bool, can_fail: false;
-    /// A word that no other value of its type has, or else 0. Values that are `==` have the same.
-    ShortForm = "campl_short_form" (Any) -> Int, can_fail: false;
+    /// The first or the second of two words that tell a short `Text` or `Bytes` from all others. For any
+    /// other value the second is 0.
+    ShortForm = "campl_short_form" (Int, Any) -> Int, can_fail: false;
 
     /// The same value. If it is a small part of some `Text` or `Bytes`, it no longer keeps the whole alive.
     Detach = "campl_detach" (Any) -> Any, can_fail: false;

@@ -19,8 +19,9 @@ extern "C" fn campl_hash_value(worker: &'static Worker, value: Value) -> u64 {
 }
 
 #[unsafe(no_mangle)]
-extern "C" fn campl_short_form(worker: &Worker, value: Value) -> u64 {
-    worker.short_form(value)
+extern "C" fn campl_short_form(worker: &Worker, half: u64, value: Value) -> u64 {
+    let [front, back] = worker.short_form(value);
+    if half == 0 { front } else { back }
 }
 
 #[unsafe(no_mangle)]

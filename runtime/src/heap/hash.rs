@@ -4,7 +4,7 @@
 use super::scan::STRIDE;
 use super::value::{Object, View};
 use super::{Heap, Value};
-use crate::abi::{Contents, Item, WORD};
+use crate::abi::{Contents, Item};
 use foldhash::SharedSeed;
 use foldhash::quality::FoldHasher;
 use std::hash::{BuildHasher, Hasher, RandomState};
@@ -40,6 +40,35 @@ fn without_signed_zero(bits: u64) -> u64 {
     (f64::from_bits(bits) + 0.0).to_bits()
 }
 
+/// The last byte of the form holds the length, above this. Sixteen bytes need that one too, and can have
+/// it if they end in a lesser byte, as all text does.
+const LENGTH_MARK: u8 = 0xF0;
+
+/// The loads overlap, so that there is no loop whose end the processor would have to guess.
+#[inline]
+fn short_form(bytes: &[u8]) -> [u64; 2] {
+    let length = bytes.len();
+    let mark = (u64::from(LENGTH_MARK) + length as u64) << (u64::BITS - u8::BITS);
+    if let (Some(&front), Some(&back)) = (bytes.first_chunk(), bytes.last_chunk()) {
+        let [front, back] = [front, back].map(u64::from_le_bytes);
+        match length {
+            ..16 => [front, back >> u8::BITS | mark],
+            16 if bytes[15] < LENGTH_MARK => [front, back],
+            _ => [0; 2],
+        }
+    } else if let (Some(&front), Some(&back)) = (bytes.first_chunk(), bytes.last_chunk()) {
+        let [front, back] = [front, back].map(|half| u64::from(u32::from_le_bytes(half)));
+        [front, back | mark]
+    } else if let (Some(&first), Some(&last)) = (bytes.first(), bytes.last()) {
+        [
+            u32::from_le_bytes([first, bytes[length / 2], last, 0]).into(),
+            mark,
+        ]
+    } else {
+        [0, mark]
+    }
+}
+
 impl Heap {
     #[inline]
     pub fn hash(&self, value: Value, breathe: impl Fn()) -> u64 {
@@ -53,14 +82,12 @@ impl Heap {
         }
     }
 
-    /// The bytes of a slice after a leading one, if they fit in a word with it. Otherwise 0.
+    /// Two words that tell a slice of up to 16 bytes from all others. Otherwise the second is 0.
     #[inline]
-    pub fn short_form(&self, value: Value) -> u64 {
+    pub fn short_form(&self, value: Value) -> [u64; 2] {
         match value.object().map(|object| object.view(self)) {
-            Some(View::Slice(slice)) if slice.bytes().len() < WORD => {
-                (slice.bytes().iter()).fold(1, |word, &byte| word << u8::BITS | u64::from(byte))
-            }
-            _ => 0,
+            Some(View::Slice(slice)) => short_form(slice.bytes()),
+            _ => [0; 2],
         }
     }
 
@@ -130,5 +157,28 @@ impl Heap {
         }
         words.iter().for_each(|&word| hasher.write_u64(word));
         values
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::short_form;
+    use std::collections::HashMap;
+
+    #[test]
+    fn no_two_slices_share_a_short_form() {
+        let mut seen = HashMap::new();
+        for (length, filler) in (0..=17).flat_map(|length| [(length, 0), (length, b'a')]) {
+            for (place, byte) in (0..=length).flat_map(|at| (0..=u8::MAX).map(move |it| (at, it))) {
+                let bytes =
+                    Vec::from_iter((0..length).map(|at| if at == place { byte } else { filler }));
+                match short_form(&bytes) {
+                    [_, 0] => {
+                        assert!(length > 16 || length == 16 && (filler == 0 || !bytes.is_ascii()))
+                    }
+                    form => assert_eq!(*seen.entry(form).or_insert(bytes.clone()), bytes),
+                }
+            }
+        }
     }
 }
