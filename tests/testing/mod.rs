@@ -29,7 +29,7 @@ fn each_way_to_fail_is_reported() {
 #[test]
 fn the_library_passes_its_own_tests() {
     let report = printed(test(&["library", "--seeds", "40"]).seconds(300).finish(), 0);
-    assert!(report.ends_with("\n23 passed, 0 failed\n"), "{report}");
+    assert!(report.ends_with("\n25 passed, 0 failed\n"), "{report}");
 }
 
 #[test]
@@ -120,19 +120,19 @@ fn a_run_depends_on_its_seed_alone() {
 
 #[test]
 fn a_trace_changes_no_seeded_run() {
-    check_all(&["1", "2"], |seed| {
-        let (page, run) = (saved(""), || {
-            camplc()
-                .current_dir(folder())
-                .env("CAMPL_SEED", seed)
-                .arg("run")
-        });
-        let plain = run().arg("racing.campl").finish().with_status(0)?;
-        let traced = run()
-            .arg("--trace")
-            .arg(page.path().join("trace.html"))
-            .arg("racing.campl");
-        expect_same(&plain.stdout, &traced.finish().with_status(0)?.stdout)
+    let executable = Executable::build(&folder().join("racing.campl")).unwrap();
+    check_all(&["1", "2", "3"], |seed| {
+        let page = saved("");
+        let run = || camplc().current_dir(folder()).arg("run");
+        let traced = run().arg("--trace").arg(page.path().join("trace.html"));
+        let [built, plain, traced] = [
+            executable.on_workers(1),
+            run().arg("racing.campl"),
+            traced.arg("racing.campl"),
+        ]
+        .map(|run| printed(run.env("CAMPL_SEED", seed).finish(), 0));
+        expect_same(&built, &plain)?;
+        expect_same(&built, &traced)
     });
 }
 

@@ -203,7 +203,10 @@ impl Finisher<'_> {
     fn expr(&mut self, expr: &mut Expr) {
         self.ty(&mut expr.ty, expr.span);
         match &mut expr.kind {
-            ExprKind::Literal(_) | ExprKind::Local(_) | ExprKind::Loss(_) => {}
+            ExprKind::Literal(_)
+            | ExprKind::Local(_)
+            | ExprKind::Loss(_)
+            | ExprKind::Address(_) => {}
             ExprKind::Call(instance, arguments) => {
                 if let Some(&twin) = self.twins.get(&instance.id)
                     && self.too_large.is_none()

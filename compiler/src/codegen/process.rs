@@ -118,7 +118,7 @@ impl Emitter<'_, '_> {
         self.store(frame, context, READY);
     }
 
-    fn interrupted(&mut self) -> Value {
+    pub fn interrupted(&mut self) -> Value {
         let context = self.context();
         self.load(I32, context, offset_of!(Context, interrupt.reasons))
     }

@@ -2,7 +2,7 @@
 
 use super::emitter::{Emitter, TRUSTED};
 use super::translate::Translator;
-use crate::abi::{End, GUARDED, Pool};
+use crate::abi::{End, GUARDED, Pool, Routine};
 use crate::cps::{Atom, ContId, Event, Var};
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I8, I64};
@@ -45,7 +45,11 @@ impl Translator<'_, '_, '_> {
         let point = self.resume_point();
         self.arrive_at(&point);
         let undecided = self.out.cold_block();
-        match arms.chunk_by(|a, b| a.0 == b.0).collect::<Vec<_>>()[..] {
+        let runners = Vec::from_iter(arms.chunk_by(|a, b| a.0 == b.0));
+        if runners.len() > 1 || arms.iter().any(|arm| arm.1 == Event::Emptiness) {
+            self.let_seed_choose(&runners);
+        }
+        match runners[..] {
             [only] => {
                 self.take_first(only);
                 self.out.jump(undecided, &[]);
@@ -56,6 +60,16 @@ impl Translator<'_, '_, '_> {
         let mut needed = awaited.clone();
         needed.retain(|end| !guarded.contains(end));
         self.wait(point, &awaited, &needed, &guarded);
+    }
+
+    fn let_seed_choose(&mut self, runners: &[&[Arm]]) {
+        let ends = Vec::from_iter(runners.iter().map(|arms| self.value(arms[0].0)));
+        let interrupted = self.out.interrupted();
+        self.out.rarely_if(interrupted, |out| {
+            for end in ends {
+                out.call_quietly(Routine::Shuffle, &[end]);
+            }
+        });
     }
 
     /// Goes to the first of these arms whose event has happened, and else goes on.

@@ -86,6 +86,10 @@ impl Lowering<'_> {
             ExprKind::Record(fields) => self.record(expr, fields),
             ExprKind::Store(process) => self.store(expr, process),
             ExprKind::Loss(channel) => self.cause_of_loss(*channel),
+            ExprKind::Address(channel) => {
+                let end = self.channel(*channel);
+                self.perform(Primitive::TraceAddress, vec![end], Repr::Word)
+            }
         }
     }
 

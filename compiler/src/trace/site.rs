@@ -62,9 +62,8 @@ pub enum Command {
     /// The winner, and all who ran.
     Race(ChannelId, Vec<ChannelId>),
     NewPool(ChannelId),
-    /// A member and its pool.
+    /// A member and its pool. The event holds the member's address, as does that of a `Take`.
     Add(ChannelId, ChannelId),
-    /// The same. The event holds the number of the one that added this member.
     Take(ChannelId, ChannelId),
     Empty(ChannelId),
     Watch,

@@ -35,6 +35,8 @@ pub enum ExprKind {
     Store(Instance<ProcessId>),
     /// The place and the message that a channel was lost with.
     Loss(ChannelId),
+    /// That of a channel's end, by which a trace knows the members of a pool.
+    Address(ChannelId),
 }
 
 #[derive(Clone, Debug, PartialEq)]

@@ -149,7 +149,7 @@ impl Walk<'_> {
     fn expr(&mut self, expr: &Expr) {
         self.ty(expr.ty);
         match &expr.kind {
-            ExprKind::Literal(_) | ExprKind::Loss(_) => {}
+            ExprKind::Literal(_) | ExprKind::Loss(_) | ExprKind::Address(_) => {}
             ExprKind::Local(local) => _ = self.names.locals.insert(*local),
             ExprKind::Call(callee, arguments) => {
                 self.instance(Definition::Function(callee.id), &callee.type_arguments);

@@ -93,7 +93,7 @@ impl Expr {
     fn parts_mut(&mut self) -> Vec<&mut Expr> {
         use ExprKind::*;
         match &mut self.kind {
-            Literal(_) | Local(_) | Store(_) | Loss(_) => Vec::new(),
+            Literal(_) | Local(_) | Store(_) | Loss(_) | Address(_) => Vec::new(),
             Call(_, parts)
             | Primitive(_, parts)
             | Tuple(parts)

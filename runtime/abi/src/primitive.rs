@@ -427,6 +427,8 @@ primitives! {
     TraceStart = "campl_trace_start" (String) -> Unit, can_fail: true;
     /// Whether the log has fewer than [`TRACE_LIMIT`] events.
     TraceIsOn = "campl_trace_is_on" () -> Bool, can_fail: false;
+    /// The address of an end. From now on, those in a pool keep theirs.
+    TraceAddress = "campl_trace_address" (HeldEnd) -> Int, can_fail: false;
     /// Logs a process, a site and some text, and gives the position of that event in the log.
     TraceEvent = "campl_trace_event" (Int, Int, String) -> Int, can_fail: true;
 }

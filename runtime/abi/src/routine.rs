@@ -31,6 +31,7 @@ routines! {
     Breathe = ("campl_breathe", 0, false);
     GoHome = ("campl_go_home", 0, true);
     Yield = ("campl_yield", 1, false);
+    Shuffle = ("campl_shuffle", 1, false);
     Courier = ("campl_courier", 1, false);
     Refill = ("campl_refill", 1, false);
     RefillFresh = ("campl_refill_fresh", 0, false);

@@ -38,6 +38,12 @@ extern "C" fn campl_yield(worker: &'static Worker, process: Process) {
     worker.give_way(process);
 }
 
+/// A race on this end has found an interrupt raised, as it always is under a seed.
+#[unsafe(no_mangle)]
+extern "C" fn campl_shuffle(worker: &Worker, end: End) {
+    worker.shuffle_runner(end);
+}
+
 #[unsafe(no_mangle)]
 extern "C" fn campl_courier(worker: &Worker, courier: Process) {
     worker.run_courier(courier);

@@ -10,6 +10,7 @@ use crate::bridge::HOME;
 use crate::channel::Pool;
 use crate::os::threads::lock;
 use crate::task::{Process, Task};
+use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
 
 /// A task that is served sooner than this would gain nothing from waking another thread.
@@ -113,16 +114,21 @@ impl Worker {
         self.queue_ready_processes(now);
         let leaving = self.queue.extract(
             MAX_RETURNING,
-            |task| matches!(task, Task::Process(process) if !self.is_helper(*process)),
+            |task| matches!(task, Task::Process(process) if self.can_travel(*process)),
         );
         if !leaving.is_empty() {
             self.give(leaving, HOME);
         }
     }
 
+    fn can_travel(&self, process: Process) -> bool {
+        let has_pool = || process.ends().any(|end| Pool::of(end).is_some());
+        !(self.is_helper(process) || self.shared.pools_stay.load(Relaxed) && has_pool())
+    }
+
     fn travels_light(&self, process: Process) -> bool {
         let mut pools = process.ends().filter_map(Pool::of);
-        !self.is_helper(process) && pools.all(|pool| pool.members() <= MAX_COMPANIONS)
+        self.can_travel(process) && pools.all(|pool| pool.members() <= MAX_COMPANIONS)
     }
 
     /// Sends tasks away, with some of the processes that wait for them.

@@ -1,21 +1,26 @@
 //! Running under `CAMPL_SEED`: one worker, whose every choice comes from the seed, on a virtual clock.
 //!
 //! The interrupt is never lowered. So generated code comes back here at each loop, call and wait,
-//! and those steps are what time is counted in.
+//! and those steps are what time is counted in. Where they fall depends on what the optimiser has
+//! inlined, and so on tracing. Choices are therefore drawn only where the program itself waits or
+//! races, and when a turn has grown long.
 
 use super::Worker;
 use crate::abi::LOST;
 use crate::bridge::{Rest, Signal};
 use crate::channel::{End, Pool};
 use crate::os::clock;
-use crate::task::{Computation, Process, Reason, Task};
+use crate::task::{Computation, Pause, Process, Reason, StackMemory, Task};
 use std::cell::{Cell, RefCell};
 use std::collections::BTreeMap;
 use std::time::{Duration, Instant};
 
 /// About what they really take, so that a time-out means much the same as without a seed.
-const PROCESS_STEP: Duration = Duration::from_nanos(50);
-const FUNCTION_STEP: Duration = Duration::from_nanos(5);
+const SWITCH: Duration = Duration::from_nanos(100);
+const STEP: Duration = Duration::from_nanos(5);
+/// The steps of a turn count only in whole batches, so most turns take the same time however they were compiled.
+const STEPS_PER_BATCH: u32 = 4_000;
+const STEPS_PER_TICK: u32 = 50 * STEPS_PER_BATCH;
 const TICK: Duration = Duration::from_millis(1);
 /// What the outside does within this much real time takes no virtual time, and so no part in the schedule.
 const OUTSIDE_GRACE: Duration = Duration::from_millis(100);
@@ -23,6 +28,8 @@ const OUTSIDE_GRACE: Duration = Duration::from_millis(100);
 const ANY_EVERY: u64 = 64;
 /// A pool serves one of its first so many ready members.
 const POOL_WINDOW: usize = 8;
+/// Each holds a stack meanwhile.
+const MAX_HESITATING: usize = 64;
 
 pub struct Seeded {
     state: Cell<u64>,
@@ -30,6 +37,13 @@ pub struct Seeded {
     /// counts as the oldest. Rare orders need a process that lags far behind, so each seed has its own.
     restlessness: u64,
     sleepiness: u64,
+    /// The chances in 16 that a process lets others run before it looks at an end of its race.
+    hesitancy: u64,
+
+    /// Of the running task's turn.
+    steps: Cell<u32>,
+    /// The running process, while its step is counted.
+    pub(super) stepping: Cell<Option<Process>>,
     next_tick: Cell<Duration>,
     /// By the time that each is due, and then by age.
     timers: RefCell<BTreeMap<(Duration, u64), End>>,
@@ -45,6 +59,9 @@ impl Seeded {
             state: Cell::new(seed),
             restlessness: 0,
             sleepiness: 0,
+            hesitancy: 0,
+            steps: Cell::default(),
+            stepping: Cell::default(),
             next_tick: Cell::new(TICK),
             timers: RefCell::default(),
             timers_started: Cell::default(),
@@ -53,6 +70,7 @@ impl Seeded {
         Seeded {
             restlessness: seeded.below(4).pow(2),
             sleepiness: 2 + seeded.below(12),
+            hesitancy: 2 + seeded.below(12),
             ..seeded
         }
     }
@@ -107,14 +125,16 @@ impl Worker {
         Some(self.seeded.as_ref()?.random())
     }
 
-    /// Counts a step after the interrupt has been lowered, and says whether a tick has passed.
+    /// Counts a step after the interrupt has been lowered, and says whether the turn has lasted for another tick.
     pub(super) fn count_step(&'static self, seeded: &Seeded) -> bool {
         self.interrupter().raise(Reason::Step);
-        let now = clock::advance(FUNCTION_STEP);
-        let has_ticked = now >= seeded.next_tick.get();
+        seeded.steps.update(|steps| steps.wrapping_add(1));
+        if seeded.steps.get().is_multiple_of(STEPS_PER_BATCH) {
+            clock::advance(STEP * STEPS_PER_BATCH);
+        }
+        let has_ticked = seeded.steps.get().is_multiple_of(STEPS_PER_TICK);
         if has_ticked {
-            seeded.next_tick.set(now + TICK);
-            self.ring_timers(seeded, now);
+            self.ring_timers(seeded, clock::advance(Duration::ZERO));
         }
         has_ticked
     }
@@ -131,22 +151,27 @@ impl Worker {
 
     pub(super) fn schedule_by_seed(&'static self, seeded: &Seeded) -> Option<Computation> {
         loop {
-            self.let_outside_catch_up(seeded);
-            self.attend();
-            self.ring_timers(seeded, clock::advance(PROCESS_STEP));
-            self.computing_ticks.set(0);
-            while let Some(process) = self.pop_ready() {
-                match seeded.below(16) < seeded.sleepiness {
-                    true => self.queue.push_front(Task::Process(process)),
-                    false => self.queue.push_back(process),
+            while let Some(process) = seeded.stepping.take() {
+                self.attend();
+                match seeded.steps.get() < STEPS_PER_TICK {
+                    true => self.run(process),
+                    false => self.queue.push_front(Task::Process(process)),
                 }
+            }
+            self.let_outside_catch_up(seeded);
+            seeded.steps.set(0);
+            self.computing_ticks.set(0);
+            self.attend();
+            let now = clock::advance(SWITCH);
+            self.ring_timers(seeded, now);
+            self.queue_by_seed(seeded);
+            if now >= seeded.next_tick.get() {
+                seeded.next_tick.set(now + TICK);
+                self.tick();
             }
             let length = self.queue.len();
             match (length > 0).then(|| self.queue.remove(seeded.choose(length))) {
-                Some(Task::Process(process)) => {
-                    self.shuffle_races(seeded, process);
-                    self.run(process);
-                }
+                Some(Task::Process(process)) => self.run(process),
                 Some(Task::Computation(computation)) => return Some(computation),
                 None if self.pass_time(seeded) => {}
                 None => return None,
@@ -154,13 +179,26 @@ impl Worker {
         }
     }
 
-    /// Any of several messages that wait could have been the first to arrive.
-    fn shuffle_races(&self, seeded: &Seeded, process: Process) {
-        for end in process.ends().filter(|_| !self.is_helper(process)) {
-            end.passed_over.set(seeded.below(128) as u8);
-            if let Some(pool) = Pool::of(end).filter(|_| end.len() > 1) {
-                self.pass_over_members(pool, seeded.below(end.len().min(POOL_WINDOW) as u64));
+    fn queue_by_seed(&self, seeded: &Seeded) {
+        while let Some(process) = self.pop_ready() {
+            match seeded.below(16) < seeded.sleepiness {
+                true => self.queue.push_front(Task::Process(process)),
+                false => self.queue.push_back(process),
             }
+        }
+    }
+
+    /// For each end of a race. Any of several messages that wait could have been the first to arrive.
+    pub fn shuffle_runner(&self, end: End) {
+        let Some(seeded) = &self.seeded else {
+            return;
+        };
+        if seeded.below(16) < seeded.hesitancy && StackMemory::count() < MAX_HESITATING {
+            self.pause_here(Pause::TurnOver);
+        }
+        end.passed_over.set(seeded.below(128) as u8);
+        if let Some(pool) = Pool::of(end).filter(|_| end.len() > 1) {
+            self.pass_over_members(pool, seeded.below(end.len().min(POOL_WINDOW) as u64));
         }
     }
 

@@ -31,6 +31,8 @@ pub struct Shared {
     /// Workers start when there is work for them, and the cores are counted only then.
     unstarted: OnceLock<AtomicUsize>,
     several_workers: AtomicBool,
+    /// No process that holds a pool may move, since its members would get new ends.
+    pub pools_stay: AtomicBool,
     /// The workers that are not waiting for work. Only a hint.
     pub(super) working: AtomicUsize,
     /// A worker that has work, but too little.
@@ -45,6 +47,7 @@ impl Shared {
         Box::leak(Box::new(Shared {
             program,
             settings,
+            pools_stay: AtomicBool::default(),
             chores,
             claims: Mutex::default(),
             exchange: Exchange::default(),

@@ -142,17 +142,7 @@ impl Worker {
             None => reasons.has(Reason::Tick),
         };
         if has_ticked {
-            self.ticks.update(|ticks| ticks.wrapping_add(1));
-            if self.ticks.get().is_multiple_of(TICKS_PER_SWEEP) {
-                self.sweep();
-            }
-            self.shorten_delay();
-            let now = clock::now();
-            self.queue_ready_processes(now);
-            self.poll_descriptors();
-            self.queue_ready_processes(now);
-            self.review_backlogs(now, || self.elsewhere(false));
-            self.even_out(now);
+            self.tick();
         }
         if reasons.has(Reason::Post) {
             self.run_hurried_couriers();
@@ -162,6 +152,21 @@ impl Worker {
             self.reconsider_staying();
         }
         has_ticked
+    }
+
+    /// The chores of each millisecond.
+    pub(super) fn tick(&'static self) {
+        self.ticks.update(|ticks| ticks.wrapping_add(1));
+        if self.ticks.get().is_multiple_of(TICKS_PER_SWEEP) {
+            self.sweep();
+        }
+        self.shorten_delay();
+        let now = clock::now();
+        self.queue_ready_processes(now);
+        self.poll_descriptors();
+        self.queue_ready_processes(now);
+        self.review_backlogs(now, || self.elsewhere(false));
+        self.even_out(now);
     }
 
     pub(super) fn elsewhere(&self, is_idle: bool) -> Elsewhere {
@@ -186,6 +191,7 @@ impl Worker {
     /// A process has saved itself, because of an interrupt or to let the processes that it has started run.
     pub fn give_way(&'static self, process: Process) {
         match self.interrupter().pending() {
+            _ if let Some(seeded) = &self.seeded => seeded.stepping.set(Some(process)),
             None => self.queue.push_back(process),
             Some(reasons) if reasons.has(Reason::Tick) || reasons.has(Reason::Yield) => {
                 let now = clock::now();

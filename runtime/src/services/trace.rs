@@ -5,6 +5,7 @@
 
 use super::secrets::without_secrets;
 use crate::abi::TRACE_LIMIT;
+use crate::channel::End;
 use crate::failure::{self, Place};
 use crate::heap::Value;
 use crate::os::File;
@@ -37,6 +38,12 @@ extern "C" fn campl_trace_start(worker: &'static Worker, place: Place, path: Val
 #[unsafe(no_mangle)]
 extern "C" fn campl_trace_is_on(_: &Worker) -> i64 {
     (EVENTS.load(Relaxed) < TRACE_LIMIT).into()
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn campl_trace_address(worker: &Worker, end: End) -> u64 {
+    worker.shared.pools_stay.store(true, Relaxed);
+    end.to_word()
 }
 
 #[unsafe(no_mangle)]

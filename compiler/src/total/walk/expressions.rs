@@ -128,7 +128,11 @@ impl<'a> Walk<'a> {
                     expr.span,
                 );
             }
-            ExprKind::Literal(_) | ExprKind::Loss(_) | ExprKind::If(..) | ExprKind::Case(..) => {}
+            ExprKind::Literal(_)
+            | ExprKind::Loss(_)
+            | ExprKind::Address(_)
+            | ExprKind::If(..)
+            | ExprKind::Case(..) => {}
         }
         None
     }

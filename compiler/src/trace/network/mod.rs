@@ -6,8 +6,9 @@ use super::log::Event;
 use super::site::Command;
 use super::story::{self, Call, Link, ProcessIndex, Story};
 use crate::typed::ChannelId;
+use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
-use std::collections::{BTreeMap, VecDeque};
+use std::collections::VecDeque;
 
 pub type EndIndex = usize;
 
@@ -41,8 +42,8 @@ struct End {
     link: Option<usize>,
     /// The other end has been given up.
     is_lost: bool,
-    /// If it is a pool: its members, by the number of the event that added each.
-    members: Option<BTreeMap<i64, EndIndex>>,
+    /// If it is a pool: its members, by their addresses in the run.
+    members: Option<IndexMap<String, EndIndex>>,
     /// The pool that it is in.
     pool: Option<EndIndex>,
 }

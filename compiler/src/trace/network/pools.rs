@@ -2,13 +2,13 @@
 
 use super::{End, EndIndex, Network};
 use crate::trace::story::ProcessIndex;
-use std::collections::BTreeMap;
+use indexmap::IndexMap;
 
 impl Network<'_> {
     pub fn open_pool(&mut self, name: &str) -> EndIndex {
         self.ends.push(End {
             name: name.to_owned(),
-            members: Some(BTreeMap::new()),
+            members: Some(IndexMap::new()),
             ..End::default()
         });
         self.ends.len() - 1
@@ -20,7 +20,7 @@ impl Network<'_> {
 
     /// A channel has none.
     pub fn members(&self, pool: EndIndex) -> impl ExactSizeIterator<Item = EndIndex> {
-        let members = self.ends[pool].members.as_ref().map(BTreeMap::values);
+        let members = self.ends[pool].members.as_ref().map(IndexMap::values);
         members.unwrap_or_default().copied()
     }
 
@@ -31,18 +31,18 @@ impl Network<'_> {
             .filter_map(|end| self.partner(end))
     }
 
-    pub fn add_member(&mut self, pool: EndIndex, ticket: i64, member: EndIndex) {
+    pub fn add_member(&mut self, pool: EndIndex, address: String, member: EndIndex) {
         self.ends[pool]
             .members
             .get_or_insert_default()
-            .insert(ticket, member);
+            .insert(address, member);
         self.ends[member].pool = Some(pool);
         self.relink(member);
     }
 
-    pub fn take_member(&mut self, pool: EndIndex, ticket: i64) -> EndIndex {
+    pub fn take_member(&mut self, pool: EndIndex, address: &str) -> EndIndex {
         let members = self.ends[pool].members.as_mut();
-        let member = members.and_then(|members| members.remove(&ticket));
+        let member = members.and_then(|members| members.shift_remove(address));
         let member = member.expect("an `add` is logged before its member is taken");
         self.ends[member].pool = None;
         self.relink(member);

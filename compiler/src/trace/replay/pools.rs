@@ -15,10 +15,10 @@ impl Replay<'_> {
     }
 
     pub(super) fn add(&mut self, process: ProcessIndex, member: ChannelId, pool: ChannelId) {
-        let ticket = self.consume(process).number;
+        let address = self.consume(process).text.to_owned();
         let end = self.network.take(process, member);
         let pool = self.network.processes[process].channels[&pool];
-        self.network.add_member(pool, ticket, end);
+        self.network.add_member(pool, address, end);
         let caption = format!(
             "{} puts channel {} in the pool {}, which now holds {}.",
             self.network.title(process),
@@ -31,11 +31,9 @@ impl Replay<'_> {
     }
 
     pub(super) fn take_out(&mut self, process: ProcessIndex, member: ChannelId, pool: ChannelId) {
-        let ticket = self.consume(process).text.parse();
+        let address = self.consume(process).text.to_owned();
         let pool = self.network.processes[process].channels[&pool];
-        let end = self
-            .network
-            .take_member(pool, ticket.expect("a ticket is a number"));
+        let end = self.network.take_member(pool, &address);
         self.network.give(end, process, Some(member));
         let sender = self.network.partner(end);
         let from = sender.map(|sender| format!(", from {},", self.network.title(sender)));

@@ -1,7 +1,5 @@
 //! Makes every command log an event. Each process gets one more argument: its number.
 
-mod pools;
-
 use super::site::{self, Channel, Command, FIRST_PROCESS, MAX_PHRASES, Message, Site, Tracing};
 use crate::abi::{Primitive, Slot};
 use crate::typed::*;
@@ -167,8 +165,8 @@ impl Tracer<'_> {
             &mut StepKind::NewPool(pool) => {
                 steps.extend([self.note(me, Command::NewPool(pool), ""), step]);
             }
-            &mut StepKind::Add(member, side, pool) => {
-                steps.extend(self.add(member, side, pool, me))
+            &mut StepKind::Add(member, _, pool) => {
+                steps.extend([self.identify(me, Command::Add(member, pool), member), step]);
             }
             StepKind::Cancel(channel, cause) => {
                 if let Some(cause) = cause {
@@ -233,7 +231,9 @@ impl Tracer<'_> {
                             let runners = runners.iter().copied().collect();
                             vec![self.note(me, Command::Race(*channel, runners), "")]
                         }
-                        Event::Member(member) => self.take_out(member, *channel, me).into(),
+                        Event::Member(member) => {
+                            vec![self.identify(me, Command::Take(member, *channel), member)]
+                        }
                         Event::Emptiness => vec![self.note(me, Command::Empty(*channel), "")],
                         Event::Now => Vec::new(),
                         Event::Loss => {
@@ -366,6 +366,11 @@ impl Tracer<'_> {
     fn note(&mut self, me: LocalId, command: Command, text: &str) -> Step {
         let text = self.build.string(text);
         self.log(me, command, text)
+    }
+
+    fn identify(&mut self, me: LocalId, command: Command, member: ChannelId) -> Step {
+        let address = self.build.expr(ExprKind::Address(member), self.int);
+        self.show(me, command, address)
     }
 
     fn show(&mut self, me: LocalId, command: Command, value: Expr) -> Step {
