@@ -244,7 +244,7 @@ primitives! {
         /// Whether its type is held as whole words. `compare` orders those as it does Ints.
     IsWord = "" (Any) -> Bool, can_fail: false;
     /// The first or the second of two words that tell a short `Text` or `Bytes` from all others. For any
-    /// other value the second is 0.
+    /// other value the second is 0. The first is 0 if the second is enough.
     ShortForm = "campl_short_form" (Int, Any) -> Int, can_fail: false;
 
     /// The same value. If it is a small part of some `Text` or `Bytes`, it no longer keeps the whole alive.

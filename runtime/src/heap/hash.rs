@@ -52,17 +52,18 @@ fn short_form(bytes: &[u8]) -> [u64; 2] {
     if let (Some(&front), Some(&back)) = (bytes.first_chunk(), bytes.last_chunk()) {
         let [front, back] = [front, back].map(u64::from_le_bytes);
         match length {
+            _ if front == 0 => [0; 2],
             ..16 => [front, back >> u8::BITS | mark],
             16 if bytes[15] < LENGTH_MARK => [front, back],
             _ => [0; 2],
         }
     } else if let (Some(&front), Some(&back)) = (bytes.first_chunk(), bytes.last_chunk()) {
         let [front, back] = [front, back].map(|half| u64::from(u32::from_le_bytes(half)));
-        [front, back | mark]
+        [0, front | back >> u8::BITS << u32::BITS | mark]
     } else if let (Some(&first), Some(&last)) = (bytes.first(), bytes.last()) {
         [
-            u32::from_le_bytes([first, bytes[length / 2], last, 0]).into(),
-            mark,
+            0,
+            u64::from(u32::from_le_bytes([first, bytes[length / 2], last, 0])) | mark,
         ]
     } else {
         [0, mark]
@@ -82,7 +83,8 @@ impl Heap {
         }
     }
 
-    /// Two words that tell a slice of up to 16 bytes from all others. Otherwise the second is 0.
+    /// Two words that tell a slice of up to 16 bytes from all others. Otherwise the second is 0. The first
+    /// is 0 if the second is enough.
     #[inline]
     pub fn short_form(&self, value: Value) -> [u64; 2] {
         match value.object().map(|object| object.view(self)) {
@@ -174,7 +176,7 @@ mod tests {
                     Vec::from_iter((0..length).map(|at| if at == place { byte } else { filler }));
                 match short_form(&bytes) {
                     [_, 0] => {
-                        assert!(length > 16 || length == 16 && (filler == 0 || !bytes.is_ascii()))
+                        assert!(length > 16 || length >= 8 && (filler == 0 || !bytes.is_ascii()))
                     }
                     form => assert_eq!(*seen.entry(form).or_insert(bytes.clone()), bytes),
                 }
