@@ -33,7 +33,8 @@ impl Worker {
         }
         self.shared.working.fetch_sub(1, Relaxed);
         let expects_work = appetite_returns.is_none() && self.last_wait.get() < LONG_SPIN;
-        let mut has_mail = self.spin(start, false, is_listening);
+        let mut has_mail =
+            is_listening && self.await_prompt_peer(start) || self.spin(start, false, is_listening);
         let turns_hungry = !has_mail && !is_hungry && appetite_returns.is_none();
         if turns_hungry {
             exchange.set_hungry(self.id(), true);
@@ -57,6 +58,24 @@ impl Worker {
         rest == Rest::Woken
     }
 
+    /// Polls for a moment if the last wait was that short. Another program then need not wake this core.
+    fn await_prompt_peer(&'static self, start: Instant) -> bool {
+        while self.last_wait.get() < SPIN && start.elapsed() < SPIN {
+            // That program may need this very core.
+            threads::yield_now();
+            self.poll_descriptors();
+            if self.has_ready() || self.has_mail() {
+                return true;
+            }
+        }
+        false
+    }
+
+    fn has_mail(&'static self) -> bool {
+        let pending = self.interrupter().pending();
+        pending.is_some_and(|reasons| reasons.has(Reason::Mail) || reasons.has(Reason::Stop))
+    }
+
     /// Waits a moment for mail from another worker.
     fn spin(&'static self, start: Instant, expects_work: bool, is_listening: bool) -> bool {
         while self.shared.has_several_workers() {
@@ -70,9 +89,8 @@ impl Worker {
                     return true;
                 }
             }
-            let (pending, waited) = (self.interrupter().pending(), start.elapsed());
-            if pending.is_some_and(|reasons| reasons.has(Reason::Mail) || reasons.has(Reason::Stop))
-            {
+            let waited = start.elapsed();
+            if self.has_mail() {
                 return true;
             } else if waited < SPIN {
                 std::hint::spin_loop();
