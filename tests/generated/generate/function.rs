@@ -108,7 +108,7 @@ impl Generator {
             }
             _ if rebuilds && self.chance(75) => self.nested_type(&choices),
             data @ Type::Data(..) => data,
-            item if self.chance(50) => Type::List(Box::new(item)),
+            item if self.chance(50) => Type::list(item),
             other => other,
         };
         choices.variables.push((self.name(), first.clone()));
@@ -128,7 +128,7 @@ impl Generator {
                 3 => Type::Int,
                 4 => Type::Tuple(g.several(2..=2, |g| g.random_type(&choices, 1))),
                 0 => g.pick(&parameters),
-                1 => Type::List(Box::new(g.random_type(&choices, 1))),
+                1 => Type::list(g.random_type(&choices, 1)),
                 2 if let Some(tree) = g.tree_type(&choices) => tree,
                 _ => g.random_type(&choices, 2),
             };

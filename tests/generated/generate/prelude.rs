@@ -146,7 +146,7 @@ fn list<'a>(tokens: &mut Peekable<impl Iterator<Item = &'a str>>) -> Vec<Type> {
 fn ty<'a>(tokens: &mut Peekable<impl Iterator<Item = &'a str>>) -> Type {
     match tokens.next().unwrap() {
         "(" => Type::Tuple(list(tokens)),
-        "[" => Type::List(Box::new(list(tokens).remove(0))),
+        "[" => Type::list(list(tokens).remove(0)),
         "Int" => Type::Int,
         "Bool" => Type::Bool,
         "Char" => Type::Char,

@@ -10,8 +10,12 @@ use crate::generated::tree::{
 pub type Substitution = Vec<(Generic, Type)>;
 
 impl Type {
+    pub fn list(item: Self) -> Self {
+        Self::List(Box::new(item))
+    }
+
     pub fn string() -> Self {
-        Self::List(Box::new(Self::Char))
+        Self::list(Self::Char)
     }
 
     /// A stored process never mentions a variable, so it counts as having no parts.
@@ -133,7 +137,7 @@ impl Generator {
             6 => Type::string(),
             8 => Type::Tuple(Vec::new()),
             9..=11 => Type::Tuple(self.several(2..=3, inner)),
-            12..=14 => Type::List(Box::new(inner(self))),
+            12..=14 => Type::list(inner(self)),
             15..=18 => self.sum_type(scope, depth),
             19.. => self.declared_type(scope, depth, |_| true),
             _ => Type::Int,
@@ -143,7 +147,7 @@ impl Generator {
     /// A type with several constructors.
     pub(super) fn sum_type(&mut self, scope: &Scope, depth: usize) -> Type {
         if self.chance(20) {
-            return Type::List(Box::new(self.random_type(scope, depth - 1)));
+            return Type::list(self.random_type(scope, depth - 1));
         }
         self.declared_type(scope, depth, |declaration| {
             matches!(declaration.itself, Type::Data(..)) && declaration.members.len() > 1
@@ -188,8 +192,8 @@ impl Generator {
         }
         self.rng.shuffle(&mut parts);
         match self.rng.usize(..4) {
-            0 => Type::List(Box::new(self.sum_type(scope, 2))),
-            1 => Type::List(Box::new(Type::Tuple(parts))),
+            0 => Type::list(self.sum_type(scope, 2)),
+            1 => Type::list(Type::Tuple(parts)),
             _ => Type::Tuple(parts),
         }
     }

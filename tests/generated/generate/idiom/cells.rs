@@ -9,7 +9,7 @@ use crate::generated::tree::{Constructor, Expr, Name, Operator, Pattern, Phrase,
 impl Generator {
     /// Gives one list both to be rebuilt and to be read afterwards.
     pub(super) fn one_list_twice(&mut self) -> Idiom {
-        let (ty, callee) = (Type::List(Box::new(Type::Int)), self.name());
+        let (ty, callee) = (Type::list(Type::Int), self.name());
         let parameters = vec![Type::Int, ty.clone(), ty.clone()];
         let inside = self.scope_of(&parameters);
         let [counter, owned, read] = [0, 1, 2].map(|place| inside.variables[place].0);
@@ -34,7 +34,7 @@ impl Generator {
     /// One arm of a choice looks into a list's head and may keep the list. The other drops it unseen.
     pub(super) fn seen_on_one_path(&mut self) -> Idiom {
         let tree = self.declare_tree();
-        let list = Type::List(Box::new(tree.clone()));
+        let list = Type::list(tree.clone());
         let scope = self.scope_of(&[Type::Int, list.clone()]);
         let [seed, whole] = [0, 1].map(|place| Expr::Variable(scope.variables[place].0));
         let other = self.sample_in(&list, &scope).unwrap();
@@ -68,7 +68,7 @@ impl Generator {
 
     /// Looks for a prefix, as a parser does for a keyword. Each mismatch leaves more cells over.
     pub(super) fn prefix_test(&mut self, name: Name) -> Idiom {
-        let ty = Type::List(Box::new(Type::Int));
+        let ty = Type::list(Type::Int);
         let (seed, rest) = (self.name(), self.name());
         let prefix = self.several(2..=3, |g| Pattern::Int(g.rng.i64(0..4)));
         let pattern = prefix

@@ -121,7 +121,7 @@ impl Generator {
 
     /// Merges two lists of numbers.
     pub(super) fn merger(&mut self, name: Name) -> Idiom {
-        let ty = Type::List(Box::new(Type::Int));
+        let ty = Type::list(Type::Int);
         let [x, xs, y, ys] = [(); 4].map(|()| self.name());
         let nil = Pattern::Construct(Constructor::Nil, Vec::new());
         let [left, right] = [[x, xs], [y, ys]]

@@ -25,7 +25,7 @@ const STAGES: [&str; 13] = [
 ];
 
 fn list_of(item: &Type) -> Type {
-    Type::List(Box::new(item.clone()))
+    Type::list(item.clone())
 }
 
 fn cons(item: Expr, rest: Expr) -> Expr {

@@ -149,7 +149,7 @@ impl Generator {
         let (ty, other) = (ty.clone(), self.random_type(scope, 0));
         match self.rng.usize(..4) {
             0 => Type::Array(Box::new(ty)),
-            1 => Type::List(Box::new(ty)),
+            1 => Type::list(ty),
             2 => Type::Codata(Name::built_in("Fun"), vec![other, ty]),
             _ => Type::Tuple(vec![other, ty]),
         }

@@ -156,7 +156,7 @@ impl Generator {
                     vec![lambda(Phrase { patterns, body }), table],
                 );
             }
-            let list = Type::List(Box::new(ty));
+            let list = Type::list(ty);
             let phrases = self.by_constructor(&list, &scope, |g, _, fields, _| {
                 let records = fields.iter().take(1).cycle().take(2);
                 records.fold(Expr::Int(1), |sum, &(record, _)| {
