@@ -77,6 +77,38 @@ impl Emitter<'_, '_> {
         }
     }
 
+    /// Appends a code that is below `limit`, and so one byte, to an unshared slice that has room. `otherwise` does all else.
+    pub fn append_byte(
+        &mut self,
+        [slice, code]: [Value; 2],
+        limit: i64,
+        otherwise: impl FnOnce(&mut Self) -> Value,
+    ) -> Value {
+        let Detour { mend, done } = self.detour();
+        let is_wide = self.compare(IntCC::UnsignedGreaterThanOrEqual, code, limit);
+        self.leave_if(is_wide, mend);
+        self.leave_if_shared(slice, mend);
+        let [buffer, start, length] = [
+            offset_of!(Slice, buffer),
+            offset_of!(Slice, start),
+            offset_of!(Slice, length),
+        ]
+        .map(|offset| self.load(I64, slice, offset));
+        self.leave_if_shared(buffer, mend);
+        let (end, room) = (self.ins().iadd(start, length), self.load(I64, buffer, ROOM));
+        let is_full = self.ins().icmp(IntCC::Equal, end, room);
+        self.leave_if(is_full, mend);
+        self.store_item(Item::Byte, buffer, end, code);
+        let [end, length] = [end, length].map(|it| self.ins().iadd_imm_s(it, 1));
+        self.store(end, buffer, LENGTH);
+        self.store(length, slice, offset_of!(Slice, length));
+        self.jump(done, &[slice]);
+        self.enter(mend);
+        let longer = otherwise(self);
+        self.jump(done, &[longer]);
+        self.enter(done)[0]
+    }
+
     /// Sets an item of an array that nothing else holds.
     pub fn overwrite(&mut self, item: Item, array: Value, index: Value, value: Value) -> Value {
         let old = (item == Item::Pointer).then(|| self.load_item(item, array, index));

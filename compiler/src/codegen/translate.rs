@@ -338,6 +338,15 @@ impl<'a> Translator<'_, '_, 'a> {
             [machine_type(result)],
         );
         let id = self.out.import(declared.symbol, &signature);
-        self.out.call(id, &values)[0]
+        let call = |out: &mut Emitter| out.call(id, &values)[0];
+        match (primitive, &values[..]) {
+            (Primitive::AppendChar, &[_, front, code]) => {
+                self.out.append_byte([front, code], 0x80, call)
+            }
+            (Primitive::AppendByte, &[_, front, code]) => {
+                self.out.append_byte([front, code], 0x100, call)
+            }
+            _ => call(self.out),
+        }
     }
 }
