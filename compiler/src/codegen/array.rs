@@ -87,14 +87,9 @@ impl Emitter<'_, '_> {
         let Detour { mend, done } = self.detour();
         let is_wide = self.compare(IntCC::UnsignedGreaterThanOrEqual, code, limit);
         self.leave_if(is_wide, mend);
-        self.leave_if_shared(slice, mend);
-        let [buffer, start, length] = [
-            offset_of!(Slice, buffer),
-            offset_of!(Slice, start),
-            offset_of!(Slice, length),
-        ]
-        .map(|offset| self.load(I64, slice, offset));
-        self.leave_if_shared(buffer, mend);
+        let buffer = self.unshared_buffer(slice, mend);
+        let start = self.load(I64, slice, offset_of!(Slice, start));
+        let length = self.load(I64, slice, offset_of!(Slice, length));
         let (end, room) = (self.ins().iadd(start, length), self.load(I64, buffer, ROOM));
         let is_full = self.ins().icmp(IntCC::Equal, end, room);
         self.leave_if(is_full, mend);
@@ -165,10 +160,16 @@ impl Emitter<'_, '_> {
 
     fn own_slice(&mut self, slice: Value) -> Value {
         let detour = self.detour();
-        self.leave_if_shared(slice, detour.mend);
-        let buffer = self.load(I64, slice, offset_of!(Slice, buffer));
-        self.leave_if_shared(buffer, detour.mend);
+        self.unshared_buffer(slice, detour.mend);
         self.rejoin(detour, Routine::OwnBytes, slice, None)
+    }
+
+    /// Leaves for a block unless nothing else holds either the slice or its buffer.
+    fn unshared_buffer(&mut self, slice: Value, otherwise: Block) -> Value {
+        self.leave_if_shared(slice, otherwise);
+        let buffer = self.load(I64, slice, offset_of!(Slice, buffer));
+        self.leave_if_shared(buffer, otherwise);
+        buffer
     }
 
     fn detour(&mut self) -> Detour {

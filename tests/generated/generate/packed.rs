@@ -105,7 +105,7 @@ impl Type {
         match self {
             Self::Array(item) => Self::List(item.clone()),
             Self::Text => Self::string(),
-            _ => Self::List(Box::new(Self::Int)),
+            _ => Self::list(Self::Int),
         }
     }
 

@@ -32,7 +32,7 @@ impl Type {
             Self::Tuple(_) => Self::Tuple(parts),
             Self::Data(name, _) => Self::Data(*name, parts),
             Self::Codata(name, _) => Self::Codata(*name, parts),
-            Self::List(_) => Self::List(Box::new(parts.remove(0))),
+            Self::List(_) => Self::list(parts.remove(0)),
             Self::Array(_) => Self::Array(Box::new(parts.remove(0))),
             _ => self.clone(),
         }

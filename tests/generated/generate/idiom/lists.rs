@@ -24,10 +24,6 @@ const STAGES: [&str; 13] = [
     "reverse",
 ];
 
-fn list_of(item: &Type) -> Type {
-    Type::list(item.clone())
-}
-
 fn cons(item: Expr, rest: Expr) -> Expr {
     Expr::Construct(Constructor::Cons, vec![item, rest])
 }
@@ -35,7 +31,7 @@ fn cons(item: Expr, rest: Expr) -> Expr {
 impl Generator {
     /// Passes a list through some of the Prelude's functions, and some of its own.
     pub(super) fn list_chain(&mut self) -> Idiom {
-        let mut ty = list_of(&self.random_type(&Scope::default(), 1));
+        let mut ty = Type::list(self.random_type(&Scope::default(), 1));
         let parameters = vec![Type::Int, ty.clone()];
         let scope = self.scope_of(&parameters);
         let [seed, mut value] = [0, 1].map(|place| Expr::Variable(scope.variables[place].0));
@@ -43,7 +39,7 @@ impl Generator {
             let count = binary(seed.clone(), Operator::Remainder, Expr::Int(12));
             (value, ty) = (
                 Expr::Library("ramp", vec![count, seed]),
-                list_of(&Type::Int),
+                Type::list(Type::Int),
             );
         }
         for _ in 0..self.rng.usize(2..=4) {
@@ -83,13 +79,13 @@ impl Generator {
         (
             only_phrase(&scope, body),
             vec![Type::Int],
-            list_of(&Type::Int),
+            Type::list(Type::Int),
         )
     }
 
     /// It takes a number and a list, and makes a list: mostly an item at a time, but not always.
     fn define_stage(&mut self, item: &Type) -> super::Callable {
-        let (name, ty) = (self.name(), list_of(item));
+        let (name, ty) = (self.name(), Type::list(item.clone()));
         let outer = self.scope_of(&[Type::Int]);
         let (number, whole) = (outer.variables[0].0, self.name());
         let mut phrases = self.by_constructor(&ty, &outer, |g, _, fields, scope| {
@@ -137,7 +133,7 @@ impl Generator {
             self.declare_tree(),
             self.pick(&[Type::Char, Type::Int, Type::string()]),
         );
-        let ty = list_of(&item);
+        let ty = Type::list(item.clone());
         let phrases = self.by_constructor(&tree, &Scope::default(), |g, _, fields, scope| {
             let calls = children(fields, &tree).into_iter();
             let mut pieces: Vec<_> = calls.map(|child| Expr::Call(name, vec![child])).collect();
@@ -170,7 +166,7 @@ impl Generator {
 
     /// Puts a list and an item in front of its own result, which it now and then computes first.
     pub(super) fn numbered_copies(&mut self, name: Name) -> Idiom {
-        let ty = list_of(&Type::Int);
+        let ty = Type::list(Type::Int);
         let scope = self.scope_of(&[Type::Int, ty.clone()]);
         let ([counter, list], rest) = ([0, 1].map(|place| scope.variables[place].0), self.name());
         let again = Expr::Call(name, vec![one_less(counter), Expr::Variable(list)]);
@@ -224,7 +220,7 @@ impl Generator {
     /// Deals the items of a list to two others, which now and then change places or are both used.
     pub(super) fn dealer(&mut self, name: Name) -> Idiom {
         let item = self.random_type(&Scope::default(), 1);
-        let (ty, outer) = (list_of(&item), self.scope_of(&[Type::Int]));
+        let (ty, outer) = (Type::list(item.clone()), self.scope_of(&[Type::Int]));
         let (number, result) = (outer.variables[0].0, Type::Tuple(vec![ty.clone(); 2]));
         let mut phrases = self.by_constructor(&ty, &outer, |g, _, fields, scope| {
             let [(head, _), (tail, _)] = fields else {
