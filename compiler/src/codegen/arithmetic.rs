@@ -10,7 +10,7 @@ use cranelift_codegen::ir::{InstBuilder, MemFlagsData, Value};
 
 impl Emitter<'_, '_> {
     fn is_float(&self, value: Value) -> bool {
-        self.builder.func.dfg.value_type(value) == F64
+        self.builder.func.dfg.value_type(value).lane_type() == F64
     }
 
     pub fn arithmetic(&mut self, op: Arithmetic, a: Value, b: Value) -> Value {

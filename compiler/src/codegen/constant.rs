@@ -11,10 +11,11 @@ use cranelift_module::{DataDescription, Module};
 impl Emitter<'_, '_> {
     /// The address of a function's word.
     pub fn constant(&mut self, id: FunctionId) -> Value {
+        let nothing = bits(NOT_REMEMBERED, &self.unit.program.constants);
         let module = &mut self.unit.module;
         let data = *self.unit.remembered.entry(id).or_insert_with(|| {
             let mut word = DataDescription::new();
-            word.define(bits(NOT_REMEMBERED).to_le_bytes().into());
+            word.define(nothing.expect("it is no object").to_le_bytes().into());
             word.set_align(WORD as u64);
             let data = module.declare_anonymous_data(true, false);
             let data = data.expect("data without a name clashes with none");

@@ -265,6 +265,10 @@ impl Unit<'_> {
         let layout = &self.program.constants.layouts[id];
         let (tag, counted) = match &layout.kind {
             LayoutKind::Product => (0, ""),
+            // One comparison then sets these rare objects apart from the others of their type.
+            LayoutKind::Variant(_, tag) if layout.is_compact => {
+                (*tag as usize + abi::MAX_COMPACT_TAGS, "")
+            }
             LayoutKind::Variant(_, tag) => (*tag as usize, "constructors in one type"),
             LayoutKind::Record(methods) => (
                 self.method_table(methods),
@@ -337,15 +341,17 @@ impl Unit<'_> {
             let header = self.header(*layout, abi::STATIC);
             self.tables.write(address, 0, &header.to_le_bytes());
             for (&field, &position) in fields.iter().zip(&constants.layouts[*layout].positions) {
-                match field {
-                    Atom::Static(child) => {
+                match (field, bits(field, constants)) {
+                    (_, Some(bits)) => {
+                        self.tables
+                            .write(address, position * WORD, &bits.to_le_bytes())
+                    }
+                    (Atom::Static(child), _) => {
                         let child = place(&mut self.tables, &mut unwritten, child);
                         self.tables
                             .point(address, position * WORD, Target::Data(child));
                     }
-                    _ => self
-                        .tables
-                        .write(address, position * WORD, &bits(field).to_le_bytes()),
+                    _ => unreachable!("{field} is known only at run time"),
                 }
             }
         }
@@ -354,13 +360,17 @@ impl Unit<'_> {
 }
 
 /// The word for a constant that is no address.
-pub fn bits(constant: Atom) -> u64 {
+pub fn bits(constant: Atom, constants: &Constants) -> Option<u64> {
     match constant {
-        Atom::Word(word) => word as u64,
-        Atom::Float(bits) => bits,
-        Atom::Immediate(tag) => abi::immediate(tag),
-        Atom::Var(_) | Atom::Static(_) | Atom::Placeholder => {
-            unreachable!("{constant} is known only at run time")
-        }
+        Atom::Word(word) => Some(word as u64),
+        Atom::Float(bits) => Some(bits),
+        Atom::Immediate(tag) => Some(abi::immediate(tag)),
+        Atom::Static(id) => match constants.statics[id] {
+            (layout, ref fields) if let [Atom::Word(word)] = fields[..] => {
+                abi::compact(constants.layouts[layout].compact_tag()?, word)
+            }
+            _ => None,
+        },
+        Atom::Var(_) | Atom::Placeholder => None,
     }
 }

@@ -116,6 +116,13 @@ impl Emitter<'_, '_> {
 
 impl Translator<'_, '_, '_> {
     pub(super) fn construct(&mut self, layout: LayoutId, fields: &[Atom]) -> Value {
+        match self.layout(layout).compact_tag() {
+            Some(tag) => self.construct_compact(layout, tag, fields[0]),
+            None => self.construct_object(layout, fields),
+        }
+    }
+
+    pub(super) fn construct_object(&mut self, layout: LayoutId, fields: &[Atom]) -> Value {
         let cell = self.out.allocate(Family::Object, 1 + fields.len());
         self.fill(cell, None, layout, fields.iter().copied().map(Some))
     }
@@ -154,6 +161,9 @@ impl Translator<'_, '_, '_> {
 
     pub(super) fn field(&mut self, layout: LayoutId, object: Atom, index: usize) -> Value {
         let (object, offset) = (self.value(object), self.field_offset(layout, index));
+        if self.layout(layout).is_compact {
+            return self.field_of_compact(object);
+        }
         self.out.load(
             machine_type(self.layout(layout).fields[index]),
             object,
@@ -162,6 +172,9 @@ impl Translator<'_, '_, '_> {
     }
 
     fn drop_as(&mut self, layout: &Layout, object: Value) {
+        if layout.is_compact {
+            return self.drop_compact(object);
+        }
         let (unique, shared, done) = (self.out.block([]), self.out.block([]), self.out.block([]));
         let is_unique = self.out.is_unique(object);
         self.out.branch(is_unique, unique, shared);

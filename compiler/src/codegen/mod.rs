@@ -6,6 +6,7 @@
 mod arithmetic;
 mod array;
 mod channel;
+mod compact;
 mod constant;
 mod control;
 mod data;
@@ -15,6 +16,7 @@ mod expect;
 mod heap;
 mod lines;
 mod machine;
+mod pairs;
 mod poll;
 mod process;
 mod race;

@@ -2,8 +2,8 @@
 
 use super::emitter::Emitter;
 use super::translate::Translator;
-use crate::abi::{self, Header};
-use crate::cps::{Domain, LayoutId, Switch};
+use crate::abi::{self, COMPACT_TAG_BITS, Header, MAX_COMPACT_TAGS};
+use crate::cps::{Domain, Held, LayoutId, Switch};
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I16, I32};
 use cranelift_codegen::ir::{Block, InstBuilder, JumpTableData, Value};
@@ -62,35 +62,68 @@ impl Emitter<'_, '_> {
     fn switch_on_constructor(
         &mut self,
         on: Value,
-        has_fields: &[bool],
+        held: &[Held],
         cases: Vec<(i64, Block)>,
         default: Option<Block>,
     ) {
-        let (objects, immediates): (Vec<_>, Vec<_>) = cases
-            .into_iter()
-            .partition(|&(tag, _)| has_fields[tag as usize]);
-        let object_kinds = has_fields.iter().filter(|&&has_fields| has_fields).count();
-        let other_object = default.filter(|_| objects.len() < object_kinds);
-        let other_immediate =
-            default.filter(|_| immediates.len() < has_fields.len() - object_kinds);
+        // The cases of the constructors that are not held so, and the default if one of those has none.
+        let all_but = |way: Held| {
+            let cases = Vec::from_iter(
+                cases
+                    .iter()
+                    .copied()
+                    .filter(|&(tag, _)| held[tag as usize] != way),
+            );
+            let kinds = held.iter().filter(|&&it| it != way).count();
+            let other = default.filter(|_| cases.len() < kinds);
+            (cases, other)
+        };
+        let as_words = |cases: Vec<(i64, Block)>| {
+            let word = |(tag, block)| (abi::immediate(tag as u32) as i64, block);
+            Vec::from_iter(cases.into_iter().map(word))
+        };
+        let (mut immediates, other_immediate) = all_but(Held::Object);
+        let (objects, other_object) = all_but(Held::Immediate);
+        let has_compact = held.contains(&Held::Compact);
+        let mut with_fields = objects.iter().map(|&(_, arm)| arm).chain(other_object);
+        let (first, needs_tag) = (with_fields.next(), with_fields.next().is_some());
+        if has_compact && !needs_tag && (other_immediate.is_none() || other_immediate == first) {
+            immediates.retain(|&(tag, _)| held[tag as usize] == Held::Immediate);
+            return self.switch(on, as_words(immediates), first);
+        }
         if !immediates.is_empty() || other_immediate.is_some() {
             let (immediate, object) = (self.block([]), self.block([]));
             let is_immediate = self.ins().band_imm_u(on, 1);
             self.branch(is_immediate, immediate, object);
             self.enter(immediate);
-            let words = immediates
-                .into_iter()
-                .map(|(tag, block)| (abi::immediate(tag as u32) as i64, block));
-            self.switch(on, words.collect(), other_immediate);
+            let tag = match has_compact {
+                true => self.ins().band_imm_u(on, (1 << COMPACT_TAG_BITS) - 1),
+                false => on,
+            };
+            self.switch(tag, as_words(immediates), other_immediate);
             self.enter(object);
         }
-        let needs_tag = objects.len() + usize::from(other_object.is_some()) > 1;
         let tag = if needs_tag {
             self.load_wide(I16, on, offset_of!(Header, tag))
         } else {
             on
         };
-        self.switch(tag, objects, other_object);
+        let (wide, objects): (Vec<_>, Vec<_>) = objects
+            .into_iter()
+            .partition(|&(tag, _)| held[tag as usize] == Held::Compact);
+        if !wide.is_empty() && needs_tag {
+            let is_wide = self.compare(
+                IntCC::UnsignedGreaterThanOrEqual,
+                tag,
+                MAX_COMPACT_TAGS as i64,
+            );
+            self.divert_if(is_wide, |this| {
+                let tag = this.ins().band_imm_u(tag, MAX_COMPACT_TAGS as i64 - 1);
+                this.switch(tag, wide, other_object)
+            });
+            return self.switch(tag, objects, other_object);
+        }
+        self.switch(tag, [objects, wide].concat(), other_object);
     }
 }
 
@@ -105,9 +138,7 @@ impl Translator<'_, '_, '_> {
         let default = switch.default.map(|arm| self.block(arm));
         match &switch.domain {
             Domain::Word => self.out.switch(on, cases, default),
-            Domain::Tag(has_fields) => self
-                .out
-                .switch_on_constructor(on, has_fields, cases, default),
+            Domain::Tag(held) => self.out.switch_on_constructor(on, held, cases, default),
             Domain::Record => {
                 let tag_of = |(layout, arm): (i64, Block)| {
                     (

@@ -4,6 +4,7 @@ use super::data::bits;
 use super::emitter::Emitter;
 use super::escape::{Escapes, NOTHING};
 use super::expect::Expectations;
+use super::pairs;
 use super::process::Suspensions;
 use super::relocate::Shuffles;
 use super::shelf::{Shelf, shelve};
@@ -93,9 +94,15 @@ impl<'a> Translator<'_, '_, 'a> {
                 self.escapes.current = Some(escape);
             }
             self.poll_on_entry();
+            let mut in_pairs = pairs::find(self.function, id);
             for statement in &cont.statements {
                 self.out.stand_at(self.place_of(statement));
-                self.statement(statement);
+                match statement {
+                    Statement::Let(var, _) if let Some(instead) = in_pairs.remove(var) => {
+                        self.define_in_pairs(*var, instead)
+                    }
+                    _ => self.statement(statement),
+                }
                 self.step += 1;
             }
             self.out.stand_at(cont.place);
@@ -165,11 +172,14 @@ impl<'a> Translator<'_, '_, 'a> {
             }
             Atom::Var(var) => self.values[&var],
             Atom::Float(bits) => self.out.double(bits),
+            _ if let Some(bits) = bits(atom, &self.out.unit.program.constants) => {
+                self.out.ins().iconst(I64, bits as i64)
+            }
             Atom::Static(id) => {
                 let address = self.out.unit.static_object(id);
                 self.out.address(address)
             }
-            _ => self.out.ins().iconst(I64, bits(atom) as i64),
+            _ => unreachable!("{atom} has no value"),
         }
     }
 

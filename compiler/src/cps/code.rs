@@ -245,6 +245,18 @@ impl Op {
         }
     }
 
+    /// The variable and the constant of a step up or down.
+    pub fn offset(&self) -> Option<(Var, i64)> {
+        match *self {
+            Op::Arithmetic(Arithmetic::Add, Atom::Var(var), Atom::Word(by))
+            | Op::Arithmetic(Arithmetic::Add, Atom::Word(by), Atom::Var(var)) => Some((var, by)),
+            Op::Arithmetic(Arithmetic::Subtract, Atom::Var(var), Atom::Word(by)) => {
+                Some((var, by.wrapping_neg()))
+            }
+            _ => None,
+        }
+    }
+
     /// The item that it puts into an array.
     pub fn stored(&self) -> Option<Atom> {
         match self {
@@ -326,23 +338,31 @@ pub struct Switch {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Domain {
     Word,
-    /// The tag of a pointer. For each constructor of the type, whether it has fields.
-    Tag(std::rc::Rc<[bool]>),
+    /// The tag of a pointer, with how each constructor of its type is held.
+    Tag(std::rc::Rc<[Held]>),
     /// The number of a record's layout.
     Record,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Held {
+    Immediate,
+    /// See [`crate::abi::compact`].
+    Compact,
+    Object,
+}
+
 impl Domain {
     pub fn list() -> Domain {
-        Domain::Tag([false, true].into())
+        Domain::Tag([Held::Immediate, Held::Object].into())
     }
 
     /// The value that has a case all to itself.
     pub fn constant(&self, case: i64) -> Option<Atom> {
         match self {
             Domain::Word => Some(Atom::Word(case)),
-            Domain::Tag(has_fields) => {
-                (!has_fields[case as usize]).then_some(Atom::Immediate(case as u32))
+            Domain::Tag(held) => {
+                (held[case as usize] == Held::Immediate).then_some(Atom::Immediate(case as u32))
             }
             Domain::Record => None,
         }

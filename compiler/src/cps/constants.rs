@@ -59,6 +59,8 @@ pub struct Layout {
     pub positions: Vec<usize>,
     /// It is a [`crate::abi::Slice`]: a tuple to all but the runtime, which compares it by its bytes.
     pub is_slice: bool,
+    /// Its values are mostly no objects, so it has no cell to reuse. See [`crate::abi::compact`].
+    pub is_compact: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -85,6 +87,7 @@ impl Layout {
             positions: positions(&fields, 1),
             fields,
             is_slice: false,
+            is_compact: false,
         }
     }
 
@@ -93,6 +96,13 @@ impl Layout {
         Layout {
             is_slice: true,
             ..Layout::new(LayoutKind::Product, fields)
+        }
+    }
+
+    pub fn compact_tag(&self) -> Option<u32> {
+        match self.kind {
+            LayoutKind::Variant(_, tag) if self.is_compact => Some(tag),
+            _ => None,
         }
     }
 

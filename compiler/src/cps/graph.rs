@@ -92,6 +92,10 @@ impl Graph {
         self.dominators().reach[self.rank[above]] < self.rank[here]
     }
 
+    pub fn rank(&self, cont: ContId) -> usize {
+        self.rank[cont]
+    }
+
     pub fn is_back_edge(&self, from: ContId, to: ContId) -> bool {
         self.rank[to] <= self.rank[from]
     }

@@ -6,7 +6,7 @@ use super::operator::as_instruction;
 use super::represent::NIL;
 use crate::abi::{Item, Primitive, Slot};
 use crate::cps::{
-    Arithmetic, Atom, Callee, ContId, Domain, Exit, Function, FunctionKind, LayoutKind, Op, Repr,
+    Arithmetic, Atom, Callee, ContId, Exit, Function, FunctionKind, LayoutKind, Op, Repr,
     Statement, Unary, Var,
 };
 use crate::source::Span;
@@ -204,8 +204,8 @@ impl Lowering<'_> {
     }
 
     fn constructor(&mut self, member: MemberId, fields: &[Expr]) -> Atom {
-        match self.domain(member.declaration) {
-            Domain::Word => Atom::Word(member.index.into()),
+        match self.is_enumeration(member.declaration) {
+            true => Atom::Word(member.index.into()),
             _ if fields.is_empty() => Atom::Immediate(member.index),
             _ => {
                 let fields = self.exprs(fields);

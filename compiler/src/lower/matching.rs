@@ -361,7 +361,7 @@ impl Flattener<'_> {
                     self.test(
                         path,
                         member.index.into(),
-                        lowering.domain(member.declaration),
+                        lowering.domain(pattern.ty),
                         Some(alternatives),
                     );
                 }

@@ -38,7 +38,9 @@ struct Lowering<'a> {
     constants: cps::Constants,
     versions: FxHashMap<Definition, FxHashMap<Substitution, FunctionId>>,
     unlowered: Vec<(Definition, Substitution, FunctionId)>,
-    domains: FxHashMap<typed::DeclarationId, cps::Domain>,
+    /// By a data type and the representations of its arguments.
+    domains: FxHashMap<(typed::DeclarationId, Vec<cps::Repr>), cps::Domain>,
+    enumerations: FxHashMap<typed::DeclarationId, bool>,
     has_arrays: bool,
     /// The definition being lowered, and the version of it.
     current: Definition,
@@ -75,6 +77,7 @@ fn lower_assuming(
         versions: FxHashMap::default(),
         unlowered: Vec::new(),
         domains: FxHashMap::default(),
+        enumerations: FxHashMap::default(),
         has_arrays: (source.locals.values()).any(|it| source.types[it.ty].array_item().is_some()),
         current: Definition::Process(root),
         substitution: Vec::new(),

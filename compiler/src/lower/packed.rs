@@ -5,7 +5,7 @@
 use super::Lowering;
 use crate::abi::{Item, Primitive, WORD};
 use crate::cps::{
-    Arithmetic, ArrayOp, Atom, Checked, Domain, Layout, LayoutId, LayoutKind, Op, Repr, Statement,
+    Arithmetic, ArrayOp, Atom, Checked, Layout, LayoutId, LayoutKind, Op, Repr, Statement,
 };
 use crate::source::Span;
 use crate::typed::{DeclarationKind, Expr, Type, TypeKind};
@@ -32,8 +32,7 @@ impl Lowering<'_> {
             TypeKind::Bool => true,
             TypeKind::Tuple(ref parts) => parts.is_empty(),
             TypeKind::Declared(id, _) if source.declarations[id].kind == DeclarationKind::Data => {
-                source.declarations[id].members.len() <= 1 << u8::BITS
-                    && self.domain(id) == Domain::Word
+                source.declarations[id].members.len() <= 1 << u8::BITS && self.is_enumeration(id)
             }
             _ => false,
         };

@@ -2,14 +2,19 @@
 
 use super::Lowering;
 use super::packed::repr_of;
-use crate::abi::{CONS_TAG, Item, NIL_TAG};
-use crate::cps::{Atom, DataType, Domain, Layout, LayoutId, LayoutKind, Op, Repr};
-use crate::typed::{DeclarationId, DeclarationKind, MemberId, Type, TypeKind, TypeVariable};
+use crate::abi::{CONS_TAG, Item, MAX_COMPACT_TAGS, NIL_TAG};
+use crate::cps::{Atom, DataType, Domain, Held, Layout, LayoutId, LayoutKind, Op, Repr};
+use crate::typed::{
+    Declaration, DeclarationId, DeclarationKind, MemberId, Type, TypeKind, TypeVariable,
+};
 use cranelift_entity::EntityRef;
-use std::rc::Rc;
 
 pub const NIL: Atom = Atom::Immediate(NIL_TAG);
 const CONS: LayoutKind = LayoutKind::Variant(DataType::List, CONS_TAG);
+
+fn is_compact(declaration: &Declaration, fields: &[Repr]) -> bool {
+    fields == [Repr::Word] && declaration.members.len() <= MAX_COMPACT_TAGS
+}
 
 impl Lowering<'_> {
     pub(super) fn repr(&mut self, ty: Type) -> Repr {
@@ -24,7 +29,7 @@ impl Lowering<'_> {
             TypeKind::Tuple(ref parts) if parts.is_empty() => Repr::Word,
             TypeKind::Tuple(_) | TypeKind::List(_) | TypeKind::Store(_) => Repr::Pointer,
             TypeKind::Declared(id, _) => match self.source.declarations[id].kind {
-                DeclarationKind::Data if self.domain(id) == Domain::Word => Repr::Word,
+                DeclarationKind::Data if self.is_enumeration(id) => Repr::Word,
                 DeclarationKind::Data | DeclarationKind::Codata => Repr::Pointer,
                 DeclarationKind::Protocol | DeclarationKind::Coprotocol => Repr::Word,
             },
@@ -42,24 +47,48 @@ impl Lowering<'_> {
     }
 
     /// A data type whose constructors have no fields is just a number.
-    pub(super) fn domain(&mut self, id: DeclarationId) -> Domain {
+    pub(super) fn is_enumeration(&mut self, id: DeclarationId) -> bool {
         let members = &self.source.declarations[id].members;
-        let domain = self.domains.entry(id).or_insert_with(|| {
-            let has_fields: Rc<[bool]> = members
-                .iter()
-                .map(|member| !member.arguments.is_empty())
-                .collect();
-            if has_fields.contains(&true) {
-                Domain::Tag(has_fields)
-            } else {
-                Domain::Word
-            }
+        let has_no_fields = || members.iter().all(|member| member.arguments.is_empty());
+        *self.enumerations.entry(id).or_insert_with(has_no_fields)
+    }
+
+    /// For telling the constructors of a data type apart.
+    pub(super) fn domain(&mut self, ty: Type) -> Domain {
+        let source = self.source;
+        let TypeKind::Declared(id, ref arguments) = source.types[ty] else {
+            unreachable!("only a declared type has constructors")
+        };
+        if self.is_enumeration(id) {
+            return Domain::Word;
+        }
+        let declaration = &source.declarations[id];
+        let reprs = Vec::from_iter(arguments.iter().map(|&argument| self.repr(argument)));
+        let key = (id, reprs);
+        if let Some(domain) = self.domains.get(&key) {
+            return domain.clone();
+        }
+        let mut repr = |field: Type| {
+            let mut parameters = declaration.value_parameters.iter();
+            let place = parameters.position(|&it| source.types[field] == TypeKind::Variable(it));
+            place.map_or_else(|| self.repr(field), |place| key.1[place])
+        };
+        let held = declaration.members.iter().map(|it| match it.arguments[..] {
+            [] => Held::Immediate,
+            [field] if is_compact(declaration, &[repr(field)]) => Held::Compact,
+            _ => Held::Object,
         });
-        domain.clone()
+        let domain = Domain::Tag(held.collect());
+        self.domains.entry(key).or_insert(domain).clone()
     }
 
     pub(super) fn layout(&mut self, kind: LayoutKind, fields: Vec<Repr>) -> LayoutId {
-        self.constants.layouts.intern(Layout::new(kind, fields))
+        let is_compact = matches!(kind, LayoutKind::Variant(DataType::Declared(index), _)
+            if is_compact(&self.source.declarations[DeclarationId::new(index)], &fields));
+        self.constants.layouts.intern(Layout {
+            is_compact,
+            ..Layout::new(kind, fields)
+        })
     }
 
     pub(super) fn cons_layout(&mut self, element: Repr) -> LayoutId {

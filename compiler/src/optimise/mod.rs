@@ -29,7 +29,7 @@ pub fn optimise(program: &mut Program) {
         let function = &mut program.functions[id];
         step(function, recursion::merge_bounds);
         if step(function, recursion::widen_loops) {
-            simplify::fold_once(function, &mut program.constants);
+            simplify::only_fold(function, &mut program.constants);
         }
         step(function, recursion::rotate_loops);
         step(function, processes::batch_sends);

@@ -392,8 +392,8 @@ impl Counter<'_> {
             }
         }
         let words = self.constants.layouts[layout].words();
-        let cell = self.wanted[self.step]
-            .contains(words)
+        let has_cell = !self.constants.layouts[layout].is_compact;
+        let cell = (has_cell && self.wanted[self.step].contains(words))
             .then(|| self.vars.push(Repr::Word));
         self.holdings.spares.extend(cell.map(|cell| Spare {
             cell,

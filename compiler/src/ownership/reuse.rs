@@ -18,7 +18,9 @@ impl Sizes {
     /// The sizes wanted before a statement, given those wanted after it.
     fn before(self, statement: &Statement, constants: &Constants) -> Sizes {
         match statement {
-            Statement::Let(_, Op::Construct(layout, _)) => {
+            Statement::Let(_, Op::Construct(layout, _))
+                if !constants.layouts[*layout].is_compact =>
+            {
                 Sizes(self.0 | 1 << constants.layouts[*layout].words().min(MAX_CELL_WORDS + 1))
             }
             // A process can be suspended here, and a frame has no place for a spare cell.
@@ -102,10 +104,9 @@ pub fn build(
     origins: &Origins,
     constants: &Constants,
 ) -> Option<Op> {
-    let fitting = spares
-        .iter()
-        .enumerate()
-        .filter(|(_, spare)| spare.words == fields.len() + 1);
+    let fitting = spares.iter().enumerate().filter(|(_, spare)| {
+        spare.words == fields.len() + 1 && !constants.layouts[layout].is_compact
+    });
     let choices = fitting
         .map(|(position, spare)| (position, spare.changes(layout, fields, origins, constants)));
     let (position, fields) = choices.min_by_key(|(_, changes)| changes.iter().flatten().count())?;

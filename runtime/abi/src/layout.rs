@@ -27,6 +27,20 @@ pub const fn immediate(tag: u32) -> u64 {
     (tag as u64) << 1 | 1
 }
 
+/// Nor is a *compact* constructor, whose one field is a word, if that word fits above so many bits of
+/// its [`immediate`]. It is an object only if the word does not, so equal values have equal forms.
+pub const COMPACT_TAG_BITS: u32 = 8;
+/// The constructors that a type may have, for any to be compact.
+pub const MAX_COMPACT_TAGS: usize = 1 << (COMPACT_TAG_BITS - 1);
+
+pub const fn compact(tag: u32, word: i64) -> Option<u64> {
+    let shifted = word << COMPACT_TAG_BITS;
+    match shifted >> COMPACT_TAG_BITS == word {
+        true => Some(shifted as u64 | immediate(tag)),
+        false => None,
+    }
+}
+
 pub const NIL_TAG: u32 = 0;
 pub const CONS_TAG: u32 = 1;
 pub const LIST_CELL_WORDS: usize = 3;

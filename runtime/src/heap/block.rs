@@ -39,18 +39,27 @@ pub struct Run {
     pub count: usize,
 }
 
+/// How many free cells were found, and in how many stretches that each lie in one block.
+#[derive(Default)]
+pub struct Census {
+    pub cells: usize,
+    pub stretches: usize,
+}
+
 impl Run {
     /// Takes cells from the front of a free list, as about `most` runs that each lie in one block.
     ///
     /// # Safety
     /// `list` is null, or starts a list of unused cells from the pool.
-    pub unsafe fn gather(list: &mut *mut u64, most: usize) -> Vec<Run> {
+    pub unsafe fn gather(list: &mut *mut u64, most: usize, found: &mut Census) -> Vec<Run> {
         let (mut runs, mut open) = (Vec::<Run>::new(), [usize::MAX; OPEN_RUNS]);
         while runs.len() < most {
             // SAFETY: the caller's promise.
             let Some(next) = (unsafe { Run::split_off(list) }) else {
                 break;
             };
+            found.cells += next.count;
+            found.stretches += 1;
             let block = block_of(next.first.as_ptr());
             let position = &mut open[block.addr() / BLOCK_BYTES % OPEN_RUNS];
             match runs.get_mut(*position) {

@@ -1,11 +1,11 @@
 //! A worker's free lists.
 //!
-//! A freed cell goes on the list of whichever worker frees it, and is the next to be used. Every few
-//! ticks a worker sweeps what is left on its lists back into the pool. So cells do not pile up on one
+//! A freed cell goes on the list of whichever worker frees it, and is the next to be used. At a
+//! tick a worker sweeps what is left on its lists back into the pool. So cells do not pile up on one
 //! worker or in one size, and structures that are built later lie together again, however
 //! shuffled the lists had become.
 
-use super::block::Run;
+use super::block::{Census, Run};
 use super::{Context, Heap};
 use crate::abi::{Family, LIST_CELL_WORDS, WORD, free_list};
 use crate::failure::out_of_memory;
@@ -15,6 +15,11 @@ use std::ptr::NonNull;
 
 /// How many runs a sweep gathers before it takes the lock, which it then holds only briefly.
 const RUNS_PER_LOCK: usize = 256;
+
+/// A sweep walks every free cell, which is wasted if they lie together already: so many in a row from
+/// one block, on average. So many ticks then go without one.
+const CELLS_PER_TIDY_STRETCH: usize = 128;
+const TICKS_OFF: u32 = 3;
 
 pub(super) const LIST_CELLS: usize = free_list(Family::Object, LIST_CELL_WORDS).unwrap();
 
@@ -55,10 +60,17 @@ impl Heap {
     }
 
     pub fn refill_fresh(&self) {
-        self.sweep_list(LIST_CELLS, &self.context.vacated);
+        self.sweep_list(LIST_CELLS, &self.context.vacated, &mut Census::default());
         let cells = self.pool().take_fresh(self.id(), LIST_CELLS);
         if let Some(cells) = cells {
             self.context.fresh.set(cells.link().as_ptr());
+        }
+    }
+
+    pub fn sweep_if_due(&self) {
+        match self.ticks_off.get().checked_sub(1) {
+            Some(ticks) => self.ticks_off.set(ticks),
+            None => self.sweep(),
         }
     }
 
@@ -73,15 +85,18 @@ impl Heap {
             .iter()
             .enumerate()
             .chain([(LIST_CELLS, fresh), (LIST_CELLS, vacated)]);
-        lists.for_each(|(list, first)| self.sweep_list(list, first));
+        let mut found = Census::default();
+        lists.for_each(|(list, first)| self.sweep_list(list, first, &mut found));
+        let is_tidy = found.cells >= CELLS_PER_TIDY_STRETCH * found.stretches;
+        self.ticks_off.set(if is_tidy { TICKS_OFF } else { 0 });
     }
 
-    fn sweep_list(&self, list: usize, first: &Cell<*mut u64>) {
+    fn sweep_list(&self, list: usize, first: &Cell<*mut u64>, found: &mut Census) {
         let mut cells = first.take();
         while !cells.is_null() {
             // SAFETY: the context's lists hold only unused cells that were taken for `list`.
             unsafe {
-                let runs = Run::gather(&mut cells, RUNS_PER_LOCK);
+                let runs = Run::gather(&mut cells, RUNS_PER_LOCK, found);
                 let mut pool = self.pool();
                 runs.into_iter().for_each(|run| pool.give_back(list, run));
             }

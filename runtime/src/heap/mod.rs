@@ -53,6 +53,8 @@ pub struct Heap {
     counts_large_cells: bool,
     /// The time since this has not been spent on walking values that leave.
     savings_since: Cell<Instant>,
+    /// How many more ticks go without a sweep.
+    ticks_off: Cell<u32>,
 }
 
 impl Heap {
@@ -76,6 +78,7 @@ impl Heap {
             pool,
             counts_large_cells: check_leaks,
             savings_since: Cell::new(Instant::now()),
+            ticks_off: Cell::default(),
         }
     }
 

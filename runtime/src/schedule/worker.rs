@@ -22,9 +22,6 @@ pub static SLOW_PEERS: AtomicUsize = AtomicUsize::new(0);
 /// Under stress, most values that cross are delayed as long ones are.
 const STRESS_SLICE: usize = 2;
 
-/// A sweep walks every free cell, and most of those would soon have been used again.
-const TICKS_PER_SWEEP: u32 = 4;
-
 /// Aligned so that no two workers write to one cache line, or to a pair that is fetched together.
 #[repr(C, align(128))]
 pub struct Worker {
@@ -157,9 +154,7 @@ impl Worker {
     /// The chores of each millisecond.
     pub(super) fn tick(&'static self) {
         self.ticks.update(|ticks| ticks.wrapping_add(1));
-        if self.ticks.get().is_multiple_of(TICKS_PER_SWEEP) {
-            self.sweep();
-        }
+        self.sweep_if_due();
         self.shorten_delay();
         let now = clock::now();
         self.queue_ready_processes(now);

@@ -95,7 +95,7 @@ fn return_slots(worker: &mut Function, ending: ContId, spread: &Spread, constant
     let Exit::Return(results) = std::mem::take(&mut worker.conts[ending].exit) else {
         unreachable!("a function that makes tail calls has no spread")
     };
-    let arms = choose(worker, ending, results[0], spread.domain(), spread);
+    let arms = choose(worker, ending, results[0], spread.domain(constants), spread);
     for (arm, (tag, form)) in arms.into_iter().zip(&spread.forms) {
         let blank = |repr: &Repr| match repr {
             Repr::Pointer => Atom::Immediate(0),

@@ -82,13 +82,14 @@ impl Spread {
     }
 
     /// Enough of the result's type to tell its forms apart.
-    pub fn domain(&self) -> Domain {
+    pub fn domain(&self, constants: &Constants) -> Domain {
         let tags = self.forms.iter().map(|&(tag, _)| tag);
-        let has_fields = |wanted| {
-            (self.forms.iter())
-                .any(|(tag, form)| *tag == wanted && matches!(form, Part::Object(..)))
+        let held = |wanted| match self.forms.iter().find(|&&(tag, _)| tag == wanted) {
+            Some(&(_, Part::Object(it, _))) if constants.layouts[it].is_compact => Held::Compact,
+            Some((_, Part::Object(..))) => Held::Object,
+            _ => Held::Immediate,
         };
-        Domain::Tag((0..=tags.max().unwrap_or(0)).map(has_fields).collect())
+        Domain::Tag((0..=tags.max().unwrap_or(0)).map(held).collect())
     }
 }
 

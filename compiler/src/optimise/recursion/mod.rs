@@ -8,6 +8,7 @@ mod accumulate;
 mod bounds;
 mod guard;
 mod holes;
+mod interior;
 mod pen;
 mod pieces;
 mod pour;

@@ -74,18 +74,6 @@ fn is_repeatable(op: &Op) -> bool {
     )
 }
 
-/// The variable and the constant of a step up or down.
-fn offset(op: &Op) -> Option<(Var, i64)> {
-    match *op {
-        Op::Arithmetic(Arithmetic::Add, Atom::Var(var), Atom::Word(by))
-        | Op::Arithmetic(Arithmetic::Add, Atom::Word(by), Atom::Var(var)) => Some((var, by)),
-        Op::Arithmetic(Arithmetic::Subtract, Atom::Var(var), Atom::Word(by)) => {
-            Some((var, by.wrapping_neg()))
-        }
-        _ => None,
-    }
-}
-
 struct Folder<'a> {
     graph: &'a Graph,
     constants: &'a mut Constants,
@@ -143,8 +131,8 @@ impl Folder<'_> {
 
     /// The `i` of `i + 1 - 1`.
     fn before_steps(&self, op: &Op) -> Option<Atom> {
-        let (middle, back) = offset(op)?;
-        let (start, forth) = offset(self.definitions.get(&middle)?)?;
+        let (middle, back) = op.offset()?;
+        let (start, forth) = self.definitions.get(&middle)?.offset()?;
         (forth.wrapping_add(back) == 0).then_some(Atom::Var(start))
     }
 

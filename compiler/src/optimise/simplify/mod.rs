@@ -35,11 +35,15 @@ pub fn simplify(function: &mut Function, constants: &mut Constants, methods: &Si
     }
 }
 
-/// For code that has been copied. The other passes would each copy it further.
-pub fn fold_once(function: &mut Function, constants: &mut Constants) {
+/// For code that has been copied. The other passes would each copy it further. The second round sees
+/// across the joins that the first has done away with.
+pub fn only_fold(function: &mut Function, constants: &mut Constants) {
     tidy(function);
-    step(function, |it| {
-        fold::fold(it, constants, &Signatures::default())
-    });
-    tidy(function);
+    for _ in 0..2 {
+        if step(function, |it| {
+            fold::fold(it, constants, &Signatures::default())
+        }) {
+            tidy(function);
+        }
+    }
 }

@@ -2,6 +2,7 @@
 
 mod cells;
 mod choices;
+mod counting;
 mod lists;
 mod packed;
 mod records;
@@ -20,6 +21,8 @@ impl Generator {
     pub(super) fn define_idiom(&mut self) {
         let name = self.name();
         let (counted, idiom) = match self.rng.usize(..29) {
+            _ if self.packs && self.chance(12) => (false, self.survey()),
+            _ if self.packs && self.chance(8) => (false, self.stencil()),
             _ if self.packs && self.chance(35) => (false, self.versions()),
             _ if self.packs && self.chance(35) => (true, self.updating_loop(name)),
             _ if self.packs && self.chance(20) => (false, self.constant()),

@@ -2,8 +2,8 @@
 
 use super::{Idiom, counting_down, one_less, only_phrase};
 use crate::generated::generate::digest::mix;
-use crate::generated::generate::{Generator, Scope, binary};
-use crate::generated::tree::{Constructor, Expr, Name, Operator, Pattern, Phrase, Type};
+use crate::generated::generate::{Generator, Scope};
+use crate::generated::tree::{Constructor, Expr, Name, Pattern, Phrase, Type};
 
 impl Generator {
     /// Takes a packed value, and gives its last version and a digest.
@@ -35,75 +35,6 @@ impl Generator {
             counting_down(&scope, last, step),
             vec![Type::Int, ty.clone(), Type::Int],
             Type::Tuple(vec![ty, Type::Int]),
-        )
-    }
-
-    /// Goes along an array and sets each item from its neighbours, as dynamic programming does.
-    pub(super) fn sweep(&mut self) -> Idiom {
-        let (name, ty) = (self.name(), Type::Array(Box::new(Type::Int)));
-        let parameters = vec![Type::Int, ty.clone(), Type::Int];
-        let result = Type::Tuple(vec![ty.clone(), Type::Int]);
-        let scope = self.scope_of(&parameters);
-        let [index, row, sum] = [0, 1, 2].map(|place| Expr::Variable(scope.variables[place].0));
-        let step = |operator, by| match by {
-            0 => index.clone(),
-            _ => binary(index.clone(), operator, Expr::Int(by)),
-        };
-        let item = |back| {
-            Expr::Library(
-                "Array.at",
-                vec![step(Operator::Subtract, back), row.clone()],
-            )
-        };
-        let length = Expr::Library("Array.length", vec![row.clone()]);
-        let (near, reach) = (item(self.pick(&[0, 1, 1, 1, 2])), self.rng.i64(-3..=4));
-        let beyond = |operator, edge| binary(step(Operator::Subtract, reach), operator, edge);
-        let far = Expr::Switch(vec![
-            (beyond(Operator::Less, Expr::Int(0)), Expr::Int(11)),
-            (beyond(Operator::AtLeast, length.clone()), Expr::Int(13)),
-            (
-                Expr::Construct(Constructor::Bool(true), Vec::new()),
-                item(reach),
-            ),
-        ]);
-        let value = binary(
-            near,
-            Operator::Add,
-            binary(far, Operator::Multiply, Expr::Int(3)),
-        );
-        let place = step(Operator::Subtract, self.pick(&[0, 0, 0, 1]));
-        let updated = Expr::Library("Array.set", vec![place, value, row.clone()]);
-        // Reading the old version afterwards keeps it alive.
-        let seen = if self.chance(30) {
-            item(1)
-        } else {
-            index.clone()
-        };
-        let next = vec![
-            step(Operator::Add, self.pick(&[1, 1, 1, 2])),
-            updated,
-            binary(sum.clone(), Operator::Add, seen),
-        ];
-        let goes_on = binary(index.clone(), Operator::Less, length);
-        let last = Expr::Construct(Constructor::Tuple, vec![row, sum]);
-        let body = Expr::If(Box::new([goes_on, Expr::Call(name, next), last]));
-        self.define(name, parameters, result.clone(), only_phrase(&scope, body));
-
-        let outer = self.scope_of(std::slice::from_ref(&ty));
-        let given = ty.decide(Expr::Variable(outer.variables[0].0));
-        let more = Expr::Library(
-            "Array.replicate",
-            vec![Expr::Int(self.rng.i64(5..12)), Expr::Int(7)],
-        );
-        let start = vec![
-            Expr::Int(2),
-            binary(given, Operator::Append, more),
-            Expr::Int(0),
-        ];
-        (
-            only_phrase(&outer, Expr::Call(name, start)),
-            vec![ty],
-            result,
         )
     }
 
