@@ -11,6 +11,7 @@ const MAX_CONTS: usize = 12;
 
 pub fn hold_roots(function: &mut Function) {
     let (graph, parts) = (Graph::new(function), Parts::new(function));
+    let incoming = function.incoming();
     for &header in graph.order.iter().filter(|&&it| graph.is_loop_header(it)) {
         let jumps = graph.predecessors[header].iter().copied();
         let (turns, entries): (Vec<_>, Vec<_>) =
@@ -32,7 +33,8 @@ pub fn hold_roots(function: &mut Function) {
                     let descends = turns
                         .iter()
                         .all(|&turn| parts.is_part_of(passed(turn, position), param));
-                    passed(entry, position).var().filter(|_| descends)
+                    let root = passed(entry, position).var().filter(|_| descends);
+                    root.filter(|&root| !goes_on_from(&incoming[root], &parts, param))
                 });
         for root in roots.collect::<Vec<_>>() {
             fired("root");
@@ -44,6 +46,12 @@ pub fn hold_roots(function: &mut Function) {
             }
         }
     }
+}
+
+/// Whether a loop around the search takes what follows its find for the next root, as a `filter` does.
+/// Together they go through all of a list.
+fn goes_on_from(next_roots: &[Atom], parts: &Parts, found: Var) -> bool {
+    next_roots.iter().any(|&it| parts.is_part_of(it, found))
 }
 
 /// Where a loop is left, if it only looks, and can stop early. One that goes through all of a list does

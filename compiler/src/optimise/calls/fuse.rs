@@ -90,7 +90,7 @@ impl Optimiser<'_> {
             return None;
         }
         let producer = Producer::of(producer, maker, self.constants)?;
-        let consumer = Consumer::of(consumer, taker, position, producer.cell)?;
+        let consumer = Consumer::of(consumer, taker, position, producer.cell, self.constants)?;
         Some((producer, consumer))
     }
 

@@ -59,7 +59,7 @@ pub struct Consumer {
     pub if_item: ContId,
     pub heads: Vec<Var>,
     pub tails: Vec<Var>,
-    /// It is one loop, which calls nothing and stops only at the end of the list.
+    /// It is sure to come to the end of the list: it has no other loop, and calls only itself and `++`.
     pub drains: bool,
 }
 
@@ -69,6 +69,7 @@ impl Consumer {
         function: &Function,
         position: usize,
         cell: LayoutId,
+        constants: &Constants,
     ) -> Option<Consumer> {
         let (graph, param) = (Graph::new(function), function.params()[position]);
         let subject = match &function.conts[function.entry].exit {
@@ -98,13 +99,24 @@ impl Consumer {
             }
         }
         let [heads, tails] = reads;
-        let leaves_early = copy::endings(function).any(|it| !graph.dominates(if_empty, it));
+        let has_finished = |ending: ContId| {
+            let mut calls = function.calls_of(id);
+            graph.dominates(if_empty, ending)
+                || calls.any(|(call, _)| graph.dominates(call, ending))
+        };
+        let calls_others = function.conts.values().any(|it| match it.exit {
+            Exit::Call(Callee::Direct(callee), ..) => {
+                callee != id && !constants.appends.contains_key(&callee)
+            }
+            Exit::Call(..) => true,
+            _ => false,
+        });
         let mut loops = graph.order.iter().filter(|&&it| graph.is_loop_header(it));
         let consumer = Consumer {
             rests: FxHashSet::from_iter([param, subject]),
-            drains: !leaves_early
+            drains: copy::endings(function).all(has_finished)
                 && loops.all(|&header| function.conts[header].params.contains(&subject))
-                && !(function.conts.values()).any(|it| matches!(it.exit, Exit::Call(..))),
+                && !calls_others,
             test,
             subject,
             if_empty,

@@ -2,8 +2,9 @@
 //! which folding then removes. So an inlined function's `True` or `Just(x)` is never built.
 //!
 //! So does a jump that brings a part of something to be looked at, which then needs no count.
+//! And so does one that brings the verdict of a comparison, which then branches by itself.
 
-use crate::cps::{Atom, ContId, Exit, Function, Graph, Op, Parts, Repr, Statement, fired};
+use crate::cps::{Atom, Cont, ContId, Exit, Function, Graph, Op, Parts, Repr, Statement, fired};
 use crate::optimise::toolkit::{Objects, copy};
 
 /// The copy of a switch stays if the value is not known, so it has to be small.
@@ -42,6 +43,7 @@ pub fn thread_jumps(function: &mut Function) -> bool {
             Exit::Jump(target, arguments) if *target == join => {
                 objects.is_known(arguments[position])
                     || takes_parts && parts.is_part(arguments[position])
+                    || !compares && has_just_compared(&function.conts[from], arguments[position])
             }
             _ => false,
         };
@@ -58,7 +60,8 @@ pub fn thread_jumps(function: &mut Function) -> bool {
                 match objects.is_known(function.conts[from].exit.arguments()[position]) {
                     true if compares => fired("known_comparison"),
                     true => fired("known_value"),
-                    false => fired("part"),
+                    false if takes_parts => fired("part"),
+                    false => fired("verdict"),
                 }
                 copy::absorb_target(function, from);
             }
@@ -66,4 +69,8 @@ pub fn thread_jumps(function: &mut Function) -> bool {
         }
     }
     changed
+}
+
+fn has_just_compared(cont: &Cont, verdict: Atom) -> bool {
+    matches!(cont.statements.last(), Some(&Statement::Let(var, Op::Compare(..))) if Atom::Var(var) == verdict)
 }
