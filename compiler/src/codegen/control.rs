@@ -5,11 +5,12 @@ use super::emitter::Emitter;
 use super::translate::Translator;
 use super::unit::{machine_type, signature};
 use crate::abi::{Context, Header, Mobility, Routine, WORD};
-use crate::cps::{Atom, Callee, ContId, Exit, Repr, atoms};
+use crate::cps::{Atom, Callee, ContId, Exit, Repr, Var, atoms};
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I16, I64};
 use cranelift_codegen::ir::{InstBuilder, Value};
 use cranelift_codegen::isa::CallConv;
+use indexmap::IndexSet;
 use std::mem::offset_of;
 
 impl Emitter<'_, '_> {
@@ -18,7 +19,7 @@ impl Emitter<'_, '_> {
         self.store_constant(I64, mobility as u64, context, offset_of!(Context, mobility));
     }
 
-    /// Comes after a portable call, which may have returned on another worker.
+    /// Comes after a process's call, which may have returned on another worker.
     fn go_home(&mut self) {
         let context = self.context();
         let mobility = self.load(I64, context, offset_of!(Context, mobility));
@@ -78,17 +79,42 @@ impl Translator<'_, '_, '_> {
         self.out.jump(block, &arguments);
     }
 
+    /// Lets the function that a process is about to call move to another worker, if it is given no
+    /// pointers or the runtime wants them loosened. What they are parts of is among the live values.
+    fn allow_moving(&mut self, arguments: &[Atom], then: Option<ContId>) {
+        let is_pointer = |&var: &Var| self.function.vars[var] == Repr::Pointer;
+        let mut held = Vec::from_iter(
+            arguments
+                .iter()
+                .filter_map(|it| it.var().filter(is_pointer)),
+        );
+        if held.is_empty() {
+            return self.out.set_mobility(Mobility::Portable);
+        }
+        held.extend(
+            then.into_iter()
+                .flat_map(|it| self.suspensions.live_in(it))
+                .filter(is_pointer),
+        );
+        let (loosen, done) = (self.out.cold_block(), self.out.block([]));
+        let context = self.out.context();
+        let is_wanted = self.out.load(I64, context, offset_of!(Context, loosens));
+        self.out.branch(is_wanted, loosen, done);
+        self.out.enter(loosen);
+        for var in IndexSet::<Var>::from_iter(held) {
+            let value = self.value(Atom::Var(var));
+            self.out.call_quietly(Routine::Loosen, &[value]);
+        }
+        self.out.set_mobility(Mobility::Portable);
+        self.out.jump(done, &[]);
+        self.out.enter(done);
+    }
+
     fn call(&mut self, callee: Callee, arguments: &[Atom], then: Option<ContId>) {
         self.check_stack();
-        let is_pointer = |var| self.function.vars[var] == Repr::Pointer;
-        let is_portable = self.function.is_process()
-            && !arguments
-                .iter()
-                .copied()
-                .filter_map(Atom::var)
-                .any(is_pointer);
-        if is_portable {
-            self.out.set_mobility(Mobility::Portable);
+        let may_move = self.function.is_process();
+        if may_move {
+            self.allow_moving(arguments, then);
         }
         if self.function.is_process() && self.out.can_lose() {
             self.show_stakes();
@@ -128,7 +154,7 @@ impl Translator<'_, '_, '_> {
         };
         if let Some(then) = then {
             let results = self.out.builder.inst_results(call).to_vec();
-            if is_portable {
+            if may_move {
                 self.out.go_home();
             }
             self.go_to(then, results);

@@ -94,6 +94,11 @@ impl Suspensions {
         liveness.flat_map(move |liveness| liveness.live_in[cont].to_vec())
     }
 
+    pub fn live_in(&self, cont: ContId) -> Vec<Var> {
+        let live = self.liveness.as_ref().map(|it| it.live_in[cont].to_vec());
+        live.unwrap_or_default()
+    }
+
     pub fn note_binding(&mut self, var: Var) {
         if self.liveness.is_some() {
             self.bound.insert(var);

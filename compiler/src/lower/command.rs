@@ -171,14 +171,29 @@ impl Lowering<'_> {
         }
     }
 
-    /// Becomes the first phrase. The others are started last first, so that they run in their order.
-    fn run_together<'b>(&mut self, mut phrases: impl DoubleEndedIterator<Item = &'b Block>) {
-        let first = phrases.next();
-        phrases.rev().for_each(|phrase| self.spawn(phrase));
-        match first {
-            Some(first) => self.block(first),
-            None => self.exit(Exit::Return(Vec::new())),
+    /// Becomes one phrase, mostly the first. The others are started last first, so that they run in their order.
+    fn run_together<'b>(&mut self, phrases: impl Iterator<Item = &'b Block>) {
+        let mut phrases = Vec::from_iter(phrases);
+        if phrases.is_empty() {
+            return self.exit(Exit::Return(Vec::new()));
         }
+        let own = phrases.remove(self.dealer(&phrases).unwrap_or(0));
+        phrases.into_iter().rev().for_each(|it| self.spawn(it));
+        self.block(own);
+    }
+
+    /// The one phrase that recurs, if it goes on with a list. Were it to wait behind each process
+    /// that it starts, the rest of that list would go to and fro between the workers.
+    fn dealer(&self, phrases: &[&Block]) -> Option<usize> {
+        let recurring = (0..phrases.len()).filter(|&index| self.recurs(phrases[index]));
+        let [index] = Vec::from_iter(recurring)[..] else {
+            return None;
+        };
+        let LastKind::Call(_, values, _) = &phrases[index].last.kind else {
+            return None;
+        };
+        let is_list = |value: &Expr| matches!(self.source.types[value.ty], TypeKind::List(_));
+        values.iter().any(is_list).then_some(index)
     }
 
     fn spawn(&mut self, phrase: &Block) {

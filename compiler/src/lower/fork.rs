@@ -45,7 +45,7 @@ impl Lowering<'_> {
             .for_each(|(half, end)| self.define(half, end));
     }
 
-    fn recurs(&self, block: &Block) -> bool {
+    pub(super) fn recurs(&self, block: &Block) -> bool {
         matches!(&block.last.kind, LastKind::Call(callee, ..) if Definition::Process(callee.id) == self.current)
     }
 

@@ -196,7 +196,7 @@ pub const RAISED: usize = usize::MAX;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Mobility {
     Pinned,
-    /// Its process gave it no pointers, so it can reach only what it has allocated itself.
+    /// It can reach only what it has allocated itself, and values that have been loosened.
     Portable,
     /// It has been moved, and must go back when it returns.
     Away,
@@ -222,6 +222,8 @@ pub struct Context<Attention = Interrupt> {
     /// The cells that such a list has left. They are not used again until they have been swept.
     pub vacated: Cell<*mut u64>,
     pub activity: Cell<Activity>,
+    /// Not zero while a process should have its values loosened before it calls a function with any.
+    pub loosens: Cell<u64>,
 }
 
 /// A `file:line:column` in static memory, ended by a zero byte.

@@ -30,6 +30,7 @@ routines! {
     Poll = ("campl_poll", 1, true);
     Breathe = ("campl_breathe", 0, false);
     GoHome = ("campl_go_home", 0, true);
+    Loosen = ("campl_loosen", 1, false);
     Yield = ("campl_yield", 1, false);
     Shuffle = ("campl_shuffle", 1, false);
     Courier = ("campl_courier", 1, false);

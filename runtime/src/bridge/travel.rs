@@ -150,6 +150,7 @@ impl<'a> Departure<'a> {
             handover,
             cuts,
             travellers,
+            _stub: None,
         };
         match is_ready {
             true => worker.end_delay(delay),

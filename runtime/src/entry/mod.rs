@@ -24,6 +24,7 @@ use crate::{failure, os, services};
 extern "C" fn campl_start(program: &'static Program) {
     os::reserve_standard_numbers();
     os::restore_name();
+    crate::heap::keep_freed_room();
     failure::TIDY_UP.get_or_init(|| services::finish);
     let chores = Chores {
         tick: services::tick,

@@ -32,6 +32,12 @@ extern "C" fn campl_go_home(worker: &'static Worker) -> &'static Worker {
     worker.go_home()
 }
 
+/// Makes a value safe for a function that may move to another worker.
+#[unsafe(no_mangle)]
+extern "C" fn campl_loosen(worker: &'static Worker, value: Value) {
+    worker.loosen(value);
+}
+
 /// A process noticed an interrupt.
 #[unsafe(no_mangle)]
 extern "C" fn campl_yield(worker: &'static Worker, process: Process) {

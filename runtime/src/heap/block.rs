@@ -9,6 +9,9 @@ pub const BLOCK_BYTES: usize = 16 << 10;
 /// A list often alternates between a few blocks, so this many runs are gathered side by side.
 const OPEN_RUNS: usize = 64;
 
+/// After so many cells in a row from one block, many more are likely to follow.
+const LONG_STREAK: usize = 8;
+
 /// The start of a block, which is aligned to its size so that a cell can find it.
 pub struct Block {
     /// The cells that have come back to the pool.
@@ -53,14 +56,14 @@ impl Run {
     /// `list` is null, or starts a list of unused cells from the pool.
     pub unsafe fn gather(list: &mut *mut u64, most: usize, found: &mut Census) -> Vec<Run> {
         let (mut runs, mut open) = (Vec::<Run>::new(), [usize::MAX; OPEN_RUNS]);
-        while runs.len() < most {
+        let (mut previous, mut streak, mut stretches) = (std::ptr::null_mut(), 0, 0);
+        while let Some(cell) = NonNull::new(*list).filter(|_| runs.len() < most) {
+            // The processor could not guess whether the block has changed, so no branch asks that.
+            let block = block_of(cell.as_ptr());
+            let is_same = usize::from(std::mem::replace(&mut previous, block) == block);
+            (streak, stretches) = ((streak + 1) * is_same, stretches + 1 - is_same);
             // SAFETY: the caller's promise.
-            let Some(next) = (unsafe { Run::split_off(list) }) else {
-                break;
-            };
-            found.cells += next.count;
-            found.stretches += 1;
-            let block = block_of(next.first.as_ptr());
+            let next = unsafe { Run::split_off(list, cell, streak >= LONG_STREAK) };
             let position = &mut open[block.addr() / BLOCK_BYTES % OPEN_RUNS];
             match runs.get_mut(*position) {
                 Some(run) if block_of(run.first.as_ptr()) == block => *run = run.before(Some(next)),
@@ -70,28 +73,31 @@ impl Run {
                 }
             }
         }
+        found.stretches += stretches;
+        found.cells += runs.iter().map(|run| run.count).sum::<usize>();
         runs
     }
 
-    /// Takes from the front of a list the cells that lie in one block.
+    /// Takes the first cell of a list, and if it `goes_on`, those after it that lie in the same block.
     ///
     /// # Safety
     /// As for [`Run::gather`].
-    unsafe fn split_off(list: &mut *mut u64) -> Option<Run> {
-        let first = NonNull::new(*list)?;
+    unsafe fn split_off(list: &mut *mut u64, first: NonNull<u64>, goes_on: bool) -> Run {
         let mut run = Run {
             first,
             last: first,
-            count: 0,
+            count: 1,
         };
-        while let Some(cell) =
-            NonNull::new(*list).filter(|cell| block_of(cell.as_ptr()) == block_of(first.as_ptr()))
-        {
-            (run.last, run.count) = (cell, run.count + 1);
+        loop {
             // SAFETY: an unused cell's first word links to the next.
-            *list = unsafe { cell.cast().read() };
+            *list = unsafe { run.last.cast().read() };
+            match NonNull::new(*list)
+                .filter(|it| goes_on && block_of(it.as_ptr()) == block_of(first.as_ptr()))
+            {
+                Some(cell) => (run.last, run.count) = (cell, run.count + 1),
+                None => return run,
+            }
         }
-        Some(run)
     }
 
     pub fn before(self, rest: Option<Run>) -> Run {

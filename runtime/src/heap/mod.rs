@@ -3,6 +3,7 @@
 //! No loop here runs for long unasked. It either calls `breathe` often, which may let other processes
 //! run, or stops after as many steps as it was given.
 
+mod arenas;
 mod array;
 mod block;
 mod cells;
@@ -27,6 +28,7 @@ pub use hash::{hash_double, hash_word};
 pub use lasting::Constant;
 pub use pool::Pool;
 pub use resource::{AnyResource, Resource};
+pub use room::keep_freed_room;
 pub use sharing::Handover;
 pub use slice::{Slice, Text};
 pub use value::Value;
@@ -71,6 +73,7 @@ impl Heap {
             fresh: Cell::default(),
             vacated: Cell::default(),
             activity: Cell::default(),
+            loosens: Cell::default(),
         };
         Heap {
             context,

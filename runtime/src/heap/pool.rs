@@ -1,16 +1,12 @@
 //! The blocks of memory that all workers cut their cells from.
 
+use super::arenas::Arenas;
 use super::block::{BLOCK_BYTES, Block, Cells, Run, block_of, cell_bytes, cells_in_block};
 use crate::abi::{FREE_LISTS, Family, LISTS_PER_FAMILY};
-use crate::failure::out_of_memory;
-use crate::os::memory;
+
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
-use std::ptr::{self, NonNull};
-
-const FIRST_ARENA_BYTES: usize = 2 << 20;
-const HUGE_PAGE_BYTES: usize = 2 << 20;
-const ARENA_BYTES: usize = 16 << 20;
+use std::ptr::NonNull;
 
 /// A refill gathers nearly full blocks until it has this many cells.
 const MIN_REFILL: usize = 64;
@@ -22,9 +18,7 @@ pub struct Pool {
     partial: Vec<[Vec<NonNull<Block>>; FREE_LISTS]>,
     /// The lowest is used first, so that a large structure lies in the order that it was built in.
     empty: BinaryHeap<Reverse<NonNull<Block>>>,
-    /// The addresses of the newest arena that no block has taken yet.
-    unused: std::ops::Range<usize>,
-    blocks: usize,
+    arenas: Arenas,
     /// The free cells of the partial blocks.
     stranded_bytes: usize,
     /// For each family, the cells that are in use or on a worker's free lists.
@@ -35,19 +29,18 @@ pub struct Pool {
 unsafe impl Send for Pool {}
 
 impl Pool {
-    pub const fn new() -> Pool {
+    pub const fn new(may_use_threads: bool) -> Pool {
         Pool {
             partial: Vec::new(),
             empty: BinaryHeap::new(),
-            unused: 0..0,
-            blocks: 0,
+            arenas: Arenas::new(may_use_threads),
             stranded_bytes: 0,
             handed_out: [0; 3],
         }
     }
 
     pub fn bytes_in_use(&self) -> usize {
-        (self.blocks - self.empty.len()) * BLOCK_BYTES
+        self.arenas.bytes_taken() - self.empty.len() * BLOCK_BYTES
     }
 
     pub fn handed_out(&mut self, family: Family) -> &mut usize {
@@ -124,7 +117,7 @@ impl Pool {
         let block = self
             .empty
             .pop()
-            .map_or_else(|| self.new_block(), |Reverse(block)| block);
+            .map_or_else(|| self.arenas.new_block(), |Reverse(block)| block);
         // SAFETY: nothing in the block is in use.
         unsafe {
             block.write(Block {
@@ -135,27 +128,4 @@ impl Pool {
         };
         Cells::Block(block, list)
     }
-
-    fn new_block(&mut self) -> NonNull<Block> {
-        if self.unused.is_empty() {
-            self.unused = match self.blocks {
-                0 => map_arena(FIRST_ARENA_BYTES, BLOCK_BYTES),
-                _ => map_arena(ARENA_BYTES, HUGE_PAGE_BYTES),
-            };
-        }
-        let block = ptr::with_exposed_provenance_mut(self.unused.start);
-        self.unused.start += BLOCK_BYTES;
-        self.blocks += 1;
-        NonNull::new(block).unwrap_or_else(|| out_of_memory())
-    }
-}
-
-/// A heap that outgrows the first arena gets huge pages, which spare it most page faults.
-fn map_arena(bytes: usize, alignment: usize) -> std::ops::Range<usize> {
-    let arena = memory::map(bytes + alignment).unwrap_or_else(|| out_of_memory());
-    if alignment == HUGE_PAGE_BYTES {
-        memory::prefer_huge_pages(arena, bytes + alignment);
-    }
-    let start = arena.expose_provenance().get().next_multiple_of(alignment);
-    start..start + bytes
 }

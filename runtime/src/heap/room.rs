@@ -15,6 +15,10 @@ const COUNTED_WORDS: usize = 128;
 
 static WORDS_OUTSIDE_POOL: AtomicUsize = AtomicUsize::new(0);
 
+pub fn keep_freed_room() {
+    memory::keep_freed(MAPPED_WORDS * WORD);
+}
+
 pub fn bytes_outside_pool() -> usize {
     WORDS_OUTSIDE_POOL.load(Relaxed) * WORD
 }

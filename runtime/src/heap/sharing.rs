@@ -134,8 +134,9 @@ impl Handover {
             };
             match object.count().load(Relaxed) {
                 1 if allowance > 0 || self.draw_on_savings(heap, &mut allowance) => {
-                    allowance -= 1;
-                    self.objects += 1;
+                    let (object, cells) = object.last_unshared_cell(steps.min(allowance - 1));
+                    (steps, allowance) = (steps - cells, allowance - cells - 1);
+                    self.objects += cells + 1;
                     if let View::Array(array) = object.view(heap) {
                         self.part_rows.push(array.words(Item::Pointer));
                         continue;
@@ -195,7 +196,8 @@ impl Handover {
                 slot.set(ours.to_word());
             }
             if is_new {
-                visited += 1;
+                let (ours, cells) = ours.last_unshared_cell(MAX_UNSHARED_OBJECTS - visited - 1);
+                visited += 1 + cells;
                 // SAFETY: only the values that are handed over can reach the object.
                 slots.extend(unsafe { ours.slots(ours.shape(heap)) });
             }

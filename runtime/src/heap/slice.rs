@@ -5,6 +5,7 @@ use super::scan::{STRIDE, copy};
 use super::value::{Object, View};
 use super::{Heap, Value};
 use crate::abi::{self, Family, Header, Item, SLICE_SHAPE, SLICE_WORDS, STATIC};
+use std::mem::MaybeUninit;
 use std::ptr::NonNull;
 use std::sync::atomic::Ordering::Relaxed;
 
@@ -104,6 +105,24 @@ impl Heap {
             bytes.shrink_to_fit();
         }
         slice
+    }
+
+    /// Gives up a slice for a new one, whose bytes `fill` writes into room for at most so many.
+    ///
+    /// # Safety
+    /// `fill` returns how many it has written, from the start.
+    pub unsafe fn refill_bytes(
+        &self,
+        old: Slice,
+        room: usize,
+        fill: impl FnOnce(&mut [MaybeUninit<u8>]) -> usize,
+    ) -> Slice {
+        self.release_slice(old);
+        let buffer = self.new_array(Item::Byte, room);
+        // SAFETY: the buffer is new, and has the room.
+        let length = fill(unsafe { std::slice::from_raw_parts_mut(buffer.at(0).cast(), room) });
+        buffer.length().store(length, Relaxed);
+        self.new_slice(buffer, 0, length)
     }
 
     /// Takes a count of the buffer.

@@ -1,4 +1,4 @@
-use super::block::{Run, block_of, cells_in_block};
+use super::block::{Census, Run, block_of, cells_in_block};
 use super::{Handover, Heap, Pool};
 use crate::abi::{self, Family, free_list};
 use std::cell::Cell;
@@ -9,7 +9,7 @@ use std::sync::atomic::Ordering::Relaxed;
 fn give_back_all(pool: &mut Pool, list: usize, mut cells: *mut u64) {
     // SAFETY: the tests pass only unused cells that they took for this list.
     unsafe {
-        for run in Run::gather(&mut cells, usize::MAX) {
+        for run in Run::gather(&mut cells, usize::MAX, &mut Census::default()) {
             pool.give_back(list, run);
         }
     }
@@ -19,7 +19,7 @@ fn give_back_all(pool: &mut Pool, list: usize, mut cells: *mut u64) {
 fn a_block_that_empties_serves_another_size() {
     let small = free_list(Family::Object, 3).unwrap();
     let large = free_list(Family::Process, 7).unwrap();
-    let mut pool = Pool::new();
+    let mut pool = Pool::new(false);
     let cells = pool.take(0, small).link().as_ptr();
     assert_eq!(*pool.handed_out(Family::Object), cells_in_block(small));
     give_back_all(&mut pool, small, cells);
@@ -30,7 +30,7 @@ fn a_block_that_empties_serves_another_size() {
 #[test]
 fn fresh_blocks_are_refused_while_most_memory_is_stranded() {
     let list = free_list(Family::Object, 3).unwrap();
-    let mut pool = Pool::new();
+    let mut pool = Pool::new(false);
     let first = pool.take_fresh(0, list).unwrap().link();
     // SAFETY: a free cell links to the next.
     give_back_all(&mut pool, list, unsafe { first.cast().read() });
@@ -42,7 +42,7 @@ fn fresh_blocks_are_refused_while_most_memory_is_stranded() {
 #[test]
 fn a_block_with_a_cell_in_use_keeps_its_size_and_its_worker() {
     let list = free_list(Family::Object, 3).unwrap();
-    let mut pool = Pool::new();
+    let mut pool = Pool::new(false);
     let first = pool.take(0, list).link().as_ptr();
     // SAFETY: a free cell links to the next.
     let second = unsafe { first.cast::<*mut u64>().read() };
@@ -75,7 +75,7 @@ fn with_heap(test: fn(Heap)) {
         };
         test(Heap::new(
             &program,
-            Box::leak(Box::new(Mutex::new(Pool::new()))),
+            Box::leak(Box::new(Mutex::new(Pool::new(false)))),
             false,
         ));
     });

@@ -1,7 +1,7 @@
 //! Reading heap values.
 
 use super::{Array, Heap, Slice};
-use crate::abi::{Contents, Header, Item, STATIC, Shape};
+use crate::abi::{Contents, Header, Item, STATIC, STRING_CELL, Shape};
 use std::cell::Cell;
 use std::ptr::{self, NonNull};
 use std::sync::atomic::AtomicI32;
@@ -94,9 +94,25 @@ impl Object {
         u32::from(shape) << u16::BITS | u32::from(tag)
     }
 
-    /// Whether its shape is [`crate::abi::STRING_CELL`].
+    /// Whether its shape is [`STRING_CELL`].
     pub fn is_like_string(self) -> bool {
         self.shape_number() == 0
+    }
+
+    /// Goes along a list of words for at most so many cells that nothing else points to. Returns the
+    /// object that it has come to, and its steps.
+    #[inline]
+    pub fn last_unshared_cell(mut self, most: usize) -> (Object, usize) {
+        let mut steps = 0;
+        while steps < most
+            && self.is_like_string()
+            && let Some(next) = Value(self.fields(&STRING_CELL)[0]).object()
+            && next.count().load(Relaxed) == 1
+            && next.is_like_string()
+        {
+            (self, steps) = (next, steps + 1);
+        }
+        (self, steps)
     }
 
     pub fn shape_number(self) -> u16 {

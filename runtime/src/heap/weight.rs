@@ -2,8 +2,10 @@
 
 use super::value::View;
 use super::{Heap, Value};
-use crate::abi::{Item, WORD};
+use crate::abi::{Item, LIST_CELL_WORDS, WORD};
 use std::sync::atomic::Ordering::Relaxed;
+
+const CELL_BYTES: usize = LIST_CELL_WORDS * WORD;
 
 impl Heap {
     /// The bytes that only this value leads to. It stops counting soon after `most`.
@@ -23,6 +25,7 @@ impl Heap {
             else {
                 continue;
             };
+            let (object, cells) = object.last_unshared_cell((most - bytes) / CELL_BYTES);
             let (size, children) = match object.view(self) {
                 View::Array(array) => (array.bytes().len(), array.words(Item::Pointer)),
                 _ => (
@@ -30,7 +33,7 @@ impl Heap {
                     object.values(self),
                 ),
             };
-            bytes += size;
+            bytes += cells * CELL_BYTES + size;
             later.extend((!rest.is_empty()).then_some(rest));
             values = children;
         }

@@ -42,6 +42,13 @@ pub fn prefer_huge_pages(start: NonNull<u8>, bytes: usize) {
     unsafe { libc::madvise(start.as_ptr().cast(), bytes, libc::MADV_HUGEPAGE) };
 }
 
+/// Has the system provide pages now, rather than when they are first written.
+pub fn populate(range: std::ops::Range<usize>) {
+    let start = ptr::with_exposed_provenance_mut(range.start);
+    // SAFETY: this advice changes no contents, and does no harm where it is refused.
+    unsafe { libc::madvise(start, range.len(), libc::MADV_POPULATE_WRITE) };
+}
+
 /// The lower of the limits on address space and on data.
 pub fn limit() -> usize {
     let [space, data] = [libc::RLIMIT_AS, libc::RLIMIT_DATA].map(|resource| {
@@ -54,6 +61,16 @@ pub fn limit() -> usize {
         limit.rlim_cur as usize
     });
     space.min(data)
+}
+
+/// Has the C library keep freed pieces of up to this size for the next use. By itself it would give a
+/// buffer back to the system each time that a loop frees it.
+pub fn keep_freed(bytes: usize) {
+    // SAFETY: these settings change only when memory is mapped and unmapped.
+    unsafe {
+        libc::mallopt(libc::M_MMAP_THRESHOLD, bytes as _);
+        libc::mallopt(libc::M_TRIM_THRESHOLD, 2 * bytes as libc::c_int);
+    }
 }
 
 pub fn allocate(bytes: usize) -> Option<NonNull<u8>> {

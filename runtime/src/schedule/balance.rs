@@ -73,7 +73,7 @@ impl Worker {
     }
 
     /// Offers to take a process if this worker is underused, or hands one over if it is the opposite.
-    pub(super) fn even_out(&self, now: Instant) {
+    pub(super) fn even_out(&self, now: Instant, computing: bool) {
         if !self.shared.has_several_workers() || self.shared.settings.stress {
             return;
         }
@@ -89,6 +89,10 @@ impl Worker {
         let Some(other) = underused.filter(|_| self.load.level() == Level::Full) else {
             return;
         };
+        // To move the only one that runs would gain nothing.
+        if self.queue.len() + usize::from(computing) < 2 {
+            return;
+        }
         let mut wanted = true;
         let gift = self.queue.extract(WINDOW, |task| {
             matches!(task, Task::Process(it) if self.travels_light(*it) && !it.is_service())

@@ -7,6 +7,7 @@ mod descriptors;
 mod idle;
 mod load;
 mod long_work;
+mod loosen;
 #[cfg(test)]
 mod model;
 mod preempt;

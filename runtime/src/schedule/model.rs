@@ -152,7 +152,7 @@ fn take_apart(worker: &Worker, mut string: u64) -> u64 {
 fn work(worker: &'static Worker, heard: &Mutex<Vec<u64>>) {
     loop {
         if worker.interrupter().pending().is_some() {
-            worker.attend();
+            worker.attend(false);
         }
         match worker
             .pop_ready()

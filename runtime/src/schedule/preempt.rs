@@ -92,7 +92,7 @@ impl Worker {
 
     fn reason_to_pause(&'static self, ticks: &mut u32) -> Option<Pause> {
         let next = self.context.ready.get();
-        let ticked = self.attend();
+        let ticked = self.attend(true);
         let woke_someone = self.has_ready() && (ticked || self.context.ready.get() != next);
         if ticked {
             *ticks += 1;

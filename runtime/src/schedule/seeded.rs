@@ -152,7 +152,7 @@ impl Worker {
     pub(super) fn schedule_by_seed(&'static self, seeded: &Seeded) -> Option<Computation> {
         loop {
             while let Some(process) = seeded.stepping.take() {
-                self.attend();
+                self.attend(false);
                 match seeded.steps.get() < STEPS_PER_TICK {
                     true => self.run(process),
                     false => self.queue.push_front(Task::Process(process)),
@@ -161,13 +161,13 @@ impl Worker {
             self.let_outside_catch_up(seeded);
             seeded.steps.set(0);
             self.computing_ticks.set(0);
-            self.attend();
+            self.attend(false);
             let now = clock::advance(SWITCH);
             self.ring_timers(seeded, now);
             self.queue_by_seed(seeded);
             if now >= seeded.next_tick.get() {
                 seeded.next_tick.set(now + TICK);
-                self.tick();
+                self.tick(false);
             }
             let length = self.queue.len();
             match (length > 0).then(|| self.queue.remove(seeded.choose(length))) {

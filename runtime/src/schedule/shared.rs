@@ -46,6 +46,7 @@ impl Shared {
     pub fn new(program: &'static Program, settings: Settings, chores: Chores) -> &'static Shared {
         Box::leak(Box::new(Shared {
             program,
+            pool: Mutex::new(Pool::new(settings.workers != Some(1))),
             settings,
             pools_stay: AtomicBool::default(),
             chores,
@@ -53,7 +54,7 @@ impl Shared {
             exchange: Exchange::default(),
             clock: Clock::default(),
             ending: OnceLock::new(),
-            pool: Mutex::new(Pool::new()),
+
             unstarted: OnceLock::new(),
             several_workers: AtomicBool::new(false),
             working: AtomicUsize::new(0),

@@ -63,6 +63,9 @@ impl Worker {
                 }
                 Progress::Return(None) => return,
                 Progress::Return(Some(next)) => {
+                    if !next.is_portable() {
+                        self.stop_loosening();
+                    }
                     self.recycle(std::mem::replace(&mut computation, next))
                 }
             }
@@ -76,9 +79,13 @@ impl Worker {
                 self.queue.push_front(Task::Computation(computation))
             }
             Pause::Briefly => self.queue.push_front(Task::Computation(computation)),
-            Pause::TurnOver => self
-                .queue
-                .push_task(crate::os::clock::now(), Task::Computation(computation)),
+            Pause::TurnOver => {
+                let now = crate::os::clock::now();
+                if !computation.is_portable() {
+                    self.start_loosening(now);
+                }
+                self.queue.push_task(now, Task::Computation(computation))
+            }
             Pause::GoHome => self
                 .exchange
                 .post(computation.home, [Task::Computation(computation)]),

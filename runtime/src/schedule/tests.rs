@@ -32,3 +32,11 @@ fn much_work_is_not_blamed_for_an_idle_first_worker() {
 fn hopeless_trials_soon_become_rare() {
     assert_eq!(absences(&[(0, 0), (0, 0)]), [72, 512]);
 }
+
+#[test]
+fn a_large_value_has_time_to_bring_its_work() {
+    let (trial, start) = (Trial::default(), Instant::now());
+    let is_over = |(time, owed)| trial.is_over(start + MILLISECOND * time, MILLISECOND * owed);
+    let steps = [(0, 0), (1, 8), (20, 9), (24, 30), (25, 0)];
+    assert_eq!(steps.map(is_over), [false, false, false, true, false]);
+}

@@ -12,6 +12,9 @@ use std::time::{Duration, Instant};
 
 /// Crossings are judged when they add up to this, so that a few do not decide.
 const TRIAL: Duration = Duration::from_micros(500);
+/// A large value arrives before the work that it brings. So for what is owed beyond a trial's worth,
+/// the verdict waits this many times as long.
+const GRACE: u32 = 3;
 /// The first worker may simply have nothing to do, so crossings are blamed for only so many times their worth.
 const MAX_BLAME: u32 = 16;
 /// Being apart also costs cache misses, which look like work.
@@ -29,23 +32,27 @@ const MAX_GROWTH: f64 = 12.0;
 
 #[derive(Default)]
 pub struct Trial {
-    start: Cell<Option<Readings>>,
+    /// What the first worker had lost in all when the trial began, at a crossing.
+    lost_before: Cell<Option<Duration>>,
+    /// All the work up to the last verdict. What comes after counts, since a result crosses only once it is computed.
+    work_before: Cell<Duration>,
+    verdict_due: Cell<Option<Instant>>,
     /// What earlier trials have had to spare.
     credit: Cell<Duration>,
     absence: Cell<Duration>,
     absent_until: Cell<Option<Instant>>,
 }
 
-/// Totals since the program began.
-#[derive(Clone, Copy)]
-struct Readings {
-    work: Duration,
-    lost_at_home: Duration,
-}
-
 impl Trial {
     pub(super) fn absent_until(&self, now: Instant) -> Option<Instant> {
         self.absent_until.get().filter(|&until| now < until)
+    }
+
+    pub(super) fn is_over(&self, now: Instant, owed: Duration) -> bool {
+        let due = || Some(now + owed.checked_sub(TRIAL)? * GRACE);
+        let due = self.verdict_due.get().or_else(due);
+        self.verdict_due.set(due.filter(|&due| now < due));
+        due.is_some_and(|due| due <= now)
     }
 
     pub(super) fn judge(&self, now: Instant, owed: Duration, work: Duration, blame: Duration) {
@@ -68,28 +75,18 @@ impl Worker {
     /// Starts a trial at the first crossing, or ends one that has seen enough.
     pub(super) fn advance_trial(&self, now: Instant) {
         let (trial, owed) = (&self.trial, self.meter.owed.get());
-        match trial.start.get() {
-            None if !owed.is_zero() => trial.start.set(Some(self.readings())),
-            Some(start) if owed >= TRIAL => {
-                trial.start.set(None);
-                let end = self.readings();
+        let lost = || Duration::from_nanos(self.exchange.lost_at_home.load(Relaxed));
+        match trial.lost_before.get() {
+            None if !owed.is_zero() => trial.lost_before.set(Some(lost())),
+            Some(lost_before) if trial.is_over(now, owed) => {
+                trial.lost_before.set(None);
                 let helpers = self.exchange.workers() - 1;
-                let blame = (end.lost_at_home - start.lost_at_home) / helpers as u32;
-                trial.judge(
-                    now,
-                    self.meter.owed.take(),
-                    end.work.saturating_sub(start.work),
-                    blame,
-                );
+                let blame = (lost() - lost_before) / helpers as u32;
+                let all_work = time_on_core().saturating_sub(self.meter.overhead.get());
+                let work = all_work.saturating_sub(trial.work_before.replace(all_work));
+                trial.judge(now, self.meter.owed.take(), work, blame);
             }
             _ => {}
-        }
-    }
-
-    fn readings(&self) -> Readings {
-        Readings {
-            work: time_on_core().saturating_sub(self.meter.overhead.get()),
-            lost_at_home: Duration::from_nanos(self.exchange.lost_at_home.load(Relaxed)),
         }
     }
 }

@@ -33,6 +33,8 @@ pub struct Worker {
     pub(super) descriptors: Descriptors,
     /// It gives no work away before this.
     pub(super) next_gift: Cell<Instant>,
+    /// Nor does it loosen any values before this.
+    pub(super) next_loosening: Cell<Instant>,
     /// How long it had nothing to do, the last time.
     pub(super) last_wait: Cell<Duration>,
     pub(super) stacks: Stacks,
@@ -40,6 +42,9 @@ pub struct Worker {
     pub(super) cancellations: Cell<u32>,
     /// The ticks that have found the running process inside a function.
     pub(super) computing_ticks: Cell<u32>,
+    /// The processes that now run began their turn between two ticks, so the next does not end it. A request
+    /// that is served within a tick thus never waits twice behind all others.
+    began_late: Cell<bool>,
     /// Only services still run.
     pub(super) stopping: Cell<bool>,
     pub(super) finishes_program: Cell<bool>,
@@ -64,11 +69,13 @@ impl Worker {
             seeded: shared.settings.seed.map(|it| Box::new(Seeded::new(it))),
             descriptors: Descriptors::default(),
             next_gift: Cell::new(Instant::now()),
+            next_loosening: Cell::new(Instant::now()),
             last_wait: Cell::default(),
             stacks: Stacks::default(),
             cancellations: Cell::default(),
             ticks: Cell::default(),
             computing_ticks: Cell::default(),
+            began_late: Cell::default(),
             stopping: Cell::default(),
             finishes_program: Cell::default(),
         }));
@@ -94,17 +101,21 @@ impl Worker {
         if let Some(seeded) = &self.seeded {
             return self.schedule_by_seed(seeded);
         }
-        self.attend();
+        self.attend(false);
         loop {
-            if self.interrupter().pending().is_some() {
-                self.attend();
+            let is_interrupted = self.interrupter().pending().is_some();
+            if is_interrupted {
+                self.attend(false);
             }
             self.computing_ticks.set(0);
             let task = self.pop_ready().map(Task::Process).or_else(|| {
                 self.rebalance(false);
-                self.pop_ready()
-                    .map(Task::Process)
-                    .or_else(|| self.queue.pop())
+                self.pop_ready().map(Task::Process).or_else(|| {
+                    let task = self.queue.pop();
+                    self.began_late
+                        .set(!is_interrupted && matches!(task, Some(Task::Process(_))));
+                    task
+                })
             });
             match task {
                 Some(Task::Process(process)) => self.run(process),
@@ -128,8 +139,9 @@ impl Worker {
         unsafe { (self.shared.program.enter)((&raw const self.context).cast(), process.0.as_ptr()) }
     }
 
-    /// Deals with whatever interrupted the worker, and says whether a tick was among it.
-    pub(super) fn attend(&'static self) -> bool {
+    /// Deals with whatever interrupted the worker, and says whether a tick has ended a turn.
+    /// `computing` says that it is inside a function.
+    pub(super) fn attend(&'static self, computing: bool) -> bool {
         let reasons = self.interrupter().acknowledge(self.stacks.limit());
         if reasons.has(Reason::Stop) {
             self.stopping.set(true);
@@ -138,8 +150,11 @@ impl Worker {
             Some(seeded) => self.count_step(seeded),
             None => reasons.has(Reason::Tick),
         };
-        if has_ticked {
-            self.tick();
+        let is_spared = has_ticked && self.began_late.take();
+        if is_spared {
+            self.tick_aside(computing);
+        } else if has_ticked {
+            self.tick(computing);
         }
         if reasons.has(Reason::Post) {
             self.run_hurried_couriers();
@@ -148,20 +163,28 @@ impl Worker {
             self.read_mail();
             self.reconsider_staying();
         }
-        has_ticked
+        has_ticked && !is_spared
     }
 
     /// The chores of each millisecond.
-    pub(super) fn tick(&'static self) {
+    pub(super) fn tick(&'static self, computing: bool) {
         self.ticks.update(|ticks| ticks.wrapping_add(1));
         self.sweep_if_due();
-        self.shorten_delay();
+        self.shorten_delays_at_tick();
         let now = clock::now();
         self.queue_ready_processes(now);
         self.poll_descriptors();
         self.queue_ready_processes(now);
         self.review_backlogs(now, || self.elsewhere(false));
-        self.even_out(now);
+        self.even_out(now, computing);
+    }
+
+    /// The same, but the processes that are ready stay so.
+    fn tick_aside(&'static self, computing: bool) {
+        self.run_hurried_couriers();
+        let ready = Vec::from_iter(std::iter::from_fn(|| self.pop_ready()));
+        self.tick(computing);
+        ready.into_iter().rev().for_each(|it| self.push_ready(it));
     }
 
     pub(super) fn elsewhere(&self, is_idle: bool) -> Elsewhere {
@@ -188,7 +211,10 @@ impl Worker {
         match self.interrupter().pending() {
             _ if let Some(seeded) = &self.seeded => seeded.stepping.set(Some(process)),
             None => self.queue.push_back(process),
-            Some(reasons) if reasons.has(Reason::Tick) || reasons.has(Reason::Yield) => {
+            Some(reasons)
+                if reasons.has(Reason::Tick) && !self.began_late.get()
+                    || reasons.has(Reason::Yield) =>
+            {
                 let now = clock::now();
                 self.queue_ready_processes(now);
                 self.queue.push_task(now, Task::Process(process));
