@@ -4,9 +4,9 @@
 //! comes as a *guest*, and runs the client in place of sleeping. The client's own thread steps back
 //! for as long as that worker keeps coming.
 
-use crate::lock;
+use crate::{duct, lock};
 use std::io;
-use std::os::fd::{AsRawFd, BorrowedFd};
+use std::os::fd::{AsRawFd, BorrowedFd, RawFd};
 use std::sync::{Arc, Condvar, Mutex};
 use std::time::Duration;
 use tokio::io::{Interest, unix::AsyncFd};
@@ -53,22 +53,35 @@ impl Driver {
     }
 
     /// Runs the client until a descriptor becomes readable, or for at most so long.
-    /// Does nothing, and says so, if another worker is the guest.
-    pub fn host(&self, descriptor: BorrowedFd<'static>, limit: Option<Duration>) -> bool {
+    /// Does nothing, and says so, if another worker is the guest. Bytes for a session end the wait too:
+    /// `wake_reader` is given its descriptor, and says whether its reader was waiting on this worker.
+    pub fn host(
+        &self,
+        descriptor: BorrowedFd<'static>,
+        limit: Option<Duration>,
+        mut wake_reader: impl FnMut(RawFd) -> bool,
+    ) -> bool {
         let Some(awaited) = self.admit(descriptor) else {
             return false;
         };
-        let readable = async {
-            if let Ok(mut ready) = awaited.readable().await {
-                ready.clear_ready();
+        let event = async {
+            tokio::select! {
+                biased;
+                () = duct::knock() => {}
+                ready = awaited.readable() => ready.into_iter().for_each(|mut it| it.clear_ready()),
             }
         };
-        self.runtime.block_on(async {
+        let wait = async {
             match limit {
-                Some(limit) => _ = tokio::time::timeout(limit, readable).await,
-                None => readable.await,
+                Some(limit) => _ = tokio::time::timeout(limit, event).await,
+                None => event.await,
             }
-        });
+        };
+        let bells = duct::collect_knocks(|| self.runtime.block_on(wait));
+        bells
+            .iter()
+            .filter(|bell| !wake_reader(bell.number))
+            .for_each(|bell| bell.ring());
         drop(awaited);
         let mut seat = lock(&self.seat);
         seat.is_guest_in = false;
@@ -77,6 +90,12 @@ impl Driver {
             self.guest_leaves.notify_one();
         }
         true
+    }
+
+    /// Does something that may wake a task. If no thread is running the client, then the next one finds
+    /// that task without a system call to tell it.
+    pub fn quietly<T>(&self, action: impl FnOnce() -> T) -> T {
+        self.runtime.block_on(async { action() })
     }
 
     fn admit(&self, descriptor: BorrowedFd<'static>) -> Option<Arc<AsyncFd<BorrowedFd<'static>>>> {

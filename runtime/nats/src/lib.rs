@@ -1,21 +1,23 @@
-//! Carries sessions through a NATS server. To the runtime each is a Unix socket, so all else is as for TCP.
+//! Carries sessions through a NATS server. To the runtime each is a stream of bytes, so all else is as for TCP.
 //!
 //! This is a library of its own, behind the calls that `abi::Carried` describes, so that only a program
-//! with remote channels links it. One thread at a time runs it, and each call blocks until it has an answer.
+//! with remote channels links it. One thread at a time runs it, and a call that starts or awaits a session blocks.
 
 mod broker;
 mod driver;
+mod duct;
 mod rendezvous;
 mod stream;
 
-use campl_abi::{Carried, Span, Verdict};
+use campl_abi::{Callback, Carried, Room, Span, Verdict};
 use driver::Driver;
+use duct::{Duct, Handle};
 use std::collections::BTreeMap;
-use std::os::fd::{BorrowedFd, IntoRawFd};
-use std::os::unix::net::UnixStream;
+use std::os::fd::{BorrowedFd, IntoRawFd, RawFd};
 use std::sync::atomic::{AtomicI64, Ordering::Relaxed};
 use std::sync::{Arc, LazyLock, Mutex, MutexGuard, PoisonError, mpsc};
 use std::time::Duration;
+use tokio::io::ReadBuf;
 use tokio::task::AbortHandle;
 
 struct Failure(Verdict, String);
@@ -28,11 +30,13 @@ impl From<std::io::Error> for Failure {
 
 struct Offer {
     task: AbortHandle,
-    callers: Mutex<mpsc::Receiver<UnixStream>>,
+    callers: Mutex<mpsc::Receiver<Handle>>,
 }
 
 static DRIVER: LazyLock<std::io::Result<Arc<Driver>>> = LazyLock::new(Driver::start);
 static OFFERS: Mutex<BTreeMap<i64, Arc<Offer>>> = Mutex::new(BTreeMap::new());
+/// By the descriptors that the runtime has for them.
+static DUCTS: Mutex<BTreeMap<RawFd, Arc<Duct>>> = Mutex::new(BTreeMap::new());
 
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
@@ -50,23 +54,28 @@ fn run(work: impl Future<Output = Result<i64, Failure>> + Send + 'static) -> Car
     }
 }
 
+fn hand_over((duct, descriptor): Handle) -> i64 {
+    let number = descriptor.into_raw_fd();
+    lock(&DUCTS).insert(number, Arc::new(duct));
+    number.into()
+}
+
+fn duct(number: RawFd) -> Arc<Duct> {
+    Arc::clone(&lock(&DUCTS)[&number])
+}
+
 /// Gives the descriptor of a session.
 #[unsafe(no_mangle)]
 extern "C" fn campl_nats_call(address: Span, name: Span) -> Carried {
-    let (address, name) = (address.text().to_owned(), name.text().to_owned());
-    run(async move {
-        Ok(rendezvous::call(&address, &name)
-            .await?
-            .into_raw_fd()
-            .into())
-    })
+    let (address, name) = (address.text(), name.text());
+    run(async move { rendezvous::call(&address, &name).await.map(hand_over) })
 }
 
 /// Gives the number of an offer.
 #[unsafe(no_mangle)]
 extern "C" fn campl_nats_offer(address: Span, name: Span) -> Carried {
     static NUMBERS: AtomicI64 = AtomicI64::new(0);
-    let (address, name) = (address.text().to_owned(), name.text().to_owned());
+    let (address, name) = (address.text(), name.text());
     run(async move {
         let (sender, callers) = mpsc::sync_channel(rendezvous::BACKLOG);
         let task = rendezvous::offer(&address, &name, sender).await?;
@@ -81,7 +90,7 @@ extern "C" fn campl_nats_offer(address: Span, name: Span) -> Carried {
 extern "C" fn campl_nats_accept(number: i64) -> Carried {
     let offer = lock(&OFFERS).get(&number).cloned();
     match offer.and_then(|it| lock(&it.callers).recv().ok()) {
-        Some(socket) => Carried::success(socket.into_raw_fd().into()),
+        Some(handle) => Carried::success(hand_over(handle)),
         None => Carried::failure(Verdict::Reset, "the offer has ended"),
     }
 }
@@ -95,9 +104,39 @@ extern "C" fn campl_nats_withdraw(number: i64) {
 
 /// Lends the caller's thread to the client. A negative time is no limit. See [`Driver::host`].
 #[unsafe(no_mangle)]
-extern "C" fn campl_nats_wait(descriptor: BorrowedFd<'static>, milliseconds: i32) -> bool {
+extern "C" fn campl_nats_wait(
+    descriptor: BorrowedFd<'static>,
+    milliseconds: i32,
+    mut wake_reader: Callback<RawFd, bool>,
+) -> bool {
     let limit = u64::try_from(milliseconds).ok().map(Duration::from_millis);
-    DRIVER
-        .as_ref()
-        .is_ok_and(|driver| driver.host(descriptor, limit))
+    let host = |driver: &Arc<Driver>| driver.host(descriptor, limit, |it| wake_reader.call(it));
+    DRIVER.as_ref().is_ok_and(host)
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn campl_nats_read(number: RawFd, room: Room) -> i64 {
+    duct(number).read(&mut ReadBuf::uninit(room.into_slice()))
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn campl_nats_write(number: RawFd, bytes: Span) -> i64 {
+    let (duct, driver) = (duct(number), DRIVER.as_ref().expect("it has made the duct"));
+    driver.quietly(|| duct.write(bytes.bytes()))
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn campl_nats_finish(number: RawFd) {
+    duct(number).finish_writing();
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn campl_nats_hang_up(number: RawFd) {
+    duct(number).hang_up();
+}
+
+/// The runtime is about to close the descriptor.
+#[unsafe(no_mangle)]
+extern "C" fn campl_nats_forget(number: RawFd) {
+    lock(&DUCTS).remove(&number);
 }

@@ -1,11 +1,11 @@
 //! How a caller finds an offer: a name is a subject with a queue group, and a session a pair of inboxes.
 
+use crate::duct::Handle;
 use crate::stream::Stream;
 use crate::{Failure, broker};
 use async_nats::{Client, StatusCode, Subject, Subscriber};
 use campl_abi::Verdict;
 use futures_util::StreamExt;
-use std::os::unix::net::UnixStream;
 use std::sync::mpsc::SyncSender;
 use std::time::Duration;
 use tokio::task::AbortHandle;
@@ -36,7 +36,7 @@ async fn new_inbox(client: &Client) -> Result<(Subject, Subscriber), Failure> {
     ))
 }
 
-pub async fn call(address: &str, name: &str) -> Result<UnixStream, Failure> {
+pub async fn call(address: &str, name: &str) -> Result<Handle, Failure> {
     let late = |_| {
         Failure(
             Verdict::TimedOut,
@@ -51,7 +51,7 @@ pub async fn call(address: &str, name: &str) -> Result<UnixStream, Failure> {
         .map_err(late)?
 }
 
-async fn knock(address: &str, name: &str) -> Result<UnixStream, Failure> {
+async fn knock(address: &str, name: &str) -> Result<Handle, Failure> {
     let client = broker::client(address).await?;
     let (own, mut inbox) = new_inbox(&client).await?;
     loop {
@@ -76,7 +76,7 @@ async fn knock(address: &str, name: &str) -> Result<UnixStream, Failure> {
 pub async fn offer(
     address: &str,
     name: &str,
-    callers: SyncSender<UnixStream>,
+    callers: SyncSender<Handle>,
 ) -> Result<AbortHandle, Failure> {
     let client = broker::client(address).await?;
     let mut knocks = client
@@ -88,10 +88,10 @@ pub async fn offer(
         while let Some(knock) = knocks.next().await {
             if let Some(peer) = knock.reply.filter(|_| knock.payload.starts_with(b"CaMPL"))
                 && let Ok((own, inbox)) = new_inbox(&client).await
-                && let Ok(socket) = Stream::new(client.clone(), own, peer).start(inbox, None)
+                && let Ok(handle) = Stream::new(client.clone(), own, peer).start(inbox, None)
             {
                 // The greeting that the program writes is the answer.
-                let _ = callers.try_send(socket);
+                let _ = callers.try_send(handle);
             }
         }
     };

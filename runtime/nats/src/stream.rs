@@ -1,12 +1,13 @@
 //! A stream of bytes over messages that may be dropped. They are numbered, and a gap ends the stream.
 
+use crate::duct::{self, Handle};
 use async_nats::{Client, Message, Subject, Subscriber};
 use futures_util::StreamExt;
 use std::io;
-use std::os::unix::net;
+
 use std::time::Duration;
-use tokio::io::{AsyncReadExt, AsyncWriteExt};
-use tokio::net::UnixStream;
+use tokio::io::{AsyncReadExt, AsyncWriteExt, DuplexStream};
+
 use tokio::time::timeout;
 
 /// Whether it is the last, its number, and how many bytes its sender has had.
@@ -51,16 +52,15 @@ impl Stream {
     }
 
     /// Gives the program's end of it.
-    pub fn start(self, inbox: Subscriber, first: Option<Message>) -> io::Result<net::UnixStream> {
-        let (near, far) = UnixStream::pair()?;
-        let far = far.into_std()?;
+    pub fn start(self, inbox: Subscriber, first: Option<Message>) -> io::Result<Handle> {
+        let (near, far) = duct::open()?;
         tokio::spawn(self.run(near, inbox, first));
         Ok(far)
     }
 
-    async fn run(mut self, mut socket: UnixStream, mut inbox: Subscriber, first: Option<Message>) {
-        self.carry(&mut socket, &mut inbox, first).await;
-        // The program may end as soon as the socket does, so the last message must have left by then.
+    async fn run(mut self, mut duct: DuplexStream, mut inbox: Subscriber, first: Option<Message>) {
+        self.carry(&mut duct, &mut inbox, first).await;
+        // The program may end as soon as the duct does, so the last message must have left by then.
         let _ = timeout(CLOSING, async {
             self.end().await;
             self.client.flush().await
@@ -71,12 +71,12 @@ impl Stream {
     /// Returns when the stream is over, for whatever reason.
     async fn carry(
         &mut self,
-        socket: &mut UnixStream,
+        duct: &mut DuplexStream,
         inbox: &mut Subscriber,
         first: Option<Message>,
     ) -> Option<()> {
         if let Some(first) = first {
-            self.deliver(first, socket).await?;
+            self.deliver(first, duct).await?;
         }
         let most = self
             .client
@@ -87,8 +87,8 @@ impl Stream {
         loop {
             let can_send = !self.has_ended && self.sent.bytes - self.acknowledged < WINDOW;
             tokio::select! {
-                message = inbox.next() => self.deliver(message?, socket).await?,
-                read = socket.read_buf(&mut buffer), if can_send => {
+                message = inbox.next() => self.deliver(message?, duct).await?,
+                read = duct.read_buf(&mut buffer), if can_send => {
                     self.collect(read.map(|_| &buffer[..])).await?;
                     // A session that has little to say keeps a small buffer.
                     let size = (2 * buffer.len()).max(MIN_PIECE_BYTES).min(most);
@@ -129,7 +129,7 @@ impl Stream {
             .ok()
     }
 
-    async fn deliver(&mut self, message: Message, socket: &mut UnixStream) -> Option<()> {
+    async fn deliver(&mut self, message: Message, duct: &mut DuplexStream) -> Option<()> {
         if message.reply.as_ref() != Some(&self.peer) {
             // The broker says that no one listens any more, or another of the group has answered too.
             return message.status.is_none().then_some(());
@@ -142,7 +142,7 @@ impl Stream {
             return None;
         }
         self.received.add(bytes.len());
-        socket.write_all(bytes).await.ok()?;
+        duct.write_all(bytes).await.ok()?;
         if self.received.bytes - self.reported >= WINDOW / 4 && !self.has_ended {
             self.publish(&[]).await?;
         }

@@ -4,6 +4,7 @@
 //! or opens a descriptor until a program needs it.
 
 mod batch;
+mod duct;
 pub mod events;
 mod input;
 mod job;
@@ -18,6 +19,7 @@ mod threads;
 mod writer;
 
 pub use batch::Stream;
+pub use duct::Duct;
 pub use input::{Input, NoLine};
 pub use job::{Job, Part, Parts};
 pub use lines::Lines;

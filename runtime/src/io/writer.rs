@@ -1,10 +1,10 @@
 //! Writing to a socket, a pipe or a file without ever blocking a worker. Only a file has a buffer.
 
-use super::{Job, signal_when_ready};
+use super::{Duct, Job, signal_when_ready};
 use crate::abi::Progress;
 use crate::bridge::Signal;
 use crate::os::disk::Draft;
-use crate::os::{Owned, sockets, threads::lock};
+use crate::os::{Owned, threads::lock};
 use crate::schedule::{Direction, Worker};
 use std::io::{self, ErrorKind};
 use std::sync::{Arc, Mutex};
@@ -21,7 +21,7 @@ struct State {
 }
 
 enum Target {
-    Socket(Arc<Owned>),
+    Socket(Arc<dyn Duct>),
     Pipe(Owned),
     File(File),
     Finished,
@@ -42,7 +42,7 @@ impl Writer {
         })))
     }
 
-    pub fn to_socket(socket: Arc<Owned>) -> Arc<Writer> {
+    pub fn to_socket(socket: Arc<dyn Duct>) -> Arc<Writer> {
         Writer::new(Target::Socket(socket))
     }
 
@@ -64,7 +64,7 @@ impl Writer {
         let state = &mut *lock(&self.0);
         let result = match &mut state.target {
             _ if state.failure.is_some() => return Progress::Failed as i64,
-            Target::Socket(socket) => sockets::send(socket, bytes),
+            Target::Socket(socket) => socket.send(bytes),
             Target::Pipe(pipe) => pipe.fd().write(bytes),
             Target::File(file) => file.write(bytes),
             Target::Finished => Err(ErrorKind::BrokenPipe.into()),
@@ -86,7 +86,9 @@ impl Writer {
     /// After a write that must wait.
     pub fn signal(&self, worker: &Worker, deadline: i64) -> Signal {
         match &lock(&self.0).target {
-            Target::Socket(socket) => signal_when_ready(worker, socket, Direction::Write, deadline),
+            Target::Socket(socket) => {
+                signal_when_ready(worker, socket.descriptor(), Direction::Write, deadline)
+            }
             Target::Pipe(pipe) => signal_when_ready(worker, pipe, Direction::Write, deadline),
             Target::File(File {
                 writing: Some(job), ..
@@ -95,9 +97,9 @@ impl Writer {
         }
     }
 
-    pub fn with_socket<T>(&self, action: impl FnOnce(&Owned) -> T) -> Option<T> {
+    pub fn with_socket<T>(&self, action: impl FnOnce(&dyn Duct) -> T) -> Option<T> {
         match &lock(&self.0).target {
-            Target::Socket(socket) => Some(action(socket)),
+            Target::Socket(socket) => Some(action(&**socket)),
             _ => None,
         }
     }
@@ -108,7 +110,7 @@ impl Writer {
         let verdict = state.verdict();
         let result = match &mut state.target {
             Target::File(file) if verdict.is_ok() => return file.flush(is_last),
-            Target::Socket(socket) if is_last => verdict.and(sockets::finish_writing(socket)),
+            Target::Socket(socket) if is_last => verdict.and(socket.finish_writing()),
             _ => verdict,
         };
         if is_last {
@@ -131,7 +133,7 @@ impl Drop for State {
         if let Target::Socket(socket) = &self.target
             && Arc::strong_count(socket) > 1
         {
-            let _ = sockets::finish_writing(socket);
+            let _ = socket.finish_writing();
         }
     }
 }

@@ -2,6 +2,7 @@
 
 use super::{checked, timespec};
 use std::io;
+use std::mem::MaybeUninit;
 use std::os::fd::{AsRawFd, FromRawFd, IntoRawFd, OwnedFd, RawFd};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::Duration;
@@ -132,12 +133,7 @@ impl Fd {
     /// Like [`Fd::read`] for a file, but it fails where it would have to wait for the disk.
     pub fn read_cached(self, buffer: &mut Vec<u8>, limit: usize) -> io::Result<usize> {
         buffer.reserve(limit);
-        let room = libc::iovec {
-            iov_base: buffer.spare_capacity_mut().as_mut_ptr().cast(),
-            iov_len: limit,
-        };
-        // SAFETY: there is room for `limit` bytes.
-        let count = checked(unsafe { libc::preadv2(self.0, &room, 1, -1, libc::RWF_NOWAIT) })?;
+        let count = self.read_cached_into(&mut buffer.spare_capacity_mut()[..limit])?;
         if count == 0 {
             // Linux 5.9 and 5.10 can say so before the end.
             return self.read(buffer, limit);
@@ -145,6 +141,16 @@ impl Fd {
         // SAFETY: the kernel has just initialised these bytes.
         unsafe { buffer.set_len(buffer.len() + count) };
         Ok(count)
+    }
+
+    /// The same, but a count of 0 need not be the end.
+    pub fn read_cached_into(self, room: &mut [MaybeUninit<u8>]) -> io::Result<usize> {
+        let room = libc::iovec {
+            iov_base: room.as_mut_ptr().cast(),
+            iov_len: room.len(),
+        };
+        // SAFETY: the pointer and length are those of a live slice.
+        checked(unsafe { libc::preadv2(self.0, &room, 1, -1, libc::RWF_NOWAIT) })
     }
 
     /// Writes some of the bytes, with one call.

@@ -111,6 +111,17 @@ fn open_resolving(within: &[u8], path: &[u8], resolve: u64) -> io::Result<File> 
     open_at(Some(&folder), path, flags, resolve | libc::RESOLVE_BENEATH)
 }
 
+/// A path without links or `..` cannot lead out of its folder, so that need not be opened first.
+fn open_without_links(within: &[u8], path: &[u8]) -> Option<File> {
+    let mut parts = path.split(|&byte| byte == b'/');
+    if within.is_empty() || path.is_empty() || path.starts_with(b"/") || parts.any(|it| it == b"..")
+    {
+        return None;
+    }
+    let resolve = libc::RESOLVE_CACHED | libc::RESOLVE_NO_SYMLINKS;
+    open_resolving(&[], &[within, b"/", path].concat(), resolve).ok()
+}
+
 /// Like [`open`], but it gives nothing where it would have to wait for the disk, or anything is amiss.
 pub fn open_cached(within: &[u8], path: &[u8]) -> Option<(Owned, Facts)> {
     if within.is_empty() {
@@ -118,7 +129,8 @@ pub fn open_cached(within: &[u8], path: &[u8]) -> Option<(Owned, Facts)> {
         let name = open_at(None, path, libc::O_PATH, libc::RESOLVE_CACHED).ok()?;
         name.metadata().ok().filter(Metadata::is_file)?;
     }
-    let file = open_resolving(within, path, libc::RESOLVE_CACHED).ok()?;
+    let file = open_without_links(within, path)
+        .or_else(|| open_resolving(within, path, libc::RESOLVE_CACHED).ok())?;
     let facts = Facts::from(file.metadata().ok()?);
     (facts.kind == FileKind::File).then(|| (Owned::new(file), facts))
 }

@@ -1,9 +1,9 @@
 //! Waiting for any number of descriptors at once. Each is reported when it changes, not while it stays ready.
 
 use super::{Bell, Fd, Owned, checked};
+use crate::abi::Callback;
 use std::io;
-use std::os::fd::{AsFd, BorrowedFd};
-
+use std::os::fd::{AsFd, BorrowedFd, RawFd};
 use std::sync::OnceLock;
 use std::time::Duration;
 
@@ -14,7 +14,8 @@ const BATCH: usize = 256;
 pub type LastingFd = BorrowedFd<'static>;
 
 /// Runs a library's own event loop until a descriptor changes, or for so many milliseconds unless that is -1. It may refuse.
-type OtherLoop = extern "C" fn(LastingFd, i32) -> bool;
+/// It may also offer a descriptor of its own as readable, and does not make that change if the offer is taken.
+type OtherLoop = extern "C" fn(LastingFd, i32, Callback<RawFd, bool>) -> bool;
 
 static OTHER_LOOP: OnceLock<OtherLoop> = OnceLock::new();
 
@@ -76,18 +77,41 @@ impl Poller {
     }
 
     /// Appends what has changed, after waiting for that if need be.
-    pub fn wait(&'static self, timeout: Option<Duration>, changes: &mut Vec<Readiness>) {
+    pub fn wait(
+        &'static self,
+        timeout: Option<Duration>,
+        changes: &mut Vec<Readiness>,
+        has_reader: impl Fn(Fd) -> bool,
+    ) {
         let milliseconds =
             |time: Duration| time.as_nanos().div_ceil(1_000_000).min(i32::MAX as u128) as i32;
         let mut limit = timeout.map_or(-1, milliseconds);
         if let Some(other) = OTHER_LOOP.get().filter(|_| limit != 0) {
-            if self.collect(0, changes) {
+            if self.poll(changes) {
                 return;
-            } else if other(self.epoll.fd.as_fd(), limit) {
-                limit = 0;
+            }
+            let mut take = |number| {
+                let fd = Some(Fd(number)).filter(|&fd| has_reader(fd));
+                changes.extend(fd.map(|fd| Readiness {
+                    fd,
+                    is_ready: [true, false],
+                    has_ended: false,
+                }));
+                fd.is_some()
+            };
+            match other(self.epoll.fd.as_fd(), limit, Callback::new(&mut take)) {
+                // Whatever else has changed is found before the next wait.
+                _ if !changes.is_empty() => return,
+                true => limit = 0,
+                false => {}
             }
         }
         self.collect(limit, changes);
+    }
+
+    /// The same without waiting.
+    pub fn poll(&self, changes: &mut Vec<Readiness>) -> bool {
+        self.collect(0, changes)
     }
 
     /// Says whether anything has happened, if only that the bell has rung.

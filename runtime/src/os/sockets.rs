@@ -165,7 +165,6 @@ pub fn finish_writing(socket: &Owned) -> io::Result<()> {
     SockRef::from(&socket.fd).shutdown(Shutdown::Write)
 }
 
-/// Ends both directions, and so any wait for either.
 pub fn hang_up(socket: &Owned) {
     // The other side may have done so already.
     let _ = SockRef::from(&socket.fd).shutdown(Shutdown::Both);

@@ -4,7 +4,7 @@
 use super::Worker;
 use crate::bridge::Rest;
 use crate::channel::End;
-use crate::os::{self, Owned, Poller, Readiness};
+use crate::os::{self, Fd, Owned, Poller, Readiness};
 use std::cell::{Cell, RefCell};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::time::Duration;
@@ -152,7 +152,7 @@ impl Worker {
     pub(super) fn poll_descriptors(&self) {
         if let Some(poller) = self.poller_in_use() {
             let mut changes = self.descriptors.changes.take();
-            poller.wait(Some(Duration::ZERO), &mut changes);
+            poller.poll(&mut changes);
             self.wake_for(changes, poller);
         }
     }
@@ -174,10 +174,15 @@ impl Worker {
             .min();
         let mut changes = self.descriptors.changes.take();
         let rest = self.exchange.rest_listening(self.id(), &poller.bell, || {
-            poller.wait(timeout, &mut changes)
+            poller.wait(timeout, &mut changes, |fd| self.has_reader(fd))
         });
         self.wake_for(changes, poller);
         rest
+    }
+
+    fn has_reader(&self, fd: Fd) -> bool {
+        let slots = self.descriptors.slots.borrow();
+        (slots.get(fd.number())).is_some_and(|slot| slot.waits[Direction::Read as usize].is_some())
     }
 
     fn wake_for(&self, mut changes: Vec<Readiness>, poller: &Poller) {

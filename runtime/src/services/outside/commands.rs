@@ -37,8 +37,7 @@ fn run(folder: &[u8], variables: &[u8], arguments: &[u8]) -> Parts {
         child.kill();
         let _ = child.wait();
     })?;
-    let [output, error] =
-        [output, error].map(|pipe| Part::Resource(Reader::new(pipe.into(), false)));
+    let [output, error] = [output, error].map(|pipe| Part::Resource(Reader::new(Arc::new(pipe))));
     Ok(vec![
         Part::Resource(Writer::to_pipe(input)),
         output,

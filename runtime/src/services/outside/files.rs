@@ -9,6 +9,7 @@ use crate::os::disk::{self, Draft, Facts};
 use crate::schedule::Worker;
 use crate::services::ending;
 use std::io;
+use std::sync::Arc;
 
 fn on_path<T: 'static>(
     worker: &Worker,
@@ -35,7 +36,10 @@ fn parts_of(facts: Facts) -> Vec<Part> {
 }
 
 fn opened((file, facts): (Owned, Facts)) -> Vec<Part> {
-    let reader = Reader::new(file.into(), facts.kind == FileKind::File);
+    let reader = match facts.kind {
+        FileKind::File => Reader::of_plain_file(file, facts.size),
+        _ => Reader::new(Arc::new(file)),
+    };
     [Part::Resource(reader)]
         .into_iter()
         .chain(parts_of(facts))

@@ -3,16 +3,16 @@
 use super::jobs::{done, nothing, start};
 use crate::bridge::Signal;
 use crate::heap::{Resource, Text};
-use crate::io::{Job, Part, Reader, Writer, events, signal_when_ready};
+use crate::io::{Duct, Job, Part, Reader, Writer, events, signal_when_ready};
 use crate::os::Owned;
 use crate::os::sockets::{self, Listener};
 use crate::schedule::{Direction, Worker};
 use crate::services::ending;
 use std::sync::Arc;
 
-pub fn both_ways(socket: Owned) -> Vec<Part> {
-    let socket = Arc::new(socket);
-    let reader = Reader::new(Arc::clone(&socket), false);
+pub fn both_ways(socket: impl Duct + 'static) -> Vec<Part> {
+    let socket: Arc<dyn Duct> = Arc::new(socket);
+    let reader = Reader::new(Arc::clone(&socket));
     vec![
         Part::Resource(reader),
         Part::Resource(Writer::to_socket(socket)),
@@ -81,6 +81,6 @@ extern "C" fn campl_connect(worker: &Worker, address: Text) -> Resource<Job> {
 
 #[unsafe(no_mangle)]
 extern "C" fn campl_connected(worker: &Worker, writer: Resource<Writer>) -> Resource<Job> {
-    let verdict = writer.with_socket(sockets::connection_error);
+    let verdict = writer.with_socket(|it| sockets::connection_error(it.descriptor()));
     done(worker, verdict.unwrap_or(Ok(())).map(nothing))
 }

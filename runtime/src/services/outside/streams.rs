@@ -12,7 +12,16 @@ use std::sync::{Arc, Mutex};
 const DECODED_AT_ONCE: usize = 256 << 10;
 
 #[unsafe(no_mangle)]
-extern "C" fn campl_receive(worker: &Worker, front: Slice, reader: Resource<Reader>) -> Slice {
+extern "C" fn campl_receive(worker: &Worker, mut front: Slice, reader: Resource<Reader>) -> Slice {
+    if front.bytes().is_empty()
+        && let Some(size) = reader.large_piece()
+    {
+        // SAFETY: the reader fills as many bytes as it says.
+        front = unsafe { worker.refill_bytes(front, size, |room| reader.read_file_into(room)) };
+        if !front.bytes().is_empty() {
+            return front;
+        }
+    }
     reader.read(|bytes| Heap::append(worker, front, bytes, || ()))
 }
 

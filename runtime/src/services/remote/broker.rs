@@ -1,8 +1,8 @@
 //! The calls of the NATS carrier, which is linked only with a program that can reach these.
 
-use crate::abi::{Carried, Span, Verdict};
+use crate::abi::{Callback, Carried, Progress, Room, Span, Verdict};
 use crate::heap::{Resource, Text};
-use crate::io::{Job, Part, Parts};
+use crate::io::{Duct, Job, Part, Parts};
 use crate::os::{LastingFd, Owned, Poller};
 use crate::schedule::Worker;
 use crate::services::outside::jobs::start;
@@ -17,7 +17,16 @@ unsafe extern "C" {
     safe fn campl_nats_offer(address: Span, name: Span) -> Carried;
     safe fn campl_nats_accept(offer: i64) -> Carried;
     safe fn campl_nats_withdraw(offer: i64);
-    safe fn campl_nats_wait(descriptor: LastingFd, milliseconds: i32) -> bool;
+    safe fn campl_nats_wait(
+        descriptor: LastingFd,
+        milliseconds: i32,
+        wake_reader: Callback<i32, bool>,
+    ) -> bool;
+    safe fn campl_nats_read(session: i32, room: Room) -> i64;
+    safe fn campl_nats_write(session: i32, bytes: Span) -> i64;
+    safe fn campl_nats_finish(session: i32);
+    safe fn campl_nats_hang_up(session: i32);
+    safe fn campl_nats_forget(session: i32);
 }
 
 struct Subscription(i64);
@@ -25,6 +34,54 @@ struct Subscription(i64);
 impl Drop for Subscription {
     fn drop(&mut self) {
         campl_nats_withdraw(self.0);
+    }
+}
+
+/// The bytes of a session, by the descriptor that the carrier has given for them.
+struct Carriage(Owned, i32);
+
+fn count(progress: i64) -> io::Result<usize> {
+    progress
+        .try_into()
+        .map_err(|_| match progress == Progress::MustWait as i64 {
+            true => ErrorKind::WouldBlock.into(),
+            false => ErrorKind::BrokenPipe.into(),
+        })
+}
+
+impl Duct for Carriage {
+    fn descriptor(&self) -> &Owned {
+        &self.0
+    }
+
+    fn read(&self, bytes: &mut Vec<u8>, limit: usize) -> io::Result<usize> {
+        bytes.reserve(limit);
+        let count = count(campl_nats_read(
+            self.1,
+            Room::new(&mut bytes.spare_capacity_mut()[..limit]),
+        ))?;
+        // SAFETY: the carrier has just initialised these bytes.
+        unsafe { bytes.set_len(bytes.len() + count) };
+        Ok(count)
+    }
+
+    fn send(&self, bytes: &[u8]) -> io::Result<usize> {
+        count(campl_nats_write(self.1, Span::new(bytes)))
+    }
+
+    fn finish_writing(&self) -> io::Result<()> {
+        campl_nats_finish(self.1);
+        Ok(())
+    }
+
+    fn hang_up(&self) {
+        campl_nats_hang_up(self.1);
+    }
+}
+
+impl Drop for Carriage {
+    fn drop(&mut self) {
+        campl_nats_forget(self.1);
     }
 }
 
@@ -44,8 +101,9 @@ fn number(carried: Carried) -> io::Result<i64> {
 }
 
 fn session(carried: Carried) -> Parts {
+    let number = number(carried)? as i32;
     // SAFETY: the carrier has given up this descriptor.
-    Ok(both_ways(unsafe { Owned::adopt(number(carried)? as _) }))
+    Ok(both_ways(Carriage(unsafe { Owned::adopt(number) }, number)))
 }
 
 fn ask(worker: &Worker, address: Text, name: Text, call: fn(Span, Span) -> Parts) -> Resource<Job> {

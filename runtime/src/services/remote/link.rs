@@ -5,7 +5,7 @@ use crate::abi::{Progress, Pumping};
 use crate::bridge::{Chime, Signal};
 use crate::heap::{Resource, Text};
 use crate::io::{Reader, Writer};
-use crate::os::{self, sockets, threads::lock};
+use crate::os::{self, threads::lock};
 use crate::schedule::{SLOW_PEERS, Worker};
 use campl_wire::{Fault, Offer, Output, ROOT, Session, Shape, limits};
 use std::any::Any;
@@ -136,7 +136,7 @@ extern "C" fn campl_remote_hear(
         Some(deadline) => deadline.as_micros() as i64 + 1,
         None => {
             // That wakes the other process, if it waits for the socket.
-            writer.with_socket(sockets::hang_up);
+            writer.with_socket(|it| it.hang_up());
             Pumping::Ended as i64
         }
     }
