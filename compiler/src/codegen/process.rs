@@ -16,7 +16,7 @@ use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{Block, InstBuilder, StackSlot, Value};
 use cranelift_entity::SecondaryMap;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::mem::offset_of;
 
 pub const NEXT: usize = offset_of!(Frame, next);
@@ -26,6 +26,9 @@ const WATCH: usize = offset_of!(Context, activity) + offset_of!(Activity, watch)
 /// A loop that only starts processes lets them run after this many, while they are in the cache.
 /// A tree of processes is not this deep, and so is still run depth first.
 const MAX_SPAWNS_PER_TURN: i64 = 128;
+
+/// So that a long process takes linear time to compile.
+const MAX_EXAMINED: usize = 32;
 
 /// What is known about the places where a process can be suspended. A function has none.
 #[derive(Default)]
@@ -42,6 +45,8 @@ pub struct Suspensions {
     /// Whether some path from a continuation loops or starts a process, rather than ending.
     goes_on: SecondaryMap<ContId, bool>,
     points: Vec<ResumePoint>,
+    /// For each variable, what it is read out of, or what is passed for it.
+    sources: SecondaryMap<Var, Vec<Atom>>,
     /// How many processes this one has started since it was resumed, if it starts any.
     spawns: Option<StackSlot>,
     /// The block that runs the next ready process.
@@ -75,7 +80,15 @@ impl Suspensions {
                     .into_iter()
                     .any(|target| graph.is_back_edge(id, target) || goes_on[target]);
         }
+        let mut sources = function.incoming();
+        for statement in function.statements() {
+            if let Statement::Let(var, op) = statement {
+                sources[*var].extend(op.holder());
+            }
+        }
+
         Suspensions {
+            sources,
             liveness: Some(Liveness::new(function, graph, |_| true)),
             in_registers: Some(Liveness::new(function, graph, |var| {
                 !shelf.contains_key(&var)
@@ -97,6 +110,22 @@ impl Suspensions {
     pub fn live_in(&self, cont: ContId) -> Vec<Var> {
         let live = self.liveness.as_ref().map(|it| it.live_in[cont].to_vec());
         live.unwrap_or_default()
+    }
+
+    /// Whether none of these may be a part of another, and so be without a count of its own.
+    fn are_apart(&self, vars: &[Var]) -> bool {
+        vars.len() <= MAX_EXAMINED
+            && vars.iter().all(|&var| {
+                let (mut pending, mut seen) = (vec![var], FxHashSet::from_iter([var]));
+                while let Some(part) = pending.pop().filter(|_| seen.len() <= MAX_EXAMINED) {
+                    let sources = self.sources[part].iter().filter_map(|it| it.var());
+                    pending.extend(sources.filter(|&it| seen.insert(it)));
+                }
+                seen.len() <= MAX_EXAMINED
+                    && vars
+                        .iter()
+                        .all(|other| *other == var || !seen.contains(other))
+            })
     }
 
     pub fn note_binding(&mut self, var: Var) {
@@ -294,10 +323,12 @@ impl Translator<'_, '_, '_> {
             self.suspensions.points.len(),
         );
         let reprs = self.function.reprs(&saved);
-        // One of two values may be a part of the other, and what is being sent may be counted twice.
+        let is_pointer = |&var: &Var| self.function.vars[var] == Repr::Pointer;
+        let pointers = Vec::from_iter(point.saved.iter().copied().filter(is_pointer));
+        // What is being sent may be counted twice.
         let next = self.function.conts[self.here].statements.get(self.step);
-        let counts_once = reprs.iter().filter(|&&repr| repr == Repr::Pointer).count() <= 1
-            && !matches!(next, Some(Statement::Send(..)));
+        let counts_once = !matches!(next, Some(Statement::Send(..)))
+            && (pointers.len() <= 1 || self.suspensions.are_apart(&pointers));
         let resumption = self
             .out
             .unit

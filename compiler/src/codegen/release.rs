@@ -7,11 +7,12 @@ use super::emitter::Emitter;
 use super::heap::{COUNT, list_offset};
 use super::poll::STACK_LIMIT;
 use crate::abi::{
-    Family, Header, Item, LISTS_PER_FAMILY, MAX_CELL_WORDS, Routine, STATIC, Shape, WORD,
+    Context, Family, Header, Item, LISTS_PER_FAMILY, MAX_CELL_WORDS, Routine, STATIC, Shape, WORD,
 };
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I16, I32, I64};
 use cranelift_codegen::ir::{Block, InstBuilder, Value};
+use cranelift_frontend::Variable;
 use indexmap::IndexMap;
 use std::mem::offset_of;
 
@@ -48,6 +49,8 @@ impl Form {
 struct Ways {
     take_apart: Block,
     take_next: Block,
+    /// The address of the lists that cells go to: the vacated ones, once a shared object has died.
+    lists: Variable,
 }
 
 impl Emitter<'_, '_> {
@@ -57,13 +60,16 @@ impl Emitter<'_, '_> {
         let ways = Ways {
             take_apart: self.block([I64; 2]),
             take_next: self.block([I64]),
+            lists: self.builder.declare_var(I64),
         };
+        self.free_to(OBJECT_LISTS, ways);
         let Ways {
             take_apart,
             take_next,
+            ..
         } = ways;
         let (none, done) = (self.word(0), self.block([]));
-        self.give_up(object, done, &[]);
+        self.give_up(object, done, &[], ways);
         self.jump(take_apart, &[object, none]);
 
         let [object, waiting] = self.enter_with(take_apart);
@@ -82,7 +88,7 @@ impl Emitter<'_, '_> {
                     self.release_small(pointers, words, object, waiting, ways)
                 }
                 Form::Large => self.release_large(object, waiting, ways),
-                Form::Array => self.release_array(object, waiting, take_next),
+                Form::Array => self.release_array(object, waiting, ways),
             }
         }
 
@@ -107,16 +113,17 @@ impl Emitter<'_, '_> {
         ways: Ways,
     ) {
         if pointers == 1 {
-            object = self.free_run_of_twins(words, object);
+            object = self.free_run_of_twins(words, object, ways);
         }
         for position in (2..=pointers).rev() {
             let field = self.load(I64, object, position * WORD);
-            waiting = self.give_up_or_defer(field, waiting);
+            waiting = self.give_up_or_defer(field, waiting, ways);
         }
         let first = (pointers > 0).then(|| self.load(I64, object, WORD));
-        self.free(Family::Object, words, object);
+        let lists = self.builder.use_var(ways.lists);
+        self.push_cell(object, lists, words * WORD);
         if let Some(first) = first {
-            self.give_up_field(first, ways.take_next, &[waiting]);
+            self.give_up_field(first, ways.take_next, &[waiting], ways);
             self.breathe();
             return self.jump(ways.take_apart, &[first, waiting]);
         }
@@ -134,13 +141,13 @@ impl Emitter<'_, '_> {
         self.enter(field);
         let address = self.element(object, position);
         let field = self.load(I64, address, 0);
-        let waiting = self.give_up_or_defer(field, waiting);
+        let waiting = self.give_up_or_defer(field, waiting, ways);
         let position = self.ins().iadd_imm_s(position, -1);
         self.jump(turn, &[position, waiting]);
 
         let [waiting] = self.enter_with(emptied);
         let words = self.load_wide(I32, shape, offset_of!(Shape, words));
-        self.free_any(words, object, waiting, ways.take_next, |this| {
+        self.free_any(words, object, waiting, ways, |this| {
             let family = this.word(Family::Object as usize);
             this.call_quietly(Routine::FreeLarge, &[family, words, object]);
         });
@@ -156,11 +163,11 @@ impl Emitter<'_, '_> {
 
     /// The quick way along a list: frees dead objects of one pointer for as long as that leads to
     /// one of the same shape and tag with a count of one. Returns the object where that, or an interrupt, ends it.
-    fn free_run_of_twins(&mut self, words: usize, object: Value) -> Value {
+    fn free_run_of_twins(&mut self, words: usize, object: Value, ways: Ways) -> Value {
         let (turn, is_twin, twin) = (self.block([I64; 2]), self.block([]), self.block([]));
         let (stop, context) = (self.block([]), self.context());
-        let list = OBJECT_LISTS + words * WORD;
-        let first_free = self.load(I64, context, list);
+        let (lists, list) = (self.builder.use_var(ways.lists), words * WORD);
+        let first_free = self.load(I64, lists, list);
         // If the object has waited, its tag is lost. Then the run only starts one object later.
         let header = self.load(I64, object, 0);
         let header = self.ins().band_imm_s(header, !COUNT_MASK);
@@ -185,14 +192,14 @@ impl Emitter<'_, '_> {
         self.jump(turn, &[next, object]);
 
         self.enter(stop);
-        self.store(first_free, context, list);
+        self.store(first_free, lists, list);
         object
     }
 
     /// Gives up a field, which joins the waiting if that was its last count. Returns the waiting.
-    fn give_up_or_defer(&mut self, field: Value, waiting: Value) -> Value {
+    fn give_up_or_defer(&mut self, field: Value, waiting: Value, ways: Ways) -> Value {
         let go_on = self.block([I64]);
-        self.give_up_field(field, go_on, &[waiting]);
+        self.give_up_field(field, go_on, &[waiting], ways);
         let shape = self.shape_bits(field);
         let header = self.ins().bor(shape, waiting);
         self.store(header, field, 0);
@@ -201,7 +208,7 @@ impl Emitter<'_, '_> {
     }
 
     /// Gives up the items of a dead array, frees it, and goes on with all that are waiting.
-    fn release_array(&mut self, array: Value, waiting: Value, then: Block) {
+    fn release_array(&mut self, array: Value, waiting: Value, ways: Ways) {
         let (turn, item, emptied) = (self.block([I64; 2]), self.block([]), self.block([I64]));
         let shape = self.load_wide(I16, array, offset_of!(Header, shape));
         let has_values = self.compare(IntCC::Equal, shape, Item::Pointer.shape().into());
@@ -217,7 +224,7 @@ impl Emitter<'_, '_> {
         self.enter(item);
         let index = self.ins().iadd_imm_s(left, -1);
         let value = self.load_item(Item::Pointer, array, index);
-        let waiting = self.give_up_or_defer(value, waiting);
+        let waiting = self.give_up_or_defer(value, waiting, ways);
         self.breathe();
         self.jump(turn, &[index, waiting]);
 
@@ -225,7 +232,7 @@ impl Emitter<'_, '_> {
         let room = self.load(I64, array, ROOM);
         let bytes = self.ins().iadd_imm_u(room, ITEMS as i64);
         let words = self.ins().ushr_imm_u(bytes, i64::from(WORD.ilog2()));
-        self.free_any(words, array, waiting, then, |this| {
+        self.free_any(words, array, waiting, ways, |this| {
             this.call_quietly(Routine::FreeArray, &[array])
         });
     }
@@ -236,29 +243,29 @@ impl Emitter<'_, '_> {
         words: Value,
         cell: Value,
         waiting: Value,
-        then: Block,
+        ways: Ways,
         free_large: impl FnOnce(&mut Self),
     ) {
         let is_large = self.compare(IntCC::UnsignedGreaterThan, words, MAX_CELL_WORDS as i64);
         self.divert_if(is_large, |this| {
             free_large(this);
-            this.jump(then, &[waiting]);
+            this.jump(ways.take_next, &[waiting]);
         });
-        let context = self.context();
-        let lists = self.element(context, words);
-        self.push_cell(cell, lists, OBJECT_LISTS);
-        self.jump(then, &[waiting]);
+        let lists = self.builder.use_var(ways.lists);
+        let list = self.element(lists, words);
+        self.push_cell(cell, list, 0);
+        self.jump(ways.take_next, &[waiting]);
     }
 
-    fn give_up_field(&mut self, field: Value, survives: Block, arguments: &[Value]) {
+    fn give_up_field(&mut self, field: Value, survives: Block, arguments: &[Value], ways: Ways) {
         let (is_immediate, object) = (self.ins().band_imm_u(field, 1), self.block([]));
         self.branch_with(is_immediate, (survives, arguments), (object, &[]));
         self.enter(object);
-        self.give_up(field, survives, arguments);
+        self.give_up(field, survives, arguments, ways);
     }
 
     /// Gives up one count, and goes on only if it was the last.
-    fn give_up(&mut self, object: Value, survives: Block, arguments: &[Value]) {
+    fn give_up(&mut self, object: Value, survives: Block, arguments: &[Value], ways: Ways) {
         let (dies, not_last, atomic) = (self.block([]), self.block([]), self.cold_block());
         let count = self.load(I32, object, COUNT);
         let is_last = self.compare(IntCC::Equal, count, 1);
@@ -276,8 +283,18 @@ impl Emitter<'_, '_> {
         self.enter(atomic);
         let before = self.add_to_shared_count(object, -1);
         let was_last = self.compare(IntCC::Equal, before, -1);
-        self.branch_with(was_last, (dies, &[]), (survives, arguments));
+        let dies_shared = self.block([]);
+        self.branch_with(was_last, (dies_shared, &[]), (survives, arguments));
+        self.enter(dies_shared);
+        self.free_to(offset_of!(Context, vacated), ways);
+        self.jump(dies, &[]);
         self.enter(dies);
+    }
+
+    fn free_to(&mut self, offset: usize, ways: Ways) {
+        let context = self.context();
+        let lists = self.ins().iadd_imm_u(context, offset as i64);
+        self.builder.def_var(ways.lists, lists);
     }
 
     fn shape_of(&mut self, object: Value) -> Value {

@@ -5,7 +5,7 @@
 //! lists moves the rest to fresh ones, which lie in the order that it writes them in.
 
 use super::translate::Translator;
-use crate::abi::{Context, LIST_CELL_WORDS, Routine};
+use crate::abi::{Context, LIST_CELL_WORDS, Routine, WORD};
 use crate::cps::*;
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I64;
@@ -20,7 +20,7 @@ const TURNS_IN_PLACE: usize = 2048;
 const MIN_LISTS: usize = 3;
 
 const FRESH: usize = offset_of!(Context, fresh);
-const VACATED: usize = offset_of!(Context, vacated);
+const VACATED: usize = offset_of!(Context, vacated) + LIST_CELL_WORDS * WORD;
 
 /// The loops of a function that shuffle lists.
 #[derive(Default)]

@@ -219,8 +219,9 @@ pub struct Context<Attention = Interrupt> {
     pub free: [Cell<*mut u64>; FREE_LISTS],
     /// Free cells of [`LIST_CELL_WORDS`] in the order of their addresses, for a long list to move to.
     pub fresh: Cell<*mut u64>,
-    /// The cells that such a list has left. They are not used again until they have been swept.
-    pub vacated: Cell<*mut u64>,
+    /// By their words, the cells that such a list has left, and those of shared objects, which may lie
+    /// among another worker's. They are not used again until they have been swept.
+    pub vacated: [Cell<*mut u64>; LISTS_PER_FAMILY],
     pub activity: Cell<Activity>,
     /// Not zero while a process should have its values loosened before it calls a function with any.
     pub loosens: Cell<u64>,

@@ -175,7 +175,9 @@ impl Bridges {
             self.meter.count_crossing(items.len());
             let unpack = |(cargo, word): Item| match cargo {
                 Cargo::End => (cargo, self.import(word as PortId).to_word()),
-                _ => (cargo, word),
+                // SAFETY: a departure left it as it was or flattened it, and it is delivered once.
+                Cargo::Value => (cargo, unsafe { self.rebuild(word) }),
+                Cargo::Word => (cargo, word),
             };
             end.extend(self, items.into_iter().map(unpack));
             if end.len() > INLINE_WORDS {

@@ -6,8 +6,9 @@ use super::ports::{PortId, WorkerId};
 use crate::abi::{Cargo, GUARDED, PROXY};
 use crate::channel::{End, Item, Pool};
 use crate::failure::Cause;
-use crate::heap::{Handover, Value};
+use crate::heap::{Handover, MAX_FLAT_OBJECTS, Value};
 use crate::task::{Process, Task};
+use std::cell::Cell;
 
 /// Marks the address of the ports of a pool. No port has so high a number.
 const PACKED_POOL: u64 = 1 << 63;
@@ -18,6 +19,8 @@ pub(super) struct Departure<'a> {
     worker: &'a Bridges,
     parcels: Vec<Parcel>,
     handover: Handover,
+    /// How many more objects it may write out flat.
+    budget: usize,
     /// The processes that leave, and where to.
     travellers: Option<(WorkerId, Vec<Process>)>,
 }
@@ -37,6 +40,7 @@ impl<'a> Departure<'a> {
             worker,
             parcels: Vec::new(),
             handover: Handover::default(),
+            budget: worker.flat_budget(),
             travellers: None,
         }
     }
@@ -103,9 +107,15 @@ impl<'a> Departure<'a> {
                 match cargo {
                     Cargo::Word => {}
                     Cargo::Value => {
+                        let keep = |slot: &Cell<u64>| {
+                            // SAFETY: `flatten` gives only slots that hold values.
+                            self.handover.add(unsafe { Value::from_word(slot.get()) })
+                        };
                         // SAFETY: the writer marked the word as a value, and the queue owned it.
-                        let value = unsafe { Value::from_word(*word) };
-                        self.handover.add(value);
+                        unsafe {
+                            self.worker
+                                .flatten(Cell::from_mut(word), &mut self.budget, keep)
+                        }
                     }
                     // SAFETY: the writer marked the word as an end, and the queue owned it.
                     Cargo::End => *word = self.export(unsafe { End::from_word(*word) }) as u64,
@@ -117,8 +127,10 @@ impl<'a> Departure<'a> {
             worker,
             mut handover,
             travellers,
+            budget,
             ..
         } = self;
+        handover.objects += worker.flat_budget() - budget;
         worker
             .meter
             .count_crossing(packed.iter().map(|parcel| parcel.items.len()).sum());
@@ -160,6 +172,10 @@ impl<'a> Departure<'a> {
 }
 
 impl Bridges {
+    fn flat_budget(&self) -> usize {
+        self.first_slice.min(MAX_FLAT_OBJECTS)
+    }
+
     /// A new end for a port. Its courier brings what waits there.
     pub(super) fn import(&self, port: PortId) -> End {
         let (end, proxy) = self.open();
@@ -199,9 +215,13 @@ impl Bridges {
             .partition(|process| process.counts_each_value_once());
         let values = others.into_iter().flat_map(Process::values);
         values.for_each(|value| departure.handover.add(value));
-        let slots = counting.into_iter().flat_map(Process::value_variables);
-        // SAFETY: these frames hold one count in each such variable, and arrive together.
-        unsafe { departure.handover.add_copies(self, slots) };
+        let mut slots = Vec::new();
+        for slot in counting.into_iter().flat_map(Process::value_variables) {
+            // SAFETY: these frames hold one count in each such variable.
+            unsafe { self.flatten(slot, &mut departure.budget, |kept| slots.push(kept)) };
+        }
+        // SAFETY: so does each slot that is kept, and they arrive together.
+        unsafe { departure.handover.add_copies(self, slots.into_iter()) };
         departure.travellers = Some((destination, processes));
         departure.leave();
         self.run_ready_couriers();
@@ -215,6 +235,10 @@ impl Bridges {
         self.push_ready(process);
         for variable in process.end_variables() {
             variable.set(self.unpack(variable.get()).to_word());
+        }
+        for variable in process.value_variables() {
+            // SAFETY: `send_away` left it as it was, or flattened it.
+            variable.set(unsafe { self.rebuild(variable.get()) });
         }
         self.meter.count_crossing(process.end_variables().len());
     }

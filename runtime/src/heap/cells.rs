@@ -6,6 +6,7 @@
 //! shuffled the lists had become.
 
 use super::block::{Census, Run};
+use super::flat::MAX_HEAP_FOR_COPIES;
 use super::{Context, Heap};
 use crate::abi::{Family, LIST_CELL_WORDS, WORD, free_list};
 use crate::failure::out_of_memory;
@@ -21,6 +22,7 @@ const RUNS_PER_LOCK: usize = 256;
 const CELLS_PER_TIDY_STRETCH: usize = 128;
 const TICKS_OFF: u32 = 3;
 
+const OBJECT_CELLS: usize = free_list(Family::Object, 0).unwrap();
 pub(super) const LIST_CELLS: usize = free_list(Family::Object, LIST_CELL_WORDS).unwrap();
 
 impl Heap {
@@ -60,7 +62,11 @@ impl Heap {
     }
 
     pub fn refill_fresh(&self) {
-        self.sweep_list(LIST_CELLS, &self.context.vacated, &mut Census::default());
+        self.sweep_list(
+            LIST_CELLS,
+            &self.context.vacated[LIST_CELL_WORDS],
+            &mut Census::default(),
+        );
         let cells = self.pool().take_fresh(self.id(), LIST_CELLS);
         if let Some(cells) = cells {
             self.context.fresh.set(cells.link().as_ptr());
@@ -84,9 +90,12 @@ impl Heap {
         let lists = free
             .iter()
             .enumerate()
-            .chain([(LIST_CELLS, fresh), (LIST_CELLS, vacated)]);
+            .chain([(LIST_CELLS, fresh)])
+            .chain((OBJECT_CELLS..).zip(vacated));
         let mut found = Census::default();
         lists.for_each(|(list, first)| self.sweep_list(list, first, &mut found));
+        self.is_small
+            .set(self.pool().bytes_in_use() <= MAX_HEAP_FOR_COPIES);
         let is_tidy = found.cells >= CELLS_PER_TIDY_STRETCH * found.stretches;
         self.ticks_off.set(if is_tidy { TICKS_OFF } else { 0 });
     }

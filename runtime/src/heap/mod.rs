@@ -8,6 +8,7 @@ mod array;
 mod block;
 mod cells;
 mod compare;
+mod flat;
 mod hash;
 mod lasting;
 mod pool;
@@ -24,6 +25,7 @@ mod value;
 mod weight;
 
 pub use array::Array;
+pub use flat::MAX_FLAT_OBJECTS;
 pub use hash::{hash_double, hash_word};
 pub use lasting::Constant;
 pub use pool::Pool;
@@ -36,7 +38,7 @@ pub use value::Value;
 use crate::abi::{self, Mobility, Program, RAISED};
 use crate::os::threads::lock;
 use crate::sync::atomic::{AtomicU32, AtomicUsize};
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Mutex, MutexGuard};
 use std::time::Instant;
@@ -57,6 +59,9 @@ pub struct Heap {
     savings_since: Cell<Instant>,
     /// How many more ticks go without a sweep.
     ticks_off: Cell<u32>,
+    scratch: RefCell<flat::Scratch>,
+    /// As of the last sweep, whether the values of all workers take little memory.
+    is_small: Cell<bool>,
 }
 
 impl Heap {
@@ -71,7 +76,7 @@ impl Heap {
             shapes: program.shapes,
             free: [const { Cell::new(std::ptr::null_mut()) }; _],
             fresh: Cell::default(),
-            vacated: Cell::default(),
+            vacated: [const { Cell::new(std::ptr::null_mut()) }; _],
             activity: Cell::default(),
             loosens: Cell::default(),
         };
@@ -82,6 +87,8 @@ impl Heap {
             counts_large_cells: check_leaks,
             savings_since: Cell::new(Instant::now()),
             ticks_off: Cell::default(),
+            scratch: RefCell::default(),
+            is_small: Cell::default(),
         }
     }
 

@@ -1,5 +1,5 @@
 use super::block::{Census, Run, block_of, cells_in_block};
-use super::{Handover, Heap, Pool};
+use super::{Handover, Heap, Pool, Value};
 use crate::abi::{self, Family, free_list};
 use std::cell::Cell;
 use std::ptr::null;
@@ -124,5 +124,41 @@ fn a_handover_takes_only_the_steps_that_it_is_given() {
         assert_eq!(advance(false), (false, 400, 0));
         assert_eq!(advance(true), (false, 700, 300));
         assert_eq!(advance(true), (true, 1000, 600));
+    });
+}
+
+#[test]
+fn a_flat_value_keeps_by_reference_only_what_is_too_long_to_take_or_to_copy() {
+    // The cells of a string, the one that something else holds too, the budget; and the cells that stay.
+    const CASES: [(usize, Option<usize>, usize, usize); 5] = [
+        (500, None, 9000, 0),
+        (500, None, 200, 300),
+        (500, Some(100), 9000, 0),
+        (500, Some(100), 300, 200),
+        (5000, Some(100), 9000, 4900),
+    ];
+    with_heap(|heap| {
+        for (length, aliased, mut budget, staying) in CASES {
+            heap.sweep();
+            let text = String::from_iter(('a'..='z').cycle().take(length));
+            let string = heap.string(&text, || ());
+            let cells = std::iter::successors(string.object(), |cell| {
+                cell.children(cell.shape(&heap)).next()?.object()
+            });
+            let alias = aliased.map(|place| cells.clone().nth(place).unwrap().retain());
+            let (slot, mut kept) = (Cell::new(string.to_word()), 0);
+            // SAFETY: the slot has one count of the string, and is rebuilt once.
+            let rebuilt = unsafe {
+                let keep = |slot: &Cell<u64>| kept += Value(slot.get()).chars().count();
+                heap.flatten(&slot, &mut budget, keep);
+                Value(heap.rebuild(slot.get()))
+            };
+            assert_eq!((String::from_iter(rebuilt.chars()), kept), (text, staying));
+            let count = alias.map(|it| it.count().load(Relaxed));
+            assert_eq!(
+                count,
+                aliased.map(|place| 1 + i32::from(place + staying == length))
+            );
+        }
     });
 }
