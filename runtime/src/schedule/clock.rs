@@ -8,7 +8,7 @@ use std::sync::{Condvar, Mutex, PoisonError};
 use std::time::Duration;
 
 /// Short enough that timers and input seem immediate, long enough to cost under one per cent.
-const TICK: Duration = Duration::from_millis(1);
+pub(super) const TICK: Duration = Duration::from_millis(1);
 const STRESS_TICK: Duration = Duration::from_micros(20);
 
 #[derive(Default)]

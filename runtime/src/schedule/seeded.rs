@@ -6,6 +6,7 @@
 //! races, and when a turn has grown long.
 
 use super::Worker;
+use super::clock::TICK;
 use crate::abi::LOST;
 use crate::bridge::{Rest, Signal};
 use crate::channel::{End, Pool};
@@ -21,7 +22,6 @@ const STEP: Duration = Duration::from_nanos(5);
 /// The steps of a turn count only in whole batches, so most turns take the same time however they were compiled.
 const STEPS_PER_BATCH: u32 = 4_000;
 const STEPS_PER_TICK: u32 = 50 * STEPS_PER_BATCH;
-const TICK: Duration = Duration::from_millis(1);
 /// What the outside does within this much real time takes no virtual time, and so no part in the schedule.
 const OUTSIDE_GRACE: Duration = Duration::from_millis(100);
 /// One choice in so many is among all tasks alike, so that none starves.
