@@ -123,6 +123,9 @@ fn faulty_compiler(patched: &[(&Path, String)]) -> PathBuf {
         "benches",
         "tests",
     ];
+    // A file that an earlier copy had may have gone since. The build folder stays.
+    let removed = Run::new("rm").arg("-rf").args(workspace);
+    removed.current_dir(&copy).finish().with_status(0).unwrap();
     let copied = Run::new("cp").arg("-a").args(workspace).arg(&copy);
     copied.current_dir(root()).finish().with_status(0).unwrap();
     for (file, text) in patched {
