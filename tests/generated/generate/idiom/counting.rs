@@ -168,12 +168,16 @@ impl Generator {
         );
         let (place, array) = (Expr::Variable(index), Expr::Variable(cells));
         let terms = self.several(1..=3, |g| {
-            let index = match g.rng.usize(..12) {
-                0 => Expr::Int(1),
-                1 => binary(Expr::Int(9), Operator::Subtract, place.clone()),
-                _ => g.near(&place),
+            let at = |index| Expr::Library("Array.at", vec![index, array.clone()]);
+            let backwards = binary(Expr::Int(9), Operator::Subtract, place.clone());
+            let item = match g.rng.usize(..8) {
+                0 => at(Expr::Int(1)),
+                1 => at(binary(backwards, Operator::Remainder, Expr::Int(6))),
+                _ => Expr::Library(
+                    "itemInside",
+                    vec![g.near(&place), weight.clone(), array.clone()],
+                ),
             };
-            let item = Expr::Library("itemInside", vec![index, weight.clone(), array.clone()]);
             match g.rng.usize(..4) {
                 0 => Expr::Negate(Box::new(item)),
                 1 => binary(weight.clone(), Operator::Multiply, item),
