@@ -14,7 +14,7 @@ const FIRST_ARENA_BYTES: usize = 2 << 20;
 const HUGE_PAGE_BYTES: usize = 2 << 20;
 const MAX_ARENA_BYTES: usize = 16 << 20;
 /// An arena that is cleared ahead may never be needed, so it is only this part of the heap.
-const HEAP_PER_ARENA: usize = 8;
+const HEAP_PER_ARENA: usize = 64;
 
 pub struct Arenas {
     /// The addresses of the current arena that no block has taken yet.
@@ -58,11 +58,11 @@ impl Arenas {
             0 => (FIRST_ARENA_BYTES, BLOCK_BYTES),
             _ => (share.min(MAX_ARENA_BYTES), HUGE_PAGE_BYTES),
         };
-        let arena = memory::map(bytes + alignment)?;
+        let arena = memory::map_aligned(bytes, alignment)?;
         if alignment == HUGE_PAGE_BYTES {
-            memory::prefer_huge_pages(arena, bytes + alignment);
+            memory::prefer_huge_pages(arena, bytes);
         }
-        let start = arena.expose_provenance().get().next_multiple_of(alignment);
+        let start = arena.expose_provenance().get();
         Some(start..start + bytes)
     }
 }

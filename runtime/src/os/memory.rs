@@ -7,7 +7,19 @@ pub fn map(bytes: usize) -> Option<NonNull<u8>> {
     map_with(bytes, 0)
 }
 
-/// The same, but the system promises nothing for the pages that are never touched.
+/// The same at a multiple of `alignment`, which is a number of whole pages.
+pub fn map_aligned(bytes: usize, alignment: usize) -> Option<NonNull<u8>> {
+    let wider = map(bytes + alignment)?;
+    let before = wider.align_offset(alignment);
+    // SAFETY: the parts on either side belong to the new mapping. To unmap an empty one does nothing.
+    unsafe {
+        unmap(wider, before);
+        unmap(wider.add(before + bytes), alignment - before);
+        Some(wider.add(before))
+    }
+}
+
+/// Like [`map`], but the system promises nothing for the pages that are never touched.
 pub fn map_stack(bytes: usize) -> Option<NonNull<u8>> {
     map_with(bytes, libc::MAP_NORESERVE | libc::MAP_STACK)
 }
